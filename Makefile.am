@@ -1,0 +1,23 @@
+AM_CPPFLAGS = -I$(top_srcdir)/src -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
+	$(CONFIG_CFLAGS) $(SODIUM_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS) $(CHECK_CFLAGS)
+# Fused multiply-add would round the two ends of an edge differently.
+AM_CFLAGS = -std=gnu11 -Wall -Wextra -ffp-contract=off
+
+bin_PROGRAMS =
+sbin_PROGRAMS =
+check_PROGRAMS =
+noinst_LIBRARIES =
+dist_man_MANS =
+TESTS =
+EXTRA_DIST =
+CLEANFILES =
+
+include tests/unit/Makefile.inc
+include src/core/Makefile.inc
+include src/common/Makefile.inc
+include src/wire/Makefile.inc
+include src/clock/Makefile.inc
+include src/net/Makefile.inc
+include src/daemon/Makefile.inc
+include src/ctl/Makefile.inc
+include src/sim/Makefile.inc

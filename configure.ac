@@ -1,0 +1,24 @@
+AC_INIT([ChronoSync], [0.1.0], [], [chronosync])
+AC_CONFIG_SRCDIR([src/core/instant.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_USE_SYSTEM_EXTENSIONS
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_SEARCH_LIBS([exp], [m])
+
+PKG_CHECK_MODULES([CONFIG], [libconfig >= 1.5])
+PKG_CHECK_MODULES([SODIUM], [libsodium])
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
+PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
+PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])],
+    [AC_MSG_ERROR([libev is missing; run scripts/install-deps])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

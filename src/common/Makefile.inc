@@ -1,0 +1,2 @@
+noinst_LIBRARIES += libcommon.a
+libcommon_a_SOURCES = src/common/error.c src/common/error.h

@@ -1,0 +1,118 @@
+/* What one host tells another. Every field has the type that it has on the wire, so the simulator
+ * loses nothing by skipping the encoder. "Hardware" instants are on the sender's θ unless noted. */
+#ifndef CHRONOSYNC_CORE_MESSAGE_H
+#define CHRONOSYNC_CORE_MESSAGE_H
+
+#include "core/instant.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define MESSAGE_ENTRIES_MAX 16
+#define MESSAGE_STAMPS 2
+#define CHANNELS_MAX 32
+
+/* A lower role follows a higher one; equal roles pull on each other. */
+enum role {
+    ROLE_LISTENER, /* measures only */
+    ROLE_FOLLOWER, /* has adopted an ensemble, and is on probation */
+    ROLE_MEMBER,
+};
+
+enum message_flag {
+    MESSAGE_UNICAST = 1 << 0, /* this copy was sent to one host */
+    MESSAGE_RUNNING = 1 << 1, /* the sender has been synchronized since it started */
+    MESSAGE_LEAVING = 1 << 2, /* the sender's last message */
+    MESSAGE_SETTLED = 1 << 3, /* the sender's ensemble is within its tolerance */
+    MESSAGE_STEADY = 1 << 4,  /* the ensemble's head count can be relied on */
+    MESSAGE_BOUNDED = 1 << 5, /* `reference` is valid */
+};
+
+enum entry_flag {
+    ENTRY_MEASURED = 1 << 0,      /* `seen`, `log_ratio` and their sigmas are valid */
+    ENTRY_AGREED = 1 << 1,        /* the sender found this neighbour close to itself */
+    ENTRY_WANTS_UNICAST = 1 << 2, /* multicast is missing or poor: send every sample by unicast */
+};
+
+/* When one datagram left or arrived. */
+struct stamp {
+    uint32_t sequence; /* 0: no stamp */
+    struct instant hardware;
+};
+
+/* The sender's view of one neighbour. */
+struct entry {
+    uint64_t id;
+    uint32_t heard;      /* the newest sequence number heard from the neighbour */
+    uint8_t flags;       /* enum entry_flag; unknown bits are ignored */
+    struct instant seen; /* the neighbour's θ at the sender's sample */
+    float log_ratio;     /* ln(dθ_neighbour / dθ_sender) */
+    float seen_sigma_s;  /* standard error of `seen` */
+    float ratio_sigma;   /* standard error of `log_ratio` */
+    uint32_t ledger;     /* all that this edge has added to the sender's ln ρ, in 1e-12; wraps */
+    uint16_t term;       /* changes whenever the sender starts a new record of this neighbour */
+    uint16_t term_heard; /* the neighbour's `term` that `ledger` goes with */
+    uint8_t receipt_channel; /* the neighbour's `channel` in that datagram */
+    struct stamp receipt;    /* the neighbour's last datagram of this copy's kind, on arrival */
+};
+
+/* The sender's place in the spanning tree over which an ensemble counts itself. */
+struct census {
+    uint64_t ensemble; /* 0: none */
+    struct instant founded;
+    uint32_t beat;   /* rises for as long as the tree's root lives */
+    uint64_t parent; /* 0: the sender is the root */
+    uint8_t hops;
+    uint16_t subtree; /* hosts at or below the sender */
+    uint16_t size;    /* hosts in the ensemble */
+    float spread_s;   /* how far from the sender a host below it may be */
+};
+
+/* An interval that holds the ensemble's reference time, as offsets from the sample's ϑ. */
+struct reference {
+    float low_s;
+    float high_s;
+    float growth; /* how fast each end moves outward, s/s */
+};
+
+/* A clock that may not step is ahead of ϑ by `amount_ns` until `start`, then slews onto it. */
+struct glide {
+    struct instant start; /* on ϑ */
+    int64_t amount_ns;    /* 0: no glide */
+    float slew;           /* the top speed, s/s */
+};
+
+/* The part of a message that is the same in every copy. */
+struct sample {
+    uint64_t id;             /* random, never 0, new at each start of the daemon */
+    uint32_t sequence;       /* counts samples; skips 0 */
+    uint8_t role;            /* enum role */
+    uint8_t flags;           /* enum message_flag; unknown bits are ignored */
+    uint8_t degree;          /* neighbours that the sender can measure */
+    uint16_t population;     /* hosts that the sender hears */
+    struct instant hardware; /* θ */
+    struct instant software; /* ϑ */
+    double log_second;       /* ln ρ */
+    double target_drift;     /* a* */
+    float timer_max_s;       /* T2, as stretched or shortened for the next interval */
+    float consensus_gain;    /* k_u */
+    float tolerance_s;
+    float step_threshold_s;
+    float typical_sigma_s; /* `seen_sigma_s` of one of the sender's better links */
+    struct census census;
+    struct reference reference;
+    struct glide glide;
+};
+
+struct message {
+    struct sample sample;
+    uint8_t channel; /* the sender's number for the interface of a multicast copy; else 0 */
+    struct stamp departures[MESSAGE_STAMPS]; /* earlier datagrams to the same destination */
+    uint8_t entry_count;
+    struct entry entries[MESSAGE_ENTRIES_MAX];
+};
+
+/* Whether every field is in the range that the core can work with. */
+bool message_valid(const struct message *message);
+
+#endif

@@ -1,0 +1,180 @@
+/* One host's part in the protocol: events in, messages and the time out. The daemon and the
+ * simulator both drive it. Every `now`, `sent` and `received` is on the hardware clock θ, and
+ * `now` never decreases. */
+#ifndef CHRONOSYNC_CORE_NODE_H
+#define CHRONOSYNC_CORE_NODE_H
+
+#include "core/message.h"
+#include "core/settings.h"
+
+#include <stddef.h>
+
+#define NODE_PEERS_MAX 64
+#define NODE_ROUTES_MAX (CHANNELS_MAX + MESSAGE_ENTRIES_MAX + NODE_PEERS_MAX)
+#define NODE_REPORTS_MAX 48
+#define NODE_LOG_SECOND_MAX 2e-3
+
+struct node;
+
+/* The core only copies and compares addresses. */
+struct address {
+    uint8_t bytes[16]; /* IPv6, or IPv4 mapped into it */
+    uint32_t scope;    /* the interface of a link-local address, else 0 */
+    uint16_t port;
+};
+
+struct node_start {
+    uint64_t seed; /* random; the host's id and its timer's jitter come from it */
+    struct instant hardware;
+    struct instant software; /* the best guess at the date at that instant */
+    double log_second;       /* ln ρ as saved, else 0 */
+};
+
+/* One datagram to send. */
+struct route {
+    uint32_t sequence;
+    bool unicast;
+    uint8_t channel;        /* multicast: which interface */
+    struct address address; /* unicast: where to */
+    uint64_t neighbor;      /* unicast: to whom, or 0 for a peer that has not answered */
+};
+
+struct arrival {
+    struct address source;
+    uint8_t channel; /* the interface that it came in on; only read for multicast copies */
+    struct instant received;
+};
+
+enum node_state {
+    NODE_JOINING,
+    NODE_ALONE,
+    NODE_SYNCHRONIZED,
+    NODE_HOLDOVER,
+};
+
+struct node_status {
+    uint64_t id;
+    enum node_state state;
+    bool steering;         /* false until the first state after joining: leave the clock alone */
+    bool was_synchronized; /* at any time since the start */
+    bool following;        /* on probation: nobody follows this host yet */
+    struct instant time;   /* ϑ, plus what is left of a glide */
+    double drift_ppm;      /* (â - 1) × 1e6 */
+    double log_second;     /* ln ρ, to be saved */
+    bool bounded;
+    double error_bound_s;
+    double error_growth;     /* how fast the bound grows without news, s/s */
+    double slew_offset_s;    /* how far `time` is ahead of the ensemble; negative: behind */
+    double slew_remaining_s; /* how long removing that will take */
+    uint64_t ensemble;       /* 0: none */
+    unsigned ensemble_size;
+    unsigned neighbors_used;
+    unsigned population; /* an estimate of how many hosts are heard */
+    double timer_max_s;  /* as stretched or shortened now */
+};
+
+enum neighbor_verdict {
+    NEIGHBOR_USED,
+    NEIGHBOR_MEASURING,
+    NEIGHBOR_SILENT,
+    NEIGHBOR_ONE_WAY,
+    NEIGHBOR_NOT_CHOSEN,
+    NEIGHBOR_NOISY,
+    NEIGHBOR_DISTURBED,
+    NEIGHBOR_OTHER_DRIFT,
+    NEIGHBOR_JOINING,
+    NEIGHBOR_TIME_APART,
+    NEIGHBOR_RATE_APART,
+    NEIGHBOR_REFUSES_US,
+};
+
+struct neighbor_report {
+    uint64_t id;
+    struct address address;
+    uint8_t channel;
+    enum neighbor_verdict verdict;
+    bool has_offset;
+    double offset_s; /* its time less ours */
+    double rate_ppm; /* its second against ours; positive: it runs fast */
+    bool has_delay;
+    double delay_s; /* one way: half the shortest recent round trip */
+    double sigma_s; /* standard error of the offset, asymmetry apart */
+    double weight;  /* w */
+    bool unicast;   /* every sample goes to it by unicast */
+    double silent_s;
+    uint64_t received;
+};
+
+enum node_event_kind {
+    NODE_EVENT_STATE,    /* `state` is new */
+    NODE_EVENT_MOVE,     /* the time moved by `amount_s` to the neighbour's, for `reason` */
+    NODE_EVENT_NEIGHBOR, /* the neighbour has a new `verdict` */
+};
+
+struct node_event {
+    enum node_event_kind kind;
+    enum node_state state;
+    double amount_s;
+    bool slewed;        /* the move is a glide, not a jump */
+    const char *reason; /* static text that completes "because ..." */
+    uint64_t neighbor;
+    struct address address;
+    enum neighbor_verdict verdict;
+};
+
+/* Returns NULL without memory. Nothing is allocated later. */
+struct node *node_create(const struct node_settings *settings, const struct node_start *start);
+void node_destroy(struct node *node);
+
+/* Bit n of `channels` says that interface n can multicast now. There are none at first. */
+void node_set_channels(struct node *node, uint32_t channels);
+
+/* Hosts to greet by unicast, at most NODE_PEERS_MAX. */
+void node_set_peers(struct node *node, const struct address *peers, size_t count);
+
+/* When node_tick is due. Receiving a message can bring it forward. */
+struct instant node_deadline(const struct node *node);
+
+/* Runs the timer. Returns how many datagrams to send, which may be none. */
+size_t node_tick(struct node *node, struct instant now, struct route routes[NODE_ROUTES_MAX]);
+
+/* Like node_tick, but the messages say goodbye. */
+size_t node_leave(struct node *node, struct instant now, struct route routes[NODE_ROUTES_MAX]);
+
+/* The message for one of the routes that the last node_tick or node_leave gave. */
+void node_compose(const struct node *node, const struct route *route, struct message *message);
+
+/* When that datagram left. Call it at once with a reading taken just before sending, and again
+ * if a better timestamp arrives, however late. */
+void node_sent(struct node *node, const struct route *route, struct instant sent);
+
+/* `message` must be valid. Returns false if it was our own, a duplicate or out of date. */
+bool node_receive(struct node *node, const struct message *message, const struct arrival *arrival,
+                  struct instant now);
+
+/* The hardware clock jumped by an amount that is only roughly known, as after a suspend. */
+void node_clock_disturbed(struct node *node, struct instant now);
+
+struct instant node_time(const struct node *node, struct instant now);
+
+/* d(time)/dθ on average over the next `horizon_s`, without the law's passing corrections. With a
+ * horizon of 0 it is the lasting rate, without any glide: the one to leave behind. */
+double node_rate(const struct node *node, struct instant now, double horizon_s);
+
+void node_status(const struct node *node, struct instant now, struct node_status *status);
+
+size_t node_neighbors(const struct node *node, struct instant now,
+                      struct neighbor_report reports[NODE_REPORTS_MAX]);
+
+/* Takes the oldest event, if any. Only the last 32 are kept. */
+bool node_next_event(struct node *node, struct node_event *event);
+
+const char *node_state_name(enum node_state state);
+
+/* One word for programs, such as "one_way". */
+const char *neighbor_verdict_name(enum neighbor_verdict verdict);
+
+/* Why the neighbour is not used, and what to do about it. NULL for NEIGHBOR_USED. */
+const char *neighbor_verdict_reason(enum neighbor_verdict verdict);
+
+#endif
