@@ -18,6 +18,7 @@ include src/common/Makefile.inc
 include src/wire/Makefile.inc
 include src/clock/Makefile.inc
 include src/net/Makefile.inc
+include src/control/Makefile.inc
 include src/daemon/Makefile.inc
 include src/ctl/Makefile.inc
 include src/sim/Makefile.inc

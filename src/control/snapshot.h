@@ -1,0 +1,51 @@
+/* What the daemon knows at one instant, as plain data for the control socket to report. Strings
+ * are borrowed, must last until control returns to the event loop, and may hold any bytes. */
+#ifndef CHRONOSYNC_CONTROL_SNAPSHOT_H
+#define CHRONOSYNC_CONTROL_SNAPSHOT_H
+
+#include "core/node.h"
+
+#define SNAPSHOT_CLOCKS_MAX 4
+#define SNAPSHOT_CAUSES_MAX 16
+#define SNAPSHOT_ADDRESS_SIZE 80
+
+struct snapshot_clock {
+    const char *name; /* "system", or a device */
+    bool has_offset;
+    double offset_s; /* the steered clock less ϑ */
+    uint64_t steps;
+};
+
+struct snapshot_interface {
+    const char *name;
+    uint8_t channel;                 /* as in the neighbour reports */
+    const char *transmit_timestamps; /* one word, such as "kernel" */
+    const char *receive_timestamps;
+};
+
+struct snapshot_drops {
+    const char *cause; /* one word, such as "truncated" */
+    uint64_t count;
+};
+
+struct snapshot {
+    struct node_status status;
+    struct instant system_time; /* the real CLOCK_REALTIME at the instant of status.time */
+
+    size_t neighbor_count;
+    struct neighbor_report neighbors[NODE_REPORTS_MAX];
+    char addresses[NODE_REPORTS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* each neighbour's, as text */
+
+    size_t clock_count; /* the steered clocks; 0 with steer = "none" */
+    struct snapshot_clock clocks[SNAPSHOT_CLOCKS_MAX];
+
+    size_t interface_count;
+    struct snapshot_interface interfaces[CHANNELS_MAX];
+
+    uint64_t packets_sent;
+    uint64_t packets_received;
+    size_t cause_count; /* every cause, also those with a count of 0 */
+    struct snapshot_drops dropped[SNAPSHOT_CAUSES_MAX];
+};
+
+#endif
