@@ -15,6 +15,7 @@ CLEANFILES =
 include tests/unit/Makefile.inc
 include src/core/Makefile.inc
 include src/common/Makefile.inc
+include src/config/Makefile.inc
 include src/wire/Makefile.inc
 include src/clock/Makefile.inc
 include src/net/Makefile.inc

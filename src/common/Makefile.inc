@@ -1,2 +1,4 @@
 noinst_LIBRARIES += libcommon.a
-libcommon_a_SOURCES = src/common/error.c src/common/error.h
+libcommon_a_SOURCES = \
+	src/common/error.c src/common/error.h \
+	src/common/text.c src/common/text.h

@@ -1,0 +1,3 @@
+# Link with libcore.a, libcommon.a and $(SODIUM_LIBS).
+noinst_LIBRARIES += libwire.a
+libwire_a_SOURCES = src/wire/codec.h src/wire/keyring.h

@@ -1,0 +1,68 @@
+/* The daemon's configuration file. chronosync.conf(5) describes each setting. */
+#ifndef CHRONOSYNC_CONFIG_CONFIG_H
+#define CHRONOSYNC_CONFIG_CONFIG_H
+
+#include "common/error.h"
+#include "core/node.h"
+
+#include <limits.h>
+#include <net/if.h>
+#include <netinet/in.h>
+
+#define CONFIG_PATH_DEFAULT "/etc/chronosync/chronosync.conf"
+#define CONFIG_KEY_FILE_DEFAULT "/etc/chronosync/key"
+#define CONFIG_SOCKET_DEFAULT "/run/chronosync/control"
+#define CONFIG_HOST_SIZE 254
+#define CONFIG_SOCKET_SIZE 108 /* of sun_path */
+
+enum config_steer {
+    CONFIG_STEER_SYSTEM,
+    CONFIG_STEER_NONE,
+};
+
+enum config_anchor {
+    CONFIG_ANCHOR_NONE,
+};
+
+enum config_authentication {
+    CONFIG_AUTHENTICATION_KEY,
+    CONFIG_AUTHENTICATION_NONE,
+};
+
+/* Written "host", "host:port", "2001:db8::1" or "[2001:db8::1]:port". */
+struct config_peer {
+    char host[CONFIG_HOST_SIZE]; /* a name or an address for getaddrinfo, without brackets */
+    unsigned port;               /* the `port` setting unless the peer has its own */
+};
+
+struct config_simulate {
+    bool enabled; /* the file has the group; `steer` is then CONFIG_STEER_NONE */
+    double offset_s;
+    double drift_ppm;
+};
+
+/* Plain data: it can be copied, and there is nothing to free. */
+struct config {
+    char interfaces[CHANNELS_MAX][IF_NAMESIZE];
+    size_t interface_count;       /* 0: all that are up and can multicast */
+    char group[INET6_ADDRSTRLEN]; /* a multicast address that inet_pton accepts, or "" */
+    unsigned port;
+    struct config_peer peers[NODE_PEERS_MAX];
+    size_t peer_count;
+    enum config_steer steer;
+    enum config_anchor anchor;
+    struct node_settings node;
+    enum config_authentication authentication;
+    char key_file[PATH_MAX];
+    char control_socket[CONFIG_SOCKET_SIZE]; /* "": none */
+    char state_dir[PATH_MAX];                /* "": none */
+    struct config_simulate simulate;
+};
+
+/* The settings of an empty file. */
+void config_defaults(struct config *config);
+
+/* Reads and checks the file, but not the key file. On failure `config` is left as it was. */
+bool config_load(const char *path, struct config *config, struct error *error);
+
+#endif
