@@ -1,7 +1,9 @@
 AM_CPPFLAGS = -I$(top_srcdir)/src -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	$(CONFIG_CFLAGS) $(SODIUM_CFLAGS) $(JANSSON_CFLAGS) $(SYSTEMD_CFLAGS) $(CHECK_CFLAGS)
 # Fused multiply-add would round the two ends of an edge differently.
-AM_CFLAGS = -std=gnu11 -Wall -Wextra -ffp-contract=off
+AM_CFLAGS = -std=gnu11 -Wall -Wextra -ffp-contract=off $(WERROR_CFLAGS)
+AM_DISTCHECK_CONFIGURE_FLAGS = --enable-werror
+ARFLAGS = cr
 
 bin_PROGRAMS =
 sbin_PROGRAMS =
@@ -9,8 +11,13 @@ check_PROGRAMS =
 noinst_LIBRARIES =
 dist_man_MANS =
 TESTS =
-EXTRA_DIST =
-CLEANFILES =
+EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy setup.cfg scripts \
+	tests/conftest.py $(srcdir)/tests/*/*.py
+CLEANFILES = compile_flags.txt
+
+# For scripts/lint and for editors.
+compile_flags.txt: Makefile config.h
+	$(AM_V_GEN)printf '%s\n' $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(AM_CFLAGS) >$@
 
 include tests/unit/Makefile.inc
 include src/core/Makefile.inc

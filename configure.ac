@@ -20,5 +20,15 @@ AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])],
     [AC_MSG_ERROR([libev is missing; run scripts/install-deps])])
 
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [more warnings, and all are errors])])
+AS_IF([test "$enable_werror" = yes], [WERROR_CFLAGS="-Wconversion -Werror"])
+AC_SUBST([WERROR_CFLAGS])
+
+AC_ARG_ENABLE([sanitizers],
+    [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
+AS_IF([test "$enable_sanitizers" = yes],
+    [CFLAGS="$CFLAGS -fsanitize=address,undefined,float-cast-overflow"
+     CFLAGS="$CFLAGS -fno-sanitize-recover=all -fno-omit-frame-pointer"])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

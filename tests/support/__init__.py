@@ -1,0 +1,1 @@
+"""What the tests share: LANs of real daemons, QEMU guests, and waiting."""
