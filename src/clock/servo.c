@@ -1,0 +1,61 @@
+#include "clock/servo.h"
+
+#include <math.h>
+
+#define GLIDE_INTERVAL_S 0.1
+/* A run that comes a whole horizon late overshoots by the error that it meant to remove, so the
+ * horizon stays well above the scheduler's delays however fast the timer is. */
+#define HORIZON_MIN_S 0.1
+/* The share of the slew limit that is left for corrections on top of a glide at full speed. */
+#define GLIDE_HEADROOM 0.05
+
+double servo_interval_s(const struct node *node, const struct node_status *status,
+                        struct instant now)
+{
+    double until_tick_s = fmax(instant_diff_s(node_deadline(node), now), 0);
+
+    return status->slew_offset_s != 0 ? fmin(until_tick_s, GLIDE_INTERVAL_S) : until_tick_s;
+}
+
+struct servo_input servo_observe(const struct node *node, const struct node_status *status,
+                                 struct instant now, struct instant steered)
+{
+    double horizon_s = fmax(servo_interval_s(node, status, now), HORIZON_MIN_S);
+
+    return (struct servo_input){
+        .error_ns = instant_diff_ns(status->time, steered),
+        .horizon_s = horizon_s,
+        .rate = node_rate(node, now, horizon_s),
+        .lasting_rate = node_rate(node, now, 0),
+        .was_synchronized = status->was_synchronized,
+    };
+}
+
+static bool should_step(const struct servo *servo, const struct node_settings *settings,
+                        double error_s)
+{
+    if (!servo->committed)
+        return fabs(error_s) > settings->tolerance_s;
+    return (settings->step_backward ? fabs(error_s) : error_s) > settings->step_threshold_s;
+}
+
+struct servo_action servo_decide(struct servo *servo, const struct node_settings *settings,
+                                 const struct servo_input *input)
+{
+    struct servo_action action = {0};
+    double error_s = (double)input->error_ns * 1e-9;
+
+    if (should_step(servo, settings, error_s)) {
+        action.step_ns = input->error_ns;
+        error_s = 0;
+    }
+    servo->committed = servo->committed || input->was_synchronized;
+
+    double max_slew = settings->max_slew_ppm * 1e-6;
+    double glide = input->rate - input->lasting_rate;
+    double limit = fmax(max_slew, fabs(glide) + GLIDE_HEADROOM * max_slew);
+    double slew = glide + error_s / input->horizon_s;
+
+    action.rate = input->lasting_rate + fmin(fmax(slew, -limit), limit);
+    return action;
+}

@@ -1,0 +1,46 @@
+#include "clock/system.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool adjust(struct timex request, const char *verb, struct error *error)
+{
+    /* Any other result, TIME_ERROR too, is the clock's state. */
+    if (adjtimex(&request) != -1)
+        return true;
+    if (errno == EPERM)
+        return error_set(error,
+                         "cannot %s the system clock without CAP_SYS_TIME; grant that capability, "
+                         "or set steer = \"none\" to leave the clock alone",
+                         verb);
+    return error_set(error, "cannot %s the system clock: %s", verb, strerror(errno));
+}
+
+bool system_clock_claim(struct error *error)
+{
+    const struct timex cancel_adjtime = {.modes = ADJ_OFFSET_SINGLESHOT};
+    /* The kernel takes a new offset for its PLL only while that is on. */
+    const struct timex cancel_pll = {.modes = ADJ_STATUS | ADJ_OFFSET,
+                                     .status = STA_PLL | STA_FREQHOLD | STA_UNSYNC};
+    const struct clock_quality unknown = {false, INFINITY, INFINITY};
+
+    return adjust(cancel_adjtime, "steer", error) && adjust(cancel_pll, "steer", error) &&
+           system_clock_report(&unknown, error);
+}
+
+bool system_clock_set_rate(double rate, struct error *error)
+{
+    return adjust(timex_for_rate(rate, sysconf(_SC_CLK_TCK)), "set the rate of", error);
+}
+
+bool system_clock_step(int64_t step_ns, struct error *error)
+{
+    return adjust(timex_for_step(step_ns), "step", error);
+}
+
+bool system_clock_report(const struct clock_quality *quality, struct error *error)
+{
+    return adjust(timex_for_quality(quality), "set the status of", error);
+}

@@ -1,0 +1,20 @@
+/* Adjusts CLOCK_REALTIME. Everything here needs CAP_SYS_TIME. */
+#ifndef CHRONOSYNC_CLOCK_SYSTEM_H
+#define CHRONOSYNC_CLOCK_SYSTEM_H
+
+#include "clock/timex.h"
+#include "common/error.h"
+
+/* Cancels what an earlier daemon left the kernel to do, and marks the clock unsynchronized. The
+ * time and the frequency stay as they are. */
+bool system_clock_claim(struct error *error);
+
+/* `rate` is d(CLOCK_REALTIME)/d(CLOCK_MONOTONIC_RAW). */
+bool system_clock_set_rate(double rate, struct error *error);
+
+/* A positive step moves the clock forward. The kernel then calls the clock unsynchronized. */
+bool system_clock_step(int64_t step_ns, struct error *error);
+
+bool system_clock_report(const struct clock_quality *quality, struct error *error);
+
+#endif
