@@ -1,3 +1,10 @@
 # Link with libcore.a, libcommon.a, $(JANSSON_LIBS) and $(EV_LIBS).
 noinst_LIBRARIES += libcontrol.a
-libcontrol_a_SOURCES = src/control/server.h src/control/snapshot.h
+libcontrol_a_SOURCES = \
+	src/control/answer.c src/control/answer.h \
+	src/control/listener.c src/control/listener.h \
+	src/control/protocol.c src/control/protocol.h \
+	src/control/report.c src/control/report.h \
+	src/control/request.c src/control/request.h \
+	src/control/server.c src/control/server.h \
+	src/control/snapshot.h

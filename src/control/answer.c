@@ -1,0 +1,66 @@
+#include "control/answer.h"
+
+#include "control/report.h"
+#include "control/request.h"
+
+static json_t *success(json_t *result)
+{
+    return json_pack("{s:o}", "result", result);
+}
+
+static json_t *refusal(const char *code, const char *message)
+{
+    return json_pack("{s:{s:s, s:o}}", "error", "code", code, "message", report_text(message));
+}
+
+static json_t *answer_report(const struct control_handlers *handlers,
+                             json_t *(*report)(const struct snapshot *))
+{
+    struct snapshot snapshot = {0};
+
+    handlers->snapshot(handlers->context, &snapshot);
+    return success(report(&snapshot));
+}
+
+static json_t *answer_reload(const struct control_handlers *handlers)
+{
+    struct error error;
+
+    if (!handlers->reload)
+        return refusal("failed", "this daemon cannot reload; restart it");
+    if (!handlers->reload(handlers->context, &error))
+        return refusal("failed", error.text);
+    return success(json_object());
+}
+
+static json_t *answer(const struct control_handlers *handlers, struct control_users users,
+                      const char *line, size_t length)
+{
+    struct control_request request;
+    struct error error;
+
+    if (!control_request_parse(line, length, &request, &error))
+        return refusal("bad_request", error.text);
+    if (request.changes && users.client != 0 && users.client != users.daemon)
+        return refusal("denied", "only root and the daemon's user may change anything; use sudo");
+
+    switch (request.command) {
+    case CONTROL_STATUS:
+        return answer_report(handlers, report_status);
+    case CONTROL_NEIGHBORS:
+        return answer_report(handlers, report_neighbors);
+    case CONTROL_RELOAD:
+        return answer_reload(handlers);
+    }
+    return NULL;
+}
+
+char *control_answer(const struct control_handlers *handlers, struct control_users users,
+                     const char *line, size_t length)
+{
+    json_t *reply = answer(handlers, users, line, length);
+    char *text = json_dumps(reply, JSON_COMPACT | JSON_ENSURE_ASCII);
+
+    json_decref(reply);
+    return text;
+}

@@ -1,0 +1,21 @@
+/* What both ends of the control socket agree on. A connection carries one request and one reply,
+ * each a line of JSON. */
+#ifndef CHRONOSYNC_CONTROL_PROTOCOL_H
+#define CHRONOSYNC_CONTROL_PROTOCOL_H
+
+#include "common/error.h"
+
+#include <sys/un.h>
+
+/* In bytes, with the newline. */
+#define CONTROL_REQUEST_MAX 1024
+#define CONTROL_REPLY_MAX 262144
+
+/* How many connections the daemon keeps, and for how long each. */
+#define CONTROL_CLIENTS_MAX 32
+#define CONTROL_CLIENT_TIME_S 5.0
+
+/* Fails if `path` is empty or too long for a Unix socket. */
+bool control_address(const char *path, struct sockaddr_un *address, struct error *error);
+
+#endif

@@ -1,0 +1,185 @@
+#include "control/report.h"
+
+#include "common/error.h"
+#include "common/text.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+struct field {
+    const char *key;
+    json_t *value;
+};
+
+#define OBJECT(fields) object(fields, sizeof(fields) / sizeof((fields)[0]))
+
+/* `put` and `append` take over both references, and pass a failure on as NULL. */
+static json_t *put(json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
+}
+
+static json_t *append(json_t *array, json_t *value)
+{
+    if (json_array_append_new(array, value) == 0)
+        return array;
+    json_decref(array);
+    return NULL;
+}
+
+static json_t *object(const struct field *fields, size_t count)
+{
+    json_t *result = json_object();
+
+    for (size_t i = 0; i < count; i++)
+        result = put(result, fields[i].key, fields[i].value);
+    return result;
+}
+
+json_t *report_text(const char *text)
+{
+    char escaped[sizeof(struct error)];
+
+    if (!text)
+        return json_null();
+    text_escape(escaped, sizeof(escaped), text);
+    return json_string(escaped);
+}
+
+static json_t *real(double value)
+{
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+static json_t *nanoseconds(bool known, double seconds)
+{
+    return known && isfinite(seconds) ? json_integer(ns_from_s(seconds)) : json_null();
+}
+
+static json_t *counter(uint64_t count)
+{
+    return json_integer(count > INT64_MAX ? INT64_MAX : (json_int_t)count);
+}
+
+/* A string, because many JSON readers keep only 53 bits of a number. */
+static json_t *identifier(uint64_t id)
+{
+    return id ? json_sprintf("%016" PRIx64, id) : json_null();
+}
+
+static json_t *steered_clocks(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->clock_count; i++) {
+        const struct snapshot_clock *clock = &snapshot->clocks[i];
+        const struct field fields[] = {
+            {"name", report_text(clock->name)},
+            {"offset_ns", nanoseconds(clock->has_offset, clock->offset_s)},
+            {"steps", counter(clock->steps)},
+        };
+        array = append(array, OBJECT(fields));
+    }
+    return array;
+}
+
+static json_t *interfaces(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->interface_count; i++) {
+        const struct snapshot_interface *interface = &snapshot->interfaces[i];
+        const struct field fields[] = {
+            {"name", report_text(interface->name)},
+            {"transmit_timestamps", report_text(interface->transmit_timestamps)},
+            {"receive_timestamps", report_text(interface->receive_timestamps)},
+        };
+        array = append(array, OBJECT(fields));
+    }
+    return array;
+}
+
+static json_t *packets(const struct snapshot *snapshot)
+{
+    json_t *dropped = json_object();
+
+    for (size_t i = 0; i < snapshot->cause_count; i++)
+        dropped = put(dropped, snapshot->dropped[i].cause, counter(snapshot->dropped[i].count));
+
+    const struct field fields[] = {
+        {"sent", counter(snapshot->packets_sent)},
+        {"received", counter(snapshot->packets_received)},
+        {"dropped", dropped},
+    };
+    return OBJECT(fields);
+}
+
+json_t *report_status(const struct snapshot *snapshot)
+{
+    const struct node_status *status = &snapshot->status;
+    const struct field fields[] = {
+        {"state", json_string(node_state_name(status->state))},
+        {"software_time_ns", json_integer(status->time.ns)},
+        {"system_time_ns", json_integer(snapshot->system_time.ns)},
+        {"drift_ppm", real(status->drift_ppm)},
+        {"error_bound_ns", nanoseconds(status->bounded, status->error_bound_s)},
+        {"error_growth_ppm", status->bounded ? real(status->error_growth * 1e6) : json_null()},
+        {"neighbors", json_integer(status->neighbors_used)},
+        {"neighbors_known", counter(snapshot->neighbor_count)},
+        {"id", identifier(status->id)},
+        {"ensemble", identifier(status->ensemble)},
+        {"ensemble_size", json_integer(status->ensemble_size)},
+        {"population", json_integer(status->population)},
+        {"was_synchronized", json_boolean(status->was_synchronized)},
+        {"following", json_boolean(status->following)},
+        {"steering", json_boolean(status->steering)},
+        {"time_base_ppm", real(expm1(status->log_second) * 1e6)},
+        {"slew_offset_ns", nanoseconds(true, status->slew_offset_s)},
+        {"slew_remaining_ns", nanoseconds(true, status->slew_remaining_s)},
+        {"timer_max_ns", nanoseconds(true, status->timer_max_s)},
+        {"steered", steered_clocks(snapshot)},
+        {"interfaces", interfaces(snapshot)},
+        {"packets", packets(snapshot)},
+    };
+    return OBJECT(fields);
+}
+
+static const char *interface_name(const struct snapshot *snapshot, uint8_t channel)
+{
+    for (size_t i = 0; i < snapshot->interface_count; i++) {
+        if (snapshot->interfaces[i].channel == channel)
+            return snapshot->interfaces[i].name;
+    }
+    return NULL;
+}
+
+json_t *report_neighbors(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->neighbor_count; i++) {
+        const struct neighbor_report *neighbor = &snapshot->neighbors[i];
+        const struct field fields[] = {
+            {"address", report_text(snapshot->addresses[i])},
+            {"port", json_integer(neighbor->address.port)},
+            {"id", identifier(neighbor->id)},
+            {"interface", report_text(interface_name(snapshot, neighbor->channel))},
+            {"used", json_boolean(neighbor->verdict == NEIGHBOR_USED)},
+            {"verdict", json_string(neighbor_verdict_name(neighbor->verdict))},
+            {"reason", report_text(neighbor_verdict_reason(neighbor->verdict))},
+            {"offset_ns", nanoseconds(neighbor->has_offset, neighbor->offset_s)},
+            {"sigma_ns", nanoseconds(neighbor->has_offset, neighbor->sigma_s)},
+            {"rate_ppm", neighbor->has_offset ? real(neighbor->rate_ppm) : json_null()},
+            {"delay_ns", nanoseconds(neighbor->has_delay, neighbor->delay_s)},
+            {"weight", real(neighbor->weight)},
+            {"unicast", json_boolean(neighbor->unicast)},
+            {"silent_ns", nanoseconds(true, neighbor->silent_s)},
+            {"received", counter(neighbor->received)},
+        };
+        array = append(array, OBJECT(fields));
+    }
+    return array;
+}

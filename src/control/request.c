@@ -1,0 +1,49 @@
+#include "control/request.h"
+
+#include "control/protocol.h"
+
+#include <jansson.h>
+#include <string.h>
+
+#define HINT "send one line such as {\"command\": \"status\"}"
+
+static const struct {
+    const char *name;
+    struct control_request request;
+} commands[] = {
+    {"status", {CONTROL_STATUS, .changes = false}},
+    {"neighbors", {CONTROL_NEIGHBORS, .changes = false}},
+    {"reload", {CONTROL_RELOAD, .changes = true}},
+};
+
+static bool interpret(json_t *root, struct control_request *request, struct error *error)
+{
+    json_error_t fault;
+    const char *name;
+
+    if (json_unpack_ex(root, &fault, JSON_STRICT, "{s:s}", "command", &name) != 0)
+        return error_set(error, "the request is malformed (%s); " HINT, fault.text);
+    for (size_t i = 0; i < sizeof(commands) / sizeof(commands[0]); i++) {
+        if (strcmp(name, commands[i].name) == 0) {
+            *request = commands[i].request;
+            return true;
+        }
+    }
+    return error_set(error, "this daemon has no command \"%.64s\"; " HINT, name);
+}
+
+bool control_request_parse(const char *line, size_t length, struct control_request *request,
+                           struct error *error)
+{
+    if (length >= CONTROL_REQUEST_MAX)
+        return error_set(error, "the request is longer than %d bytes; " HINT, CONTROL_REQUEST_MAX);
+
+    json_error_t fault;
+    json_t *root = json_loadb(line, length, JSON_REJECT_DUPLICATES, &fault);
+    if (!root)
+        return error_set(error, "the request is not JSON (%s); " HINT, fault.text);
+
+    bool understood = interpret(root, request, error);
+    json_decref(root);
+    return understood;
+}
