@@ -7,6 +7,7 @@ ARFLAGS = cr
 
 bin_PROGRAMS =
 sbin_PROGRAMS =
+noinst_PROGRAMS =
 check_PROGRAMS =
 noinst_LIBRARIES =
 dist_man_MANS =
@@ -30,3 +31,4 @@ include src/control/Makefile.inc
 include src/daemon/Makefile.inc
 include src/ctl/Makefile.inc
 include src/sim/Makefile.inc
+include tests/guest/Makefile.inc

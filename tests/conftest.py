@@ -50,3 +50,8 @@ def pytest_terminal_summary(terminalreporter):
         for report in terminalreporter.getreports(outcome):
             for name, text in getattr(report, "user_properties", []):
                 terminalreporter.write_line(f"measured: {name}: {text}")
+    # For the total that scripts/test prints.
+    if counts := os.environ.get("CHRONOSYNC_COUNTS"):
+        passed, failed, errors, skipped = (len(terminalreporter.stats.get(outcome, []))
+                                           for outcome in ("passed", "failed", "error", "skipped"))
+        Path(counts).write_text(f"{passed} {failed + errors} {skipped}\n")

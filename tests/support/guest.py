@@ -1,0 +1,88 @@
+"""QEMU guests, whose clocks a test may set."""
+
+import base64
+import shlex
+import socket
+import subprocess
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from support import process
+from support.image import Image
+
+QEMU = "qemu-system-x86_64"
+DEADLINE_S = 240.0
+
+# The agent looks for the marker. An emulated TSC is steady, but on a busy machine the kernel's
+# checks of it and of the timer can fail.
+KERNEL_OPTIONS = "chronosync.test_guest console=ttyS0 quiet panic=-1 no_timer_check tsc=reliable"
+
+
+class Guest:
+    """Starts booting at once. The first command waits for that to finish."""
+
+    def __init__(self, name: str, image: Image, folder: Path, date: datetime,
+                 cables: Sequence[socket.socket] = ()) -> None:
+        """`date` is the RTC's. Each of `cables` becomes an interface, from eth0 on, and is one end
+        of a socketpair whose other end goes to another guest. Nothing else can be reached."""
+        self.name = name
+        self._console = folder / f"{name}.console"
+        self._ready = False
+        ours, theirs = socket.socketpair()
+        command: list[process.Word] = [
+            *process.TETHER, process.require(QEMU), "-accel", "tcg", "-m", "256", "-nodefaults",
+            "-nic", "none", "-display", "none", "-no-reboot",
+            "-kernel", image.kernel, "-initrd", image.initramfs, "-append", KERNEL_OPTIONS,
+            "-rtc", f"base={date:%Y-%m-%dT%H:%M:%S}", "-serial", "stdio",
+            "-chardev", f"socket,id=agent,fd={theirs.fileno()}", "-serial", "chardev:agent"]
+        for index, cable in enumerate(cables):
+            mac = "52:54:00:" + cable.fileno().to_bytes(3, "big").hex(":")
+            command += ["-netdev", f"socket,id=cable{index},fd={cable.fileno()}",
+                        "-device", f"virtio-net-pci,netdev=cable{index},mac={mac},romfile="]
+        with theirs, ours, open(self._console, "wb") as console:
+            self._qemu = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=console, stderr=console,
+                pass_fds=[end.fileno() for end in (theirs, *cables)])
+            ours.settimeout(DEADLINE_S)
+            self._agent = ours.makefile("rwb")
+
+    def attempt(self, script: str) -> tuple[int, str]:
+        """Runs a shell script as root. Returns its exit status and all that it printed."""
+        if not self._ready:
+            assert self._read_line() == "ready"
+            self._ready = True
+        self._agent.write(base64.b64encode(script.encode()) + b"\n")
+        self._agent.flush()
+        status, _, output = self._read_line().partition(" ")
+        return int(status), base64.b64decode(output).decode(errors="replace")
+
+    def run(self, script: str) -> str:
+        """Runs a shell script in which every command must succeed, and returns its output."""
+        status, output = self.attempt("set -e\n" + script)
+        assert status == 0, f"on {self.name}, {script!r} exited with {status}:\n{output}"
+        return output
+
+    def spawn(self, command: str) -> int:
+        """Starts a command whose output goes to the console, and returns its process id."""
+        return int(self.run(f"{command} >/dev/console 2>&1 &\necho $!"))
+
+    def write(self, path: str, text: str) -> None:
+        """Makes a file that only root can read, and its folder."""
+        self.run(f"mkdir -p {shlex.quote(str(Path(path).parent))}\numask 077\n"
+                 f"printf %s {shlex.quote(text)} >{shlex.quote(path)}")
+
+    def console(self) -> str:
+        """All that QEMU, the kernel and the spawned commands have printed."""
+        return self._console.read_text(errors="replace")
+
+    def close(self) -> None:
+        self._qemu.kill()
+        self._qemu.wait()
+        self._agent.close()
+        process.show_log(f"console of {self.name}", self.console())
+
+    def _read_line(self) -> str:
+        line = self._agent.readline()
+        assert line, f"{self.name} has stopped:\n{self.console()}"
+        return line.decode().strip()
