@@ -58,8 +58,8 @@ struct field {
 
 #define FIELD_AT(type, member) .offset = offsetof(type, member), .size = sizeof(((type *)0)->member)
 
-/* Parses the file. `path` and `error` must outlive the reader: every later failure is written to
- * that `error`. Returns NULL on failure. */
+/* Parses the file. `error` must outlive the reader: every later failure is written to
+ * it. Returns NULL on failure. */
 struct reader *reader_open(const char *path, struct error *error);
 void reader_close(struct reader *reader);
 
@@ -78,6 +78,10 @@ const config_setting_t *reader_find(const struct reader *reader, const char *pat
 /* Sets the error to "FILE:LINE: " and the text, escaped. With a NULL `setting` there is no line.
  * Always returns false. */
 bool reader_fail(struct reader *reader, const config_setting_t *setting, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Like reader_fail, with the text after the setting's name and value: "port is 0; ". */
+bool reader_refuse(struct reader *reader, const config_setting_t *setting, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 #endif

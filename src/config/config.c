@@ -1,0 +1,214 @@
+#include "config/config.h"
+
+#include "common/text.h"
+#include "config/node_settings.h"
+
+#include <arpa/inet.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define AT(member) FIELD_AT(struct config, member)
+#define PORT_MAX 65535
+#define HOST_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_"
+
+static bool check_interface(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    const char *name = value;
+    const config_setting_t *list = config_setting_parent(setting);
+
+    if (strpbrk(name, "/:, \t\n") || strcmp(name, TEXT_SAFE(name)) != 0)
+        return reader_refuse(reader, setting,
+                             "give names as `ip link` shows them, like [\"eth0\", \"eth1\"]");
+    for (int i = 0; config_setting_is_list(list) && i < config_setting_index(setting); i++)
+        if (strcmp(config_setting_get_string_elem(list, i), name) == 0)
+            return reader_refuse(reader, setting, "name each interface only once");
+    return true;
+}
+
+static bool check_group(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    const char *text = value;
+    struct in_addr v4;
+    struct in6_addr v6;
+
+    if (!text[0] || (inet_pton(AF_INET, text, &v4) == 1 && IN_MULTICAST(ntohl(v4.s_addr))) ||
+        (inet_pton(AF_INET6, text, &v6) == 1 && IN6_IS_ADDR_MULTICAST(&v6)))
+        return true;
+    return reader_refuse(reader, setting,
+                         "give a multicast address (in 224.0.0.0/4 or ff00::/8), or \"\" for "
+                         "unicast only; single hosts go in peers");
+}
+
+/* A name or an IPv4 address, or an IPv6 address with an optional %interface. */
+static bool host_valid(const char *host)
+{
+    size_t length = strcspn(host, "%");
+    char text[INET6_ADDRSTRLEN] = "";
+    struct in6_addr address;
+
+    if (host[strspn(host, "0123456789.")] == '\0')
+        return inet_pton(AF_INET, host, &address) == 1;
+    if (!strchr(host, ':'))
+        return host[strspn(host, HOST_CHARACTERS)] == '\0';
+    if (length >= sizeof(text))
+        return false;
+    memcpy(text, host, length);
+
+    const char *zone = host[length] ? host + length + 1 : NULL;
+
+    return inet_pton(AF_INET6, text, &address) == 1 &&
+           (!zone || (zone[0] && zone[strspn(zone, HOST_CHARACTERS)] == '\0'));
+}
+
+static bool parse_port(const char *text, unsigned *port)
+{
+    unsigned long number = strtoul(text, NULL, 10);
+
+    *port = (unsigned)number;
+    return text[strspn(text, "0123456789")] == '\0' && number >= 1 && number <= PORT_MAX;
+}
+
+/* Leaves the port 0 if the text has none. */
+static bool split_peer(const char *text, struct config_peer *peer)
+{
+    const char *end = text + strlen(text);
+    const char *rest = end;
+    const char *colon = strchr(text, ':');
+
+    if (text[0] == '[') {
+        end = strchr(++text, ']');
+        if (!end)
+            return false;
+        rest = end + 1;
+    } else if (colon && colon == strrchr(text, ':')) {
+        end = rest = colon;
+    }
+    if ((size_t)(end - text) >= sizeof(peer->host))
+        return false;
+    memcpy(peer->host, text, (size_t)(end - text));
+    peer->host[end - text] = '\0';
+    return host_valid(peer->host) &&
+           (!rest[0] || (rest[0] == ':' && parse_port(rest + 1, &peer->port)));
+}
+
+static bool parse_peer(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    const char *text = config_setting_get_string(setting);
+
+    if (text && split_peer(text, value))
+        return true;
+    return reader_refuse(reader, setting,
+                         "give one host per string, like [\"alpha\", \"192.0.2.7:21319\", "
+                         "\"2001:db8::7\", \"[2001:db8::7]:21319\"]");
+}
+
+static bool parse_steer(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    static const char *const words[] = {
+        [CONFIG_STEER_SYSTEM] = "system", [CONFIG_STEER_NONE] = "none", NULL};
+    static const struct field choice = {.type = FIELD_CHOICE, .choices = words};
+    const char *word = config_setting_get_string(setting);
+
+    if (word && word[0] && text_distance(word, words[0]) > 2 && text_distance(word, words[1]) > 1)
+        return reader_refuse(reader, setting,
+                             "this version cannot steer a PTP hardware clock, so give \"system\" "
+                             "or \"none\"");
+    return reader_value(reader, setting, &choice, value);
+}
+
+static bool parse_anchor(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    const char *word = config_setting_get_string(setting);
+
+    if (!word || strcmp(word, "none") != 0)
+        return reader_refuse(reader, setting,
+                             "this version cannot follow outside time, so give \"none\"");
+    *(enum config_anchor *)value = CONFIG_ANCHOR_NONE;
+    return true;
+}
+
+static const struct field interface_field = {
+    .type = FIELD_STRING, .size = IF_NAMESIZE, .low = 1, .parse = check_interface};
+
+static const struct field peer_field = {
+    .type = FIELD_CUSTOM, .size = sizeof(struct config_peer), .parse = parse_peer};
+
+static const char *const authentication_words[] = {
+    [CONFIG_AUTHENTICATION_KEY] = "key", [CONFIG_AUTHENTICATION_NONE] = "none", NULL};
+
+static const struct field simulate_fields[] = {
+    {"offset", FIELD_REAL, FIELD_AT(struct config_simulate, offset_s), .low = -4e9, .high = 4e9,
+     .unit = "seconds"},
+    {"drift_ppm", FIELD_REAL, FIELD_AT(struct config_simulate, drift_ppm), .low = -1000,
+     .high = 1000, .unit = "ppm"},
+    {0},
+};
+
+static const struct field config_fields[] = {
+    {"interfaces", FIELD_LIST, AT(interfaces), .element = &interface_field,
+     .count_offset = offsetof(struct config, interface_count)},
+    {"group", FIELD_STRING, AT(group), .parse = check_group},
+    {"port", FIELD_UNSIGNED, AT(port), .low = 1, .high = PORT_MAX},
+    {"peers", FIELD_LIST, AT(peers), .element = &peer_field,
+     .count_offset = offsetof(struct config, peer_count)},
+    {"steer", FIELD_CUSTOM, AT(steer), .parse = parse_steer},
+    {"", FIELD_INLINE, AT(node), .fields = node_settings_fields},
+    {"anchor", FIELD_CUSTOM, AT(anchor), .parse = parse_anchor},
+    {"authentication", FIELD_CHOICE, AT(authentication), .choices = authentication_words},
+    {"key_file", FIELD_STRING, AT(key_file)},
+    {"control_socket", FIELD_STRING, AT(control_socket)},
+    {"state_dir", FIELD_STRING, AT(state_dir)},
+    {"simulate", FIELD_GROUP, AT(simulate), .fields = simulate_fields},
+    {0},
+};
+
+/* What depends on more than one setting. */
+static bool complete(struct reader *reader, struct config *config)
+{
+    const config_setting_t *simulate = reader_find(reader, "simulate");
+
+    for (size_t i = 0; i < config->peer_count; i++)
+        if (config->peers[i].port == 0)
+            config->peers[i].port = config->port;
+    config->simulate.enabled = simulate != NULL;
+    if (config->authentication == CONFIG_AUTHENTICATION_KEY && !config->key_file[0])
+        return reader_refuse(reader, reader_find(reader, "key_file"),
+                             "name a file, or set authentication = \"none\"");
+    if (config->steer == CONFIG_STEER_NONE)
+        return true;
+    if (simulate)
+        return reader_fail(reader, simulate,
+                           "simulate would put a false time on a real clock; remove it, or set "
+                           "steer = \"none\"");
+    return node_settings_check_steerable(reader, &config->node);
+}
+
+void config_defaults(struct config *config)
+{
+    *config = (struct config){
+        .group = "239.255.67.83",
+        .port = 21319,
+        .steer = CONFIG_STEER_SYSTEM,
+        .anchor = CONFIG_ANCHOR_NONE,
+        .node = NODE_SETTINGS_DEFAULT,
+        .authentication = CONFIG_AUTHENTICATION_KEY,
+        .key_file = CONFIG_KEY_FILE_DEFAULT,
+        .control_socket = CONFIG_SOCKET_DEFAULT,
+        .state_dir = "/var/lib/chronosync",
+    };
+}
+
+bool config_load(const char *path, struct config *config, struct error *error)
+{
+    struct reader *reader = reader_open(path, error);
+    struct config loaded;
+
+    config_defaults(&loaded);
+
+    bool valid = reader && reader_read(reader, config_fields, &loaded) && complete(reader, &loaded);
+
+    reader_close(reader);
+    if (valid)
+        *config = loaded;
+    return valid;
+}

@@ -1,0 +1,346 @@
+/* Settings to values, by the table. The recursion is as deep as the table, whatever the file. */
+#include "config/reader.h"
+
+#include "common/text.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <string.h>
+
+#define SHOWN_SIZE 64
+
+// NOLINTBEGIN(misc-no-recursion)
+
+struct phrase {
+    char text[320];
+};
+
+/* The known words, and the nearest of them to a word that is not known. */
+struct guess {
+    const char *word;
+    const char *nearest;
+    size_t distance;
+    const char *group; /* a group that has a setting of just that name */
+    struct phrase known;
+};
+
+__attribute__((format(printf, 2, 3))) static void append(struct phrase *phrase, const char *format,
+                                                         ...)
+{
+    size_t used = strlen(phrase->text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(phrase->text + used, sizeof(phrase->text) - used, format, arguments);
+    va_end(arguments);
+}
+
+/* Such as timer.min or edges[3][0]. */
+static void append_path(struct phrase *phrase, const config_setting_t *setting)
+{
+    if (config_setting_is_root(setting))
+        return;
+    append_path(phrase, config_setting_parent(setting));
+    if (config_setting_name(setting))
+        append(phrase, "%s%s", phrase->text[0] ? "." : "", config_setting_name(setting));
+    else
+        append(phrase, "[%d]", config_setting_index(setting));
+}
+
+static void append_value(struct phrase *phrase, const config_setting_t *setting)
+{
+    switch (config_setting_type(setting)) {
+    case CONFIG_TYPE_INT64:
+        append(phrase, "%lld", config_setting_get_int64(setting));
+        break;
+    case CONFIG_TYPE_FLOAT:
+        append(phrase, "%.15g", config_setting_get_float(setting));
+        break;
+    case CONFIG_TYPE_STRING:
+        append(phrase, "\"%s\"", TEXT_SAFE_N(config_setting_get_string(setting), SHOWN_SIZE));
+        break;
+    case CONFIG_TYPE_BOOL:
+        append(phrase, "%s", config_setting_get_bool(setting) ? "true" : "false");
+        break;
+    case CONFIG_TYPE_GROUP:
+        append(phrase, "a group");
+        break;
+    default:
+        append(phrase, "a list of %d", config_setting_length(setting));
+    }
+}
+
+bool reader_refuse(struct reader *reader, const config_setting_t *setting, const char *format, ...)
+{
+    struct phrase subject = {""};
+    struct phrase remedy;
+    va_list arguments;
+
+    append_path(&subject, setting);
+    append(&subject, " is ");
+    append_value(&subject, setting);
+    va_start(arguments, format);
+    (void)vsnprintf(remedy.text, sizeof(remedy.text), format, arguments);
+    va_end(arguments);
+    return reader_fail(reader, setting, "%s; %s", subject.text, remedy.text);
+}
+
+static struct guess guess_start(const char *word)
+{
+    size_t length = strlen(word);
+
+    return (struct guess){.word = word, .distance = length < 5 ? 2 : 2 + length / 4};
+}
+
+static void guess_try(struct guess *guess, const char *known, const char *quote)
+{
+    size_t distance = text_distance(guess->word, known);
+
+    append(&guess->known, "%s%s%s%s", guess->known.text[0] ? ", " : "", quote, known, quote);
+    if (distance < guess->distance) {
+        guess->distance = distance;
+        guess->nearest = known;
+    }
+}
+
+static bool table_has(const struct field *fields, const char *name)
+{
+    for (const struct field *field = fields; field->name; field++)
+        if (field->type == FIELD_INLINE ? table_has(field->fields, name)
+                                        : strcmp(field->name, name) == 0)
+            return true;
+    return false;
+}
+
+static void guess_fields(struct guess *guess, const struct field *fields)
+{
+    for (const struct field *field = fields; field->name; field++) {
+        if (field->type == FIELD_INLINE)
+            guess_fields(guess, field->fields);
+        else
+            guess_try(guess, field->name, "");
+        if (field->type == FIELD_GROUP && table_has(field->fields, guess->word))
+            guess->group = field->name;
+    }
+}
+
+static bool refuse_unknown(struct reader *reader, const config_setting_t *setting,
+                           const struct field *fields)
+{
+    struct guess guess = guess_start(config_setting_name(setting));
+    struct phrase remedy = {""};
+
+    guess_fields(&guess, fields);
+    if (guess.group)
+        append(&remedy, "it belongs inside %s = { ... };", guess.group);
+    else if (guess.nearest)
+        append(&remedy, "did you mean \"%s\"?", guess.nearest);
+    else
+        append(&remedy, "the settings here are %s", guess.known.text);
+    return reader_fail(reader, setting, "unknown setting \"%s\"; %s",
+                       TEXT_SAFE_N(guess.word, SHOWN_SIZE), remedy.text);
+}
+
+/* NaN, which is in no range, for anything but a number. */
+static double number_of(const config_setting_t *setting)
+{
+    if (config_setting_type(setting) == CONFIG_TYPE_INT64)
+        return (double)config_setting_get_int64(setting);
+    if (config_setting_type(setting) == CONFIG_TYPE_FLOAT)
+        return config_setting_get_float(setting);
+    return NAN;
+}
+
+static bool refuse_number(struct reader *reader, const config_setting_t *setting,
+                          const struct field *field)
+{
+    return reader_refuse(reader, setting, "give a %snumber from %.15g to %.15g%s%s%s",
+                         field->type == FIELD_UNSIGNED ? "whole " : "", field->low, field->high,
+                         field->unit ? " " : "", field->unit ? field->unit : "",
+                         config_setting_get_string(setting) ? ", without quotes" : "");
+}
+
+static bool read_real(struct reader *reader, const config_setting_t *setting,
+                      const struct field *field, double *value)
+{
+    double number = number_of(setting);
+
+    if (!(number >= field->low && number <= field->high))
+        return refuse_number(reader, setting, field);
+    *value = number;
+    return true;
+}
+
+static bool read_unsigned(struct reader *reader, const config_setting_t *setting,
+                          const struct field *field, void *value)
+{
+    bool exact = config_setting_type(setting) == CONFIG_TYPE_INT64;
+    double number = 0;
+
+    if (!read_real(reader, setting, field, &number))
+        return false;
+    /* Beyond 2^53 a double may have been rounded. */
+    if (number < 0 || (!exact && (number > 0x1p53 || number != floor(number))))
+        return refuse_number(reader, setting, field);
+
+    uint64_t whole = exact ? (uint64_t)config_setting_get_int64(setting) : (uint64_t)number;
+
+    if (field->size == sizeof(uint8_t))
+        *(uint8_t *)value = (uint8_t)whole;
+    else if (field->size == sizeof(uint16_t))
+        *(uint16_t *)value = (uint16_t)whole;
+    else if (field->size == sizeof(uint32_t))
+        *(uint32_t *)value = (uint32_t)whole;
+    else
+        memcpy(value, &whole, sizeof(whole));
+    return true;
+}
+
+static bool read_bool(struct reader *reader, const config_setting_t *setting, bool *value)
+{
+    if (config_setting_type(setting) != CONFIG_TYPE_BOOL)
+        return reader_refuse(reader, setting, "give true or false, without quotes");
+    *value = config_setting_get_bool(setting);
+    return true;
+}
+
+static bool read_string(struct reader *reader, const config_setting_t *setting,
+                        const struct field *field, char *value)
+{
+    const char *text = config_setting_get_string(setting);
+
+    if (!text)
+        return reader_refuse(reader, setting, "give one string, in double quotes");
+
+    size_t length = strlen(text);
+
+    if (length < (size_t)field->low || length >= field->size)
+        return reader_refuse(reader, setting, "give a string of %.0f to %zu bytes", field->low,
+                             field->size - 1);
+    memset(value, 0, field->size);
+    memcpy(value, text, length + 1);
+    return true;
+}
+
+static bool read_choice(struct reader *reader, const config_setting_t *setting,
+                        const struct field *field, int *value)
+{
+    const char *word = config_setting_get_string(setting);
+    struct guess guess = guess_start(word ? word : "");
+
+    for (int i = 0; field->choices[i]; i++) {
+        if (word && strcmp(word, field->choices[i]) == 0) {
+            *value = i;
+            return true;
+        }
+        guess_try(&guess, field->choices[i], "\"");
+    }
+    if (guess.nearest)
+        return reader_refuse(reader, setting, "did you mean \"%s\"?", guess.nearest);
+    return reader_refuse(reader, setting, "give one of %s", guess.known.text);
+}
+
+static bool read_members(struct reader *reader, const config_setting_t *group,
+                         const struct field *fields, char *target)
+{
+    for (const struct field *field = fields; field->name; field++) {
+        const config_setting_t *member = config_setting_get_member(group, field->name);
+        bool read = true;
+
+        if (field->type == FIELD_INLINE)
+            read = read_members(reader, group, field->fields, target + field->offset);
+        else if (member)
+            read = reader_value(reader, member, field, target + field->offset);
+        else if (field->required)
+            read = reader_fail(reader, group, "the setting \"%s\" is missing; add it", field->name);
+        if (!read)
+            return false;
+    }
+    return true;
+}
+
+static bool read_group(struct reader *reader, const config_setting_t *setting,
+                       const struct field *field, void *value)
+{
+    if (!config_setting_is_group(setting)) {
+        struct guess guess = guess_start("");
+
+        guess_fields(&guess, field->fields);
+        return reader_refuse(reader, setting, "give { name = value; ... } with the names %s",
+                             guess.known.text);
+    }
+    for (int i = 0; i < config_setting_length(setting); i++) {
+        const config_setting_t *member = config_setting_get_elem(setting, (unsigned)i);
+
+        if (!table_has(field->fields, config_setting_name(member)))
+            return refuse_unknown(reader, member, field->fields);
+    }
+    return read_members(reader, setting, field->fields, value);
+}
+
+static bool read_list(struct reader *reader, const config_setting_t *setting,
+                      const struct field *field, char *value)
+{
+    const struct field *element = field->element;
+    bool bare = !config_setting_is_list(setting);
+    size_t count = bare ? 1 : (size_t)config_setting_length(setting);
+    size_t capacity = field->size / element->size;
+    bool fixed = (size_t)field->low == capacity;
+
+    if (fixed && count != capacity)
+        return reader_refuse(reader, setting, "give a list of exactly %zu", capacity);
+    if (count > capacity)
+        return reader_refuse(reader, setting, "give at most %zu", capacity);
+    if (count < (size_t)field->low)
+        return reader_refuse(reader, setting, "give a list of at least %.0f", field->low);
+    for (size_t i = 0; i < count; i++) {
+        const config_setting_t *item =
+            bare ? setting : config_setting_get_elem(setting, (unsigned)i);
+        char *slot = value + i * element->size;
+
+        if (element->initial)
+            memcpy(slot, element->initial, element->size);
+        else
+            memset(slot, 0, element->size);
+        if (!reader_value(reader, item, element, slot))
+            return false;
+    }
+    if (!fixed)
+        memcpy(value - field->offset + field->count_offset, &count, sizeof(count));
+    return true;
+}
+
+static bool read_typed(struct reader *reader, const config_setting_t *setting,
+                       const struct field *field, void *value)
+{
+    switch (field->type) {
+    case FIELD_BOOL:
+        return read_bool(reader, setting, value);
+    case FIELD_UNSIGNED:
+        return read_unsigned(reader, setting, field, value);
+    case FIELD_REAL:
+        return read_real(reader, setting, field, value);
+    case FIELD_STRING:
+        return read_string(reader, setting, field, value);
+    case FIELD_CHOICE:
+        return read_choice(reader, setting, field, value);
+    case FIELD_GROUP:
+    case FIELD_INLINE:
+        return read_group(reader, setting, field, value);
+    case FIELD_LIST:
+        return read_list(reader, setting, field, value);
+    case FIELD_CUSTOM:
+        break;
+    }
+    return true;
+}
+
+bool reader_value(struct reader *reader, const config_setting_t *setting, const struct field *field,
+                  void *value)
+{
+    return read_typed(reader, setting, field, value) &&
+           (!field->parse || field->parse(reader, setting, value));
+}
+
+// NOLINTEND(misc-no-recursion)

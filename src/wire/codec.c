@@ -1,0 +1,245 @@
+#include "wire/codec.h"
+
+#include <endian.h>
+#include <string.h>
+
+#define MAGIC_BYTES 4
+#define RECORD_HEAD_BYTES 2
+
+static const uint8_t magic[MAGIC_BYTES] = {'C', 'S', 'Y', 'N'};
+
+/* What follows the magic. */
+struct frame {
+    uint8_t version;
+    uint8_t entry_count;
+    uint16_t length;
+    uint32_t key_id;
+    uint16_t header_bytes;
+    uint8_t entry_bytes;
+};
+
+/* The members of each part in the order of the wire, where each has the size that it has in
+ * memory. Within a version these lists may only grow at the end, and then a shorter part has to
+ * stay acceptable. */
+// clang-format off
+#define FRAME_MEMBERS(X)                                                                       \
+    X(version) X(entry_count) X(length) X(key_id) X(header_bytes) X(entry_bytes)
+
+#define HEADER_MEMBERS(X)                                                                      \
+    X(sample.id) X(sample.sequence) X(sample.role) X(sample.flags) X(sample.degree)            \
+    X(sample.population) X(sample.hardware.ns) X(sample.software.ns) X(sample.log_second)      \
+    X(sample.target_drift) X(sample.timer_max_s) X(sample.consensus_gain)                      \
+    X(sample.tolerance_s) X(sample.step_threshold_s) X(sample.typical_sigma_s)                 \
+    X(sample.census.ensemble) X(sample.census.founded.ns) X(sample.census.beat)                \
+    X(sample.census.parent) X(sample.census.hops) X(sample.census.subtree)                     \
+    X(sample.census.size) X(sample.census.spread_s)                                            \
+    X(sample.reference.low_s) X(sample.reference.high_s) X(sample.reference.growth)            \
+    X(sample.glide.start.ns) X(sample.glide.amount_ns) X(sample.glide.slew)                    \
+    X(channel)                                                                                 \
+    X(departures[0].sequence) X(departures[0].hardware.ns)                                     \
+    X(departures[1].sequence) X(departures[1].hardware.ns)
+
+#define ENTRY_MEMBERS(X)                                                                       \
+    X(id) X(heard) X(flags) X(seen.ns) X(log_ratio) X(seen_sigma_s) X(ratio_sigma) X(ledger)   \
+    X(term) X(term_heard) X(receipt_channel) X(receipt.sequence) X(receipt.hardware.ns)
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define FRAME_SIZE(member) + sizeof(((struct frame *)0)->member)
+#define HEADER_SIZE(member) + sizeof(((struct message *)0)->member)
+#define ENTRY_SIZE(member) + sizeof(((struct entry *)0)->member)
+// NOLINTEND(bugprone-macro-parentheses)
+
+enum {
+    FRAME_BYTES = MAGIC_BYTES FRAME_MEMBERS(FRAME_SIZE),
+    HEADER_BYTES = 0 HEADER_MEMBERS(HEADER_SIZE),
+    ENTRY_BYTES = 0 ENTRY_MEMBERS(ENTRY_SIZE),
+};
+// clang-format on
+
+_Static_assert(MESSAGE_STAMPS == 2, "HEADER_MEMBERS lists each departure");
+_Static_assert(FRAME_BYTES + HEADER_BYTES + MESSAGE_ENTRIES_MAX * ENTRY_BYTES + KEYRING_TAG_BYTES <=
+                   CODEC_DATAGRAM_MAX,
+               "a full message must fit one datagram");
+
+/* Copies one number between this host's byte order and big-endian, either way. */
+static inline void copy_swapped(void *to, const void *from, size_t size)
+{
+    uint64_t value = 0;
+
+    memcpy(&value, from, size);
+    if (BYTE_ORDER == LITTLE_ENDIAN)
+        value = htobe64(value) >> (64 - 8 * size);
+    memcpy(to, &value, size);
+}
+
+#define PUT(member)                                           \
+    copy_swapped(bytes, &part->member, sizeof(part->member)); \
+    bytes += sizeof(part->member);
+#define GET(member)                                           \
+    copy_swapped(&part->member, bytes, sizeof(part->member)); \
+    bytes += sizeof(part->member);
+
+/* Each of these returns the first byte after its part. */
+
+static uint8_t *put_frame(uint8_t *bytes, const struct frame *part)
+{
+    FRAME_MEMBERS(PUT)
+    return bytes;
+}
+
+static uint8_t *put_header(uint8_t *bytes, const struct message *part)
+{
+    HEADER_MEMBERS(PUT)
+    return bytes;
+}
+
+static uint8_t *put_entry(uint8_t *bytes, const struct entry *part)
+{
+    ENTRY_MEMBERS(PUT)
+    return bytes;
+}
+
+static const uint8_t *get_frame(const uint8_t *bytes, struct frame *part)
+{
+    FRAME_MEMBERS(GET)
+    return bytes;
+}
+
+static const uint8_t *get_header(const uint8_t *bytes, struct message *part)
+{
+    HEADER_MEMBERS(GET)
+    return bytes;
+}
+
+static const uint8_t *get_entry(const uint8_t *bytes, struct entry *part)
+{
+    ENTRY_MEMBERS(GET)
+    return bytes;
+}
+
+size_t codec_encode(const struct message *message, const struct keyring *keyring,
+                    uint8_t datagram[CODEC_DATAGRAM_MAX])
+{
+    size_t signed_bytes = FRAME_BYTES + HEADER_BYTES + (size_t)message->entry_count * ENTRY_BYTES;
+    const struct frame frame = {
+        .version = CODEC_VERSION,
+        .entry_count = message->entry_count,
+        .length = (uint16_t)(signed_bytes + (keyring ? KEYRING_TAG_BYTES : 0)),
+        .key_id = keyring ? keyring_id(keyring, 0) : 0,
+        .header_bytes = HEADER_BYTES,
+        .entry_bytes = ENTRY_BYTES,
+    };
+    uint8_t *next = mempcpy(datagram, magic, MAGIC_BYTES);
+
+    next = put_header(put_frame(next, &frame), message);
+    for (unsigned i = 0; i < message->entry_count; i++)
+        next = put_entry(next, &message->entries[i]);
+    if (keyring)
+        keyring_sign(keyring, 0, datagram, signed_bytes, next);
+    return frame.length;
+}
+
+static enum codec_result check_frame(const uint8_t *datagram, size_t length, struct frame *frame)
+{
+    if (length > CODEC_DATAGRAM_MAX)
+        return CODEC_OVERSIZED;
+    if (memcmp(datagram, magic, length < MAGIC_BYTES ? length : MAGIC_BYTES) != 0)
+        return CODEC_FOREIGN;
+    if (length > MAGIC_BYTES && datagram[MAGIC_BYTES] != CODEC_VERSION)
+        return CODEC_OTHER_VERSION;
+    if (length < FRAME_BYTES)
+        return CODEC_TRUNCATED;
+    get_frame(datagram + MAGIC_BYTES, frame);
+    if (length != frame->length)
+        return length < frame->length ? CODEC_TRUNCATED : CODEC_OVERSIZED;
+    return CODEC_OK;
+}
+
+static enum codec_result check_tag(const uint8_t *datagram, const struct frame *frame,
+                                   const struct keyring *keyring)
+{
+    size_t index;
+
+    if (!keyring)
+        return frame->key_id == 0 ? CODEC_OK : CODEC_AUTHENTICATED;
+    if (frame->key_id == 0)
+        return CODEC_UNAUTHENTICATED;
+    if (!keyring_find(keyring, frame->key_id, &index))
+        return CODEC_UNKNOWN_KEY;
+    if (frame->length < FRAME_BYTES + KEYRING_TAG_BYTES)
+        return CODEC_TRUNCATED;
+
+    size_t signed_bytes = (size_t)frame->length - KEYRING_TAG_BYTES;
+
+    return keyring_verify(keyring, index, datagram, signed_bytes, datagram + signed_bytes)
+               ? CODEC_OK
+               : CODEC_BAD_TAG;
+}
+
+/* Whether the header, the entries and the extension records fill `length` bytes exactly. */
+static bool parts_fit(const uint8_t *datagram, size_t length, const struct frame *frame)
+{
+    size_t next =
+        (size_t)FRAME_BYTES + frame->header_bytes + (size_t)frame->entry_count * frame->entry_bytes;
+
+    if (frame->header_bytes < HEADER_BYTES || frame->entry_bytes < ENTRY_BYTES ||
+        frame->entry_count > MESSAGE_ENTRIES_MAX)
+        return false;
+    while (next + RECORD_HEAD_BYTES <= length)
+        next += (size_t)RECORD_HEAD_BYTES + datagram[next + 1];
+    return next == length;
+}
+
+enum codec_result codec_decode(const uint8_t *datagram, size_t length,
+                               const struct keyring *keyring, struct message *message)
+{
+    struct frame frame;
+    enum codec_result result = check_frame(datagram, length, &frame);
+
+    if (result == CODEC_OK)
+        result = check_tag(datagram, &frame, keyring);
+    if (result != CODEC_OK)
+        return result;
+    if (!parts_fit(datagram, length - (keyring ? KEYRING_TAG_BYTES : 0), &frame))
+        return CODEC_INVALID;
+
+    const uint8_t *entries = datagram + FRAME_BYTES + frame.header_bytes;
+
+    memset(message, 0, sizeof(*message));
+    get_header(datagram + FRAME_BYTES, message);
+    message->entry_count = frame.entry_count;
+    for (size_t i = 0; i < frame.entry_count; i++)
+        get_entry(entries + i * frame.entry_bytes, &message->entries[i]);
+    return message_valid(message) ? CODEC_OK : CODEC_INVALID;
+}
+
+static const struct {
+    const char *name;
+    const char *reason;
+} results[CODEC_RESULTS] = {
+    [CODEC_OK] = {"ok", NULL},
+    [CODEC_TRUNCATED] = {"truncated", "its packets are cut short (check the network's MTU)"},
+    [CODEC_OVERSIZED] = {"oversized",
+                         "its packets are too long (does another program use this port?)"},
+    [CODEC_FOREIGN] = {"foreign", "it speaks another protocol (choose another port or group)"},
+    [CODEC_OTHER_VERSION] = {"other_version",
+                             "it speaks another version of the protocol (upgrade the older host)"},
+    [CODEC_UNKNOWN_KEY] = {"unknown_key", "its key differs from ours (copy our key file to it)"},
+    [CODEC_BAD_TAG] = {"bad_tag", "its packets fail authentication (something on the network "
+                                  "damages or forges them)"},
+    [CODEC_UNAUTHENTICATED] = {"unauthenticated", "it uses no key (copy our key file to it, and "
+                                                  "remove its authentication = \"none\")"},
+    [CODEC_AUTHENTICATED] = {"authenticated", "it uses a key and we do not (copy its key file "
+                                              "here, and remove our authentication = \"none\")"},
+    [CODEC_INVALID] = {"invalid", "its packets hold impossible values (read that host's log)"},
+};
+
+const char *codec_result_name(enum codec_result result)
+{
+    return results[result].name;
+}
+
+const char *codec_result_reason(enum codec_result result)
+{
+    return results[result].reason;
+}
