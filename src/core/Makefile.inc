@@ -1,4 +1,25 @@
 noinst_LIBRARIES += libcore.a
 libcore_a_SOURCES = \
-	src/core/instant.h src/core/random.h src/core/settings.h src/core/node.h \
-	src/core/message.c src/core/message.h
+	src/core/bank.c src/core/bank.h \
+	src/core/bound.c src/core/bound.h \
+	src/core/census.c src/core/census.h \
+	src/core/edge.c src/core/edge.h \
+	src/core/glide.c src/core/glide.h \
+	src/core/instant.h \
+	src/core/law.c src/core/law.h \
+	src/core/link.c src/core/link.h \
+	src/core/membership.c \
+	src/core/message.c src/core/message.h \
+	src/core/motion.c \
+	src/core/neighbor.c src/core/neighbor.h \
+	src/core/node.c src/core/node.h \
+	src/core/node_private.h \
+	src/core/pace.c src/core/pace.h \
+	src/core/path.c src/core/path.h \
+	src/core/precedence.c src/core/precedence.h \
+	src/core/random.h \
+	src/core/report.c \
+	src/core/roster.c src/core/roster.h \
+	src/core/settings.h \
+	src/core/timebase.c src/core/timebase.h \
+	src/core/track.c src/core/track.h

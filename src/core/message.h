@@ -14,8 +14,9 @@
 
 /* A lower role follows a higher one; equal roles pull on each other. */
 enum role {
-    ROLE_LISTENER, /* measures only */
-    ROLE_FOLLOWER, /* has adopted an ensemble, and is on probation */
+    ROLE_LISTENER,  /* measures only */
+    ROLE_FOLLOWER,  /* has adopted an ensemble, and is on probation */
+    ROLE_RETURNING, /* was a member, lost all its edges, and is on probation */
     ROLE_MEMBER,
 };
 
@@ -23,9 +24,8 @@ enum message_flag {
     MESSAGE_UNICAST = 1 << 0, /* this copy was sent to one host */
     MESSAGE_RUNNING = 1 << 1, /* the sender has been synchronized since it started */
     MESSAGE_LEAVING = 1 << 2, /* the sender's last message */
-    MESSAGE_SETTLED = 1 << 3, /* the sender's ensemble is within its tolerance */
-    MESSAGE_STEADY = 1 << 4,  /* the ensemble's head count can be relied on */
-    MESSAGE_BOUNDED = 1 << 5, /* `reference` is valid */
+    MESSAGE_STEADY = 1 << 3,  /* the ensemble's head count can be relied on */
+    MESSAGE_BOUNDED = 1 << 4, /* `reference` is valid */
 };
 
 enum entry_flag {

@@ -1,0 +1,114 @@
+#include "core/bound.h"
+
+#include <math.h>
+
+/* The root's oscillator, ours, and the root's measure of the second. */
+#define BASE_GROWTH (2 * OSCILLATOR_STRAY + 1e-6)
+
+static double spread_s(double growth, double age_s)
+{
+    return fabs(age_s) * (growth + OSCILLATOR_AGING_PER_S * fabs(age_s));
+}
+
+static struct interval aged(const struct interval *interval, struct instant now)
+{
+    double age_s = instant_diff_s(now, interval->at);
+    double grown_s = spread_s(interval->growth, age_s);
+
+    return (struct interval){interval->valid, now, interval->low_s - grown_s,
+                             interval->high_s + grown_s,
+                             interval->growth + 2 * OSCILLATOR_AGING_PER_S * fabs(age_s)};
+}
+
+/* All that this host vouches for. */
+static struct interval claim(const struct bound *bound, struct instant now)
+{
+    struct interval interval = aged(&bound->current, now);
+
+    interval.low_s -= bound->margin_s;
+    interval.high_s += bound->margin_s;
+    if (bound->previous.valid) {
+        struct interval previous = aged(&bound->previous, now);
+
+        interval.low_s = fmin(interval.low_s, previous.low_s);
+        interval.high_s = fmax(interval.high_s, previous.high_s);
+        interval.growth = fmax(interval.growth, previous.growth);
+    }
+    return interval;
+}
+
+static void renew(struct bound *bound, uint64_t ensemble, struct interval interval, double memory_s)
+{
+    if (ensemble != bound->ensemble) {
+        bound->previous = claim(bound, interval.at);
+        bound->changed = interval.at;
+        bound->ensemble = ensemble;
+    } else if (instant_diff_s(interval.at, bound->changed) > memory_s) {
+        bound->previous.valid = false;
+    }
+    bound->current = interval;
+}
+
+void bound_lead(struct bound *bound, uint64_t ensemble, struct bound_now now, double margin_s,
+                double memory_s)
+{
+    double *low_s = bound->trail.low_s;
+    double *high_s = bound->trail.high_s;
+    bool first = ensemble != bound->ensemble;
+
+    if (first || instant_diff_s(now.hardware, bound->trail.since) > memory_s) {
+        low_s[1] = first ? now.departure_s : low_s[0];
+        high_s[1] = first ? now.departure_s : high_s[0];
+        low_s[0] = high_s[0] = now.departure_s;
+        bound->trail.since = now.hardware;
+    }
+    low_s[0] = fmin(low_s[0], now.departure_s);
+    high_s[0] = fmax(high_s[0], now.departure_s);
+    renew(bound, ensemble,
+          (struct interval){true, now.hardware, fmin(low_s[0], low_s[1]),
+                            fmax(high_s[0], high_s[1]), BASE_GROWTH},
+          memory_s);
+    bound->margin_s = margin_s;
+}
+
+void bound_follow(struct bound *bound, const struct sample *parent, const struct link_view *view,
+                  struct bound_now now, struct instant software, double rate_doubt, double memory_s)
+{
+    double pace = parent->target_drift * exp(parent->log_second);
+    double age_s = instant_diff_s(view->seen, parent->hardware);
+    double centre_s = instant_diff_s(parent->software, software) + pace * age_s + now.departure_s;
+    double grown_s = spread_s(parent->reference.growth, fabs(age_s) + fabs(view->above_s));
+    double low_s = centre_s + parent->reference.low_s - pace * view->below_s - grown_s;
+    double high_s = centre_s + parent->reference.high_s + pace * view->above_s + grown_s;
+
+    renew(bound, parent->census.ensemble,
+          (struct interval){true, now.hardware, fmin(low_s, high_s), fmax(low_s, high_s),
+                            parent->reference.growth + rate_doubt},
+          memory_s);
+    bound->margin_s = 0;
+}
+
+bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
+                   struct reference *reference)
+{
+    struct interval interval = aged(&bound->current, now.hardware);
+    double low_s = interval.low_s - now.departure_s;
+    double high_s = interval.high_s - now.departure_s;
+
+    *reference = (struct reference){0};
+    if (!interval.valid || ensemble != bound->ensemble || !(low_s > -1e6 && high_s < 1e6) ||
+        !(interval.growth < 0.5))
+        return false;
+    *reference = (struct reference){nextafterf((float)low_s, -INFINITY),
+                                    nextafterf((float)high_s, INFINITY), (float)interval.growth};
+    return true;
+}
+
+bool bound_radius(const struct bound *bound, struct bound_now now, double *radius_s, double *growth)
+{
+    struct interval interval = claim(bound, now.hardware);
+
+    *radius_s = fmax(interval.high_s - now.departure_s, now.departure_s - interval.low_s);
+    *growth = interval.growth;
+    return interval.valid;
+}

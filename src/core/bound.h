@@ -1,0 +1,56 @@
+/* The error bound. Every host keeps an interval that is sure to hold a recent reading of the census
+ * root's ϑ, carried forward. The root's own interval holds all its recent readings, and everyone
+ * else's holds an earlier one of the root's whole, so any two overlap. */
+#ifndef CHRONOSYNC_CORE_BOUND_H
+#define CHRONOSYNC_CORE_BOUND_H
+
+#include "core/link.h"
+#include "core/message.h"
+
+/* The present instant, as the bound needs it. */
+struct bound_now {
+    struct instant hardware;
+    double departure_s; /* the law's */
+};
+
+/* Its ends are offsets from ϑ as it would run without corrections. */
+struct interval {
+    bool valid;
+    struct instant at;
+    double low_s;
+    double high_s;
+    double growth;
+};
+
+/* All zero is no bound. */
+struct bound {
+    uint64_t ensemble; /* whose root `current` holds */
+    struct interval current;
+    double margin_s;          /* a root claims no more than its children can */
+    struct interval previous; /* kept until the others have changed their root as well */
+    struct instant changed;
+    struct {
+        double low_s[2], high_s[2]; /* the departures of this period and the one before */
+        struct instant since;
+    } trail;
+};
+
+/* For a root. `memory_s` must outlast the passage of news through the ensemble. */
+void bound_lead(struct bound *bound, uint64_t ensemble, struct bound_now now, double margin_s,
+                double memory_s);
+
+/* For any other host, from its parent's sample and the link to it. `software` is our ϑ now, and
+ * `rate_doubt` how far our second may be from the parent's. */
+void bound_follow(struct bound *bound, const struct sample *parent, const struct link_view *view,
+                  struct bound_now now, struct instant software, double rate_doubt,
+                  double memory_s);
+
+/* What to tell the neighbours. Returns false if there is nothing for that ensemble. */
+bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
+                   struct reference *reference);
+
+/* How far from ϑ the interval reaches. Returns false if there is none. */
+bool bound_radius(const struct bound *bound, struct bound_now now, double *radius_s,
+                  double *growth);
+
+#endif

@@ -1,0 +1,41 @@
+/* An ensemble names and counts itself over a spanning tree of its edges. The root only keeps the
+ * tally and has no more say in the time than any host. When its beat stops, another takes over. */
+#ifndef CHRONOSYNC_CORE_CENSUS_H
+#define CHRONOSYNC_CORE_CENSUS_H
+
+#include "core/random.h"
+#include "core/roster.h"
+
+#define CENSUS_RETIRED 4
+#define CENSUS_UNSETTLED_S 1e9F
+
+struct census_keeper {
+    struct census census;
+    bool steady;
+    struct instant beat_heard;
+    unsigned calm; /* samples since the size last changed much */
+    unsigned calm_size;
+    /* Ensembles whose beat stopped. Neighbours that have yet to notice must not revive them. */
+    struct {
+        uint64_t ensemble;
+        uint32_t beat;
+    } retired[CENSUS_RETIRED];
+    unsigned next_retired;
+};
+
+/* Starts an ensemble of one. */
+void census_found(struct census_keeper *keeper, uint64_t ensemble, struct instant software);
+
+/* Enters the ensemble of the host that sent `sample`, below it. */
+void census_join(struct census_keeper *keeper, const struct sample *sample, struct instant now);
+
+/* Whether the root has not been heard of for too long. If so, the caller founds an ensemble. */
+bool census_expire(struct census_keeper *keeper, struct instant now, double timeout_s);
+
+/* One round, before each sample. */
+void census_update(struct census_keeper *keeper, const struct roster *roster, struct instant now);
+
+bool census_is_child(const struct census_keeper *keeper, const struct roster *roster,
+                     const struct neighbor *neighbor);
+
+#endif

@@ -1,0 +1,104 @@
+#include "core/edge.h"
+
+#include "core/law.h"
+
+#include <math.h>
+
+#define RATE_SIGMA_MAX 2e-4
+#define RATE_APART 1e-5
+/* The least quality of an edge on which several hosts hang, however noisy it is. */
+#define TRUNK_QUALITY 0.25
+
+bool sample_established(const struct sample *sample)
+{
+    return (sample->flags & MESSAGE_RUNNING) || sample->role == ROLE_FOLLOWER;
+}
+
+static int rank(const struct sample *sample)
+{
+    /* Of two followers, one that has only just adopted the time must not disturb the other. */
+    return 2 * sample->role - (sample->role == ROLE_FOLLOWER && !(sample->flags & MESSAGE_RUNNING));
+}
+
+static bool carries_others(const struct sample *child, const struct sample *parent)
+{
+    return child->census.parent == parent->id && child->census.subtree > 1;
+}
+
+static void measure(const struct edge_end *p, const struct edge_end *q, struct edge *edge)
+{
+    double gap_s = (instant_diff_s(p->entry.seen, q->sample.hardware) -
+                    instant_diff_s(q->entry.seen, p->sample.hardware)) /
+                   2;
+    double drift = (exp(-p->sample.log_second) + exp(-q->sample.log_second)) / 2;
+
+    edge->phase_s = instant_diff_s(q->sample.software, p->sample.software) +
+                    law_hold_s(p->sample.target_drift, gap_s / drift);
+    edge->rate = (q->sample.log_second - p->sample.log_second) +
+                 ((double)p->entry.log_ratio - (double)q->entry.log_ratio) / 2;
+    /* Both ends saw nearly the same datagrams, so averaging them gains little. */
+    edge->sigma_s = ((double)p->entry.seen_sigma_s + (double)q->entry.seen_sigma_s) / 2;
+    edge->rate_sigma = ((double)p->entry.ratio_sigma + (double)q->entry.ratio_sigma) / 2;
+}
+
+static enum edge_kind classify(const struct sample *p, const struct sample *q,
+                               const struct edge *edge)
+{
+    double tolerance_s = fminf(p->tolerance_s, q->tolerance_s);
+    bool founders = !sample_established(p) && !sample_established(q);
+
+    if (edge->sigma_s > tolerance_s / 3 || edge->rate_sigma > RATE_SIGMA_MAX)
+        return EDGE_NOISY;
+    if (p->role == ROLE_LISTENER || q->role == ROLE_LISTENER)
+        return EDGE_LISTENING;
+    if (founders)
+        return fabs(edge->phase_s) < fminf(p->step_threshold_s, q->step_threshold_s)
+                   ? EDGE_CLOSE
+                   : EDGE_TIME_APART;
+    if (fabs(edge->phase_s) > tolerance_s)
+        return EDGE_TIME_APART;
+    /* A founder has a say only in the ensemble that it helped to found. */
+    if (sample_established(p) != sample_established(q) && p->census.ensemble != q->census.ensemble)
+        return EDGE_RATE_APART;
+    if (edge->seniority == 0 && fabs(edge->rate) > RATE_APART + 6 * edge->rate_sigma)
+        return EDGE_RATE_APART;
+    return EDGE_CLOSE;
+}
+
+static void weigh(const struct sample *p, const struct sample *q, struct edge *edge)
+{
+    double timer_s = fmaxf(p->timer_max_s, q->timer_max_s);
+    unsigned degree = p->degree > q->degree ? p->degree : q->degree;
+    double typical_s = fmax(fmaxf(p->typical_sigma_s, q->typical_sigma_s), 1e-10);
+    double ratio = edge->sigma_s / typical_s;
+    double floor = carries_others(p, q) || carries_others(q, p) ? TRUNK_QUALITY : 0;
+
+    edge->weight = law_weight(fmaxf(p->consensus_gain, q->consensus_gain), timer_s, degree);
+    edge->quality = fmax(fmin(2 / (1 + ratio * ratio), 1), floor);
+    edge->conductance = edge->quality / (typical_s * typical_s);
+    edge->settling = 0.02 / timer_s;
+}
+
+void edge_between(const struct edge_end *ours, const struct edge_end *theirs, struct edge *edge)
+{
+    const struct sample *p = &ours->sample;
+    const struct sample *q = &theirs->sample;
+    unsigned both = ours->entry.flags & theirs->entry.flags;
+
+    *edge = (struct edge){.kind = EDGE_UNMEASURED};
+    if (p->target_drift != q->target_drift) {
+        edge->kind = EDGE_OTHER_DRIFT;
+        return;
+    }
+    if (!(both & ENTRY_MEASURED) || ours->entry.id != q->id || theirs->entry.id != p->id)
+        return;
+
+    edge->seniority = (rank(p) > rank(q)) - (rank(p) < rank(q));
+    measure(ours, theirs, edge);
+    edge->kind = classify(p, q, edge);
+    edge->used = edge->kind == EDGE_CLOSE && (both & ENTRY_AGREED);
+    weigh(p, q, edge);
+    if (ours->entry.term == theirs->entry.term_heard &&
+        theirs->entry.term == ours->entry.term_heard)
+        edge->imbalance = (int32_t)(ours->entry.ledger + theirs->entry.ledger) * LEDGER_UNIT;
+}

@@ -1,0 +1,14 @@
+/* The course of a clock that must reach ϑ without a step. Its rate changes gently, so that hosts
+ * on the same glide stay together although they steer at different instants. */
+#ifndef CHRONOSYNC_CORE_GLIDE_H
+#define CHRONOSYNC_CORE_GLIDE_H
+
+#include "core/message.h"
+
+/* How far the clock is ahead of ϑ when ϑ reads `software`. */
+int64_t glide_left_ns(const struct glide *glide, struct instant software);
+
+/* How long until it is there. */
+double glide_remaining_s(const struct glide *glide, struct instant software);
+
+#endif

@@ -1,0 +1,271 @@
+#include "core/link.h"
+
+#include <math.h>
+
+#define FIRST_FIT_DATAGRAMS 3
+#define QUARANTINE_DATAGRAMS 24
+#define RATE_MAX 5e-3
+/* A run this long without a datagram near the floor is no accident. */
+#define LATE_RUN_IGNORED 10
+#define LATE_RUN_BELIEVED 24
+/* How long a queue is waited out before it counts as the path's new nature. */
+#define QUEUE_PATIENCE_S 90.0
+#define EARLY_STRIKES 3
+#define TIMESTAMP_SLACK_S 2e-7
+
+static double sign_of(enum direction direction)
+{
+    return direction == OUTBOUND ? 1 : -1;
+}
+
+void link_filter_reset(struct link_filter *filter, bool jump)
+{
+    *filter = (struct link_filter){
+        .constant = filter->constant,
+        .quarantine = jump ? QUARANTINE_DATAGRAMS : filter->quarantine,
+    };
+}
+
+/* Least squares over the first few datagrams: two lines with opposite slopes. */
+static void fit_first(struct link_filter *filter)
+{
+    double spread = 0;
+    double trend = 0;
+    double scatter = 0;
+    double count = 0;
+
+    for (enum direction direction = OUTBOUND; direction <= INBOUND; direction++) {
+        const struct lane_sums *sums = &filter->lanes[direction].sums;
+
+        if (sums->count < FIRST_FIT_DATAGRAMS)
+            return;
+        spread += sums->time_time - sums->time * sums->time / sums->count;
+        trend +=
+            sign_of(direction) * (sums->time_transit - sums->time * sums->transit / sums->count);
+        scatter += sums->transit_transit - sums->transit * sums->transit / sums->count;
+        count += sums->count;
+    }
+    if (!(spread > 1e-12))
+        return;
+
+    /* A weak prior keeps the rate sane while the noise dwarfs it. */
+    double variance = fmax((scatter - trend * trend / spread) / (count - 3), 1e-16);
+    double rate_variance = filter->constant ? 0 : 1 / (spread / variance + 1 / (5e-4 * 5e-4));
+    double rate = trend / variance * rate_variance;
+    struct track track = {.mean[TRACK_RATE] = rate, .scale_s = sqrt(variance)};
+    double lever[TRACK_STATES] = {[TRACK_RATE] = 1};
+
+    for (enum direction direction = OUTBOUND; direction <= INBOUND; direction++) {
+        const struct lane *lane = &filter->lanes[direction];
+        double sign = sign_of(direction);
+        double age_s = filter->epoch_s - lane->sums.time / lane->sums.count;
+        double transit_s = lane->sums.transit / lane->sums.count + sign * rate * age_s;
+
+        track.mean[TRACK_OFFSET] += sign * transit_s / 2;
+        track.mean[TRACK_DELAY] += transit_s / 2;
+        lever[TRACK_OFFSET] += age_s / 2;
+        lever[TRACK_DELAY] += sign * age_s / 2;
+    }
+    /* So few datagrams can agree by chance, so the noise is not taken to be far below the delay. */
+    track.scale_s = fmax(track.scale_s, 0.05 * track.mean[TRACK_DELAY]);
+    double doubt = 3 * track.scale_s * track.scale_s / variance;
+    for (int i = 0; i < TRACK_STATES; i++) {
+        for (int j = 0; j < TRACK_STATES; j++)
+            track.covariance[i][j] = doubt * rate_variance * (lever[i] * lever[j]);
+        if (i != TRACK_RATE)
+            track.covariance[i][i] += doubt * variance / (2 * FIRST_FIT_DATAGRAMS);
+    }
+    bank_start(&filter->bank, &track, 2 * FIRST_FIT_DATAGRAMS, filter->constant);
+    filter->started = true;
+}
+
+static void gather(struct link_filter *filter, struct lane *lane, double time_s, double transit_s)
+{
+    lane->sums.count++;
+    lane->sums.time += time_s;
+    lane->sums.transit += transit_s;
+    lane->sums.time_time += time_s * time_s;
+    lane->sums.time_transit += time_s * transit_s;
+    lane->sums.transit_transit += transit_s * transit_s;
+    lane->tightest.time_s = time_s;
+    lane->tightest.transit_s = transit_s;
+    filter->epoch_s = fmax(filter->epoch_s, time_s);
+    fit_first(filter);
+}
+
+/* No datagram arrives before it is sent, so each one caps sign · offset from then on. */
+static double cap_s(const struct link_filter *filter, enum direction direction, double time_s)
+{
+    const struct track *track = &filter->bank.mixture;
+    const struct lane *lane = &filter->lanes[direction];
+    double age_s = time_s - lane->tightest.time_s;
+    double stray = 2 * OSCILLATOR_STRAY + 5 * sqrt(fabs(track->covariance[1][1])) +
+                   OSCILLATOR_AGING_PER_S * fabs(age_s);
+
+    return lane->tightest.transit_s + sign_of(direction) * track->mean[TRACK_RATE] * age_s +
+           stray * fabs(age_s);
+}
+
+/* A datagram came sooner than any track allows. If both directions gain, the path got shorter. If
+ * one gains what the other loses, a clock jumped. */
+static void note_early(struct link_filter *filter, enum direction direction, double time_s,
+                       double residual_s)
+{
+    struct lane *lane = &filter->lanes[direction];
+    struct lane *opposite = &filter->lanes[!direction];
+
+    if (lane->early.count++ == 0)
+        lane->early.since_s = time_s;
+    lane->early.pardon = 8;
+    lane->early.residual_s = residual_s;
+
+    if (opposite->early.count > 0) {
+        bank_shift(&filter->bank, (residual_s + opposite->early.residual_s) / 2, 0);
+    } else if (lane->early.count < EARLY_STRIKES) {
+        return;
+    } else if (opposite->late.count >= 2 && residual_s < -5e-6) {
+        link_filter_reset(filter, true);
+        return;
+    } else {
+        bank_shift(&filter->bank, residual_s / 2, residual_s / 2);
+    }
+    lane->early.count = opposite->early.count = 0;
+}
+
+/* One direction has stayed clear of the floor for a long run. If both rose alike and are no
+ * noisier than before, the path got longer. Anything else is waited out as a queue. */
+static void note_late_run(struct link_filter *filter, const struct lane *lane, double time_s)
+{
+    struct lane *out = &filter->lanes[OUTBOUND];
+    struct lane *in = &filter->lanes[INBOUND];
+    double scale_s = filter->bank.mixture.scale_s;
+
+    if (out->late.count >= LATE_RUN_BELIEVED && in->late.count >= LATE_RUN_BELIEVED) {
+        double lowest_s = (out->late.lowest_s + in->late.lowest_s) / 2;
+        double mean_s = (out->late.sum_s + in->late.sum_s) / (out->late.count + in->late.count);
+
+        if (fabs(out->late.lowest_s - in->late.lowest_s) < scale_s &&
+            mean_s - lowest_s < 3 * scale_s) {
+            bank_shift(&filter->bank, lowest_s, 0);
+            out->late.count = in->late.count = 0;
+            return;
+        }
+    }
+    /* A young filter has little to defend, and may simply have misjudged the noise. */
+    if (time_s - lane->late.since_s > fmin(QUEUE_PATIENCE_S, lane->late.since_s))
+        link_filter_reset(filter, false);
+}
+
+/* Returns whether the datagram says anything about the clocks. */
+static bool screen(struct link_filter *filter, enum direction direction, double time_s,
+                   const struct observation *observation)
+{
+    const struct bank *bank = &filter->bank;
+    const struct track *leader = &bank->tracks[bank->leader];
+    struct lane *lane = &filter->lanes[direction];
+    double blur_s = track_noise_blur_s(leader, bank->shape);
+    double variance;
+    double residual_s = track_residual_s(leader, observation, &variance);
+
+    if (residual_s < -0.5 * leader->scale_s) {
+        double widest;
+        double wide_s = track_residual_s(&bank->tracks[bank->constant ? 0 : BANK_WANDERS - 1],
+                                         observation, &widest);
+
+        if (fmax(wide_s, residual_s) < -5 * sqrt(fmax(widest, variance) + blur_s * blur_s)) {
+            note_early(filter, direction, time_s, residual_s);
+            return false;
+        }
+    }
+    if (lane->early.count > 0 && --lane->early.pardon == 0)
+        lane->early.count = 0;
+
+    if (residual_s < 0.6 * leader->scale_s + 2 * sqrt(variance)) {
+        lane->late.count = 0;
+        return true;
+    }
+    if (lane->late.count++ == 0) {
+        lane->late.since_s = time_s;
+        lane->late.lowest_s = residual_s;
+        lane->late.sum_s = 0;
+    }
+    lane->late.lowest_s = fmin(lane->late.lowest_s, residual_s);
+    lane->late.sum_s += residual_s;
+    if (lane->late.count < LATE_RUN_IGNORED)
+        return true;
+    if (lane->late.count >= LATE_RUN_BELIEVED)
+        note_late_run(filter, lane, time_s);
+    return false;
+}
+
+void link_filter_add(struct link_filter *filter, enum direction direction, struct instant sent,
+                     struct instant received)
+{
+    struct instant ours = direction == OUTBOUND ? sent : received;
+    struct instant theirs = direction == OUTBOUND ? received : sent;
+    struct lane *lane = &filter->lanes[direction];
+
+    if (filter->lanes[OUTBOUND].sums.count + filter->lanes[INBOUND].sums.count == 0) {
+        filter->origin = ours;
+        filter->origin_offset_ns = instant_diff_ns(theirs, ours);
+    }
+    if (filter->quarantine > 0)
+        filter->quarantine--;
+
+    double time_s = instant_diff_s(ours, filter->origin);
+    double transit_s =
+        sign_of(direction) * instant_diff_s(theirs, instant_add_ns(ours, filter->origin_offset_ns));
+    if (!filter->started) {
+        gather(filter, lane, time_s, transit_s);
+        return;
+    }
+
+    if (time_s > filter->epoch_s) {
+        bank_predict(&filter->bank, time_s - filter->epoch_s);
+        filter->epoch_s = time_s;
+    }
+    struct observation observation = {sign_of(direction), time_s - filter->epoch_s, transit_s};
+    bool telling = screen(filter, direction, time_s, &observation);
+    if (!filter->started)
+        return;
+    if (transit_s < cap_s(filter, direction, time_s)) {
+        lane->tightest.time_s = time_s;
+        lane->tightest.transit_s = transit_s;
+    }
+    if (telling)
+        bank_update(&filter->bank, &observation);
+
+    /* Start again from a state that cannot be, or from a round trip that took less than no time. */
+    const struct track *track = &filter->bank.mixture;
+    double round_trip_s = cap_s(filter, OUTBOUND, time_s) + cap_s(filter, INBOUND, time_s);
+    if (!(fabs(track->mean[TRACK_RATE]) < RATE_MAX) || !(track->covariance[0][0] >= 0) ||
+        !(track->scale_s < 1e3))
+        link_filter_reset(filter, false);
+    else if (round_trip_s < -1e-4)
+        link_filter_reset(filter, true);
+}
+
+bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,
+                         struct link_view *view)
+{
+    if (!filter->started || filter->quarantine > 0)
+        return false;
+
+    const struct bank *bank = &filter->bank;
+    const struct track *track = &bank->mixture;
+    const double(*p)[TRACK_STATES] = track->covariance;
+    double time_s = instant_diff_s(now, filter->origin);
+    double ahead_s = time_s - filter->epoch_s;
+    double offset_s;
+
+    bank_estimate(bank, links, &offset_s, &view->rate);
+    offset_s += view->rate * ahead_s;
+    view->seen = instant_add_s(instant_add_ns(now, filter->origin_offset_ns), offset_s);
+    view->sigma_s = sqrt(fabs(p[0][0] + ahead_s * (2 * p[0][1] + ahead_s * p[1][1])));
+    view->rate_sigma = sqrt(fabs(p[1][1]));
+    view->delay_s = fmax(track->mean[TRACK_DELAY] - track_noise_blur_s(track, bank->shape), 0);
+    view->mean_delay_s = track->mean[TRACK_DELAY] + track_noise_mean_s(track, bank->shape);
+    view->above_s = cap_s(filter, OUTBOUND, time_s) - offset_s + TIMESTAMP_SLACK_S;
+    view->below_s = cap_s(filter, INBOUND, time_s) + offset_s + TIMESTAMP_SLACK_S;
+    return fabs(view->rate) < RATE_MAX;
+}

@@ -1,0 +1,71 @@
+/* One neighbour's hardware clock as seen from here, from datagrams in both directions over one
+ * path. It starts the bank of tracks, and tells queues, new routes and clock jumps apart. */
+#ifndef CHRONOSYNC_CORE_LINK_H
+#define CHRONOSYNC_CORE_LINK_H
+
+#include "core/bank.h"
+#include "core/instant.h"
+
+/* How far one oscillator may stray at once from the rate last measured, and how fast from there.
+ * The error bound rests on these. */
+#define OSCILLATOR_STRAY 2e-6
+#define OSCILLATOR_AGING_PER_S 1e-9
+
+enum direction {
+    OUTBOUND,
+    INBOUND,
+};
+
+/* What is kept about one direction. Times are on our θ, relative to the origin. */
+struct lane {
+    struct lane_sums {
+        double count, time, transit, time_time, time_transit, transit_transit;
+    } sums; /* for the first fit */
+    struct {
+        double time_s, transit_s;
+    } tightest; /* the datagram that limits the offset most */
+    struct {
+        unsigned count;
+        double since_s, lowest_s, sum_s;
+    } late; /* the present run of datagrams that stayed clear of the floor */
+    struct {
+        unsigned count, pardon;
+        double since_s, residual_s;
+    } early; /* recent datagrams that came sooner than seemed possible */
+};
+
+/* All zero is an empty filter. */
+struct link_filter {
+    struct bank bank;
+    struct lane lanes[2];
+    struct instant origin;
+    int64_t origin_offset_ns;
+    double epoch_s;
+    bool started;
+    bool constant;       /* set by the owner: the offset has no rate */
+    unsigned quarantine; /* datagrams still to come after a jump before the filter is believed */
+};
+
+struct link_view {
+    struct instant seen; /* their θ, if the path is symmetric */
+    double rate;         /* dθ_theirs/dθ_ours - 1 */
+    double sigma_s;
+    double rate_sigma;
+    double delay_s; /* the shortest */
+    double mean_delay_s;
+    double below_s; /* whatever the path, their θ is within [seen - below, seen + above] */
+    double above_s;
+};
+
+/* `sent` is on the sender's hardware clock, and `received` on the receiver's. */
+void link_filter_add(struct link_filter *filter, enum direction direction, struct instant sent,
+                     struct instant received);
+
+/* Returns false until enough datagrams have crossed. `links` is as for bank_estimate. */
+bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,
+                         struct link_view *view);
+
+/* Forgets everything. After a `jump` it waits longer before it predicts again. */
+void link_filter_reset(struct link_filter *filter, bool jump);
+
+#endif

@@ -1,0 +1,367 @@
+/* Joining, founding, moving to another group, and the state that results. */
+#include "core/glide.h"
+#include "core/node_private.h"
+#include "core/precedence.h"
+
+#include <math.h>
+
+#define LISTEN_SAMPLES 6
+#define ALONE_SAMPLES 20
+/* How long a neighbour that is still being measured holds up our first decisions. */
+#define WAIT_SAMPLES 60
+#define WAIT_ESTABLISHED_SAMPLES 400
+#define FOUNDING_WAIT_SAMPLES 120
+#define BURST_SAMPLES_MAX 300
+#define BURST_AFTER_SAMPLES 24
+#define OUTRANKED_SAMPLES 6
+#define PROBATION_SAMPLES_MIN 24
+#define PROBATION_SAMPLES 400
+#define PROBATION_S 120.0
+#define SETTLED_RATE 2e-6
+#define PROMOTION_RATE 1e-8
+/* A group's hosts move one after another, and start their glide together after this long. */
+#define GLIDE_GRACE_TIMEOUTS 5
+#define BOUND_MEMORY_TIMEOUTS 4
+
+/* What the edges say at this moment. */
+struct survey {
+    unsigned used;
+    bool waiting;             /* for a neighbour that may yet join us, or we it */
+    bool waiting_established; /* for one that has an ensemble */
+    bool rates_settled;
+    double senior_rate; /* the mean over the edges on which we follow */
+    double senior_rate_sigma;
+    double child_radius_s;
+    const struct neighbor *parent;
+};
+
+static bool awaited(const struct neighbor *neighbor, struct instant now, unsigned samples)
+{
+    return !neighbor->edge.used && neighbor->edge.kind != EDGE_OTHER_DRIFT &&
+           neighbor->age < samples && neighbor->unanswered <= 2 * ROSTER_PATIENCE &&
+           !contact_silent(&neighbor->contact, now);
+}
+
+static struct survey take_survey(const struct node *node, struct instant now)
+{
+    struct survey survey = {.rates_settled = true};
+    unsigned seniors = 0;
+
+    ROSTER_EACH (&node->roster, neighbor) {
+        const struct edge *edge = &neighbor->edge;
+        const struct sample *sample = &neighbor->theirs.sample;
+
+        survey.waiting |= awaited(neighbor, now, WAIT_SAMPLES);
+        survey.waiting_established |= sample_established(sample) && edge->kind < EDGE_LISTENING &&
+                                      awaited(neighbor, now, WAIT_ESTABLISHED_SAMPLES);
+        if (!edge->used)
+            continue;
+        survey.used++;
+        if (edge->seniority <= 0 && fabs(edge->rate) > SETTLED_RATE + 3 * edge->rate_sigma)
+            survey.rates_settled = false;
+        if (edge->seniority < 0) {
+            seniors++;
+            survey.senior_rate += (edge->rate - survey.senior_rate) / seniors;
+            survey.senior_rate_sigma += (edge->rate_sigma - survey.senior_rate_sigma) / seniors;
+        }
+        if (sample->id == node->keeper.census.parent)
+            survey.parent = neighbor;
+        if (census_is_child(&node->keeper, &node->roster, neighbor)) {
+            double radius_s = sample->flags & MESSAGE_BOUNDED
+                                  ? fmaxf(sample->reference.high_s, -sample->reference.low_s)
+                                  : fabs(edge->phase_s) + 3 * edge->sigma_s;
+
+            survey.child_radius_s = fmax(survey.child_radius_s, radius_s);
+        }
+    }
+    return survey;
+}
+
+static double timeout_s(const struct node *node)
+{
+    double longest_s = pace_timeout_s(&node->pace, 0);
+
+    ROSTER_EACH (&node->roster, neighbor)
+        if (neighbor->edge.used)
+            longest_s = fmax(longest_s, neighbor->contact.timeout_s);
+    return longest_s;
+}
+
+static void set_role(struct node *node, enum role role)
+{
+    node->membership.role = role;
+    node->membership.probation = 0;
+}
+
+static void found(struct node *node)
+{
+    census_found(&node->keeper, random_next(&node->random) | 1, node->motion.law.software);
+}
+
+static void take_second(struct node *node, const struct neighbor *neighbor)
+{
+    struct motion *motion = &node->motion;
+
+    timebase_set(&motion->timebase, node->sent.log_second + neighbor->edge.rate);
+    motion->law.drift_estimate = exp(-motion->timebase.log_second);
+    motion->law.clock_error_s = 0;
+}
+
+/* Hosts that were together before the move stay together while they slew. */
+static struct glide plan_glide(const struct node *node, int64_t amount_ns)
+{
+    struct instant software = node->motion.law.software;
+    double amount_s = (double)amount_ns * 1e-9;
+    struct glide glide = {software, amount_ns, (float)(node->settings.max_slew_ppm * 1e-6)};
+
+    ROSTER_EACH (&node->roster, neighbor) {
+        const struct glide *theirs = &neighbor->theirs.sample.glide;
+
+        if (theirs->amount_ns != 0 && instant_diff_ns(theirs->start, software) > 0 &&
+            instant_diff_s(theirs->start, software) < 2 * GLIDE_GRACE_TIMEOUTS * timeout_s(node) &&
+            fabs((double)theirs->amount_ns * 1e-9 - amount_s) < 4 * node->settings.tolerance_s)
+            return (struct glide){theirs->start, amount_ns, fminf(theirs->slew, glide.slew)};
+    }
+    if (node->keeper.census.size > 1 && amount_s > node->settings.step_threshold_s)
+        glide.start = instant_add_s(software, GLIDE_GRACE_TIMEOUTS * timeout_s(node));
+    return glide;
+}
+
+static void move_to(struct node *node, const struct neighbor *neighbor, const char *reason,
+                    struct instant now)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+    struct law *law = &node->motion.law;
+    struct instant time = instant_add_ns(law->software, glide_left_ns(&node->glide, law->software));
+    /* The edge compares held samples; ours has been corrected since. */
+    double held_s = law_hold_s(law->target_drift, exp(node->sent.log_second + neighbor->edge.rate) *
+                                                      instant_diff_s(now, node->sent.hardware));
+
+    law->software = instant_add_s(node->sent.software, neighbor->edge.phase_s + held_s);
+
+    double amount_s = instant_diff_s(law->software, time);
+    bool far = fabs(amount_s) > node->settings.step_threshold_s;
+    bool slewed =
+        node->membership.running && !(far && (amount_s > 0 || node->settings.step_backward));
+
+    node->glide =
+        slewed ? plan_glide(node, instant_diff_ns(time, law->software)) : (struct glide){0};
+    node->bound = (struct bound){0};
+    node->membership.outranked = 0;
+    if (sample_established(sample) || node->membership.running) {
+        take_second(node, neighbor);
+        set_role(node, ROLE_FOLLOWER);
+        census_join(&node->keeper, sample, now);
+    } else if (node->membership.role != ROLE_LISTENER) {
+        set_role(node, ROLE_MEMBER);
+        found(node);
+    }
+    /* Every edge was about the old time. */
+    ROSTER_EACH (&node->roster, other)
+        other->edge = (struct edge){.kind = EDGE_UNMEASURED};
+    report_event(node, (struct node_event){.kind = NODE_EVENT_MOVE,
+                                           .amount_s = amount_s,
+                                           .slewed = slewed,
+                                           .reason = reason,
+                                           .neighbor = sample->id,
+                                           .address = neighbor->contact.address});
+}
+
+/* Whether the neighbour belongs to a group that ours cannot simply be averaged with. */
+static bool rival(const struct node *node, const struct neighbor *neighbor)
+{
+    const struct edge *edge = &neighbor->edge;
+    const struct sample *sample = &neighbor->theirs.sample;
+
+    if (edge->kind != EDGE_LISTENING)
+        return edge->kind == EDGE_TIME_APART || edge->kind == EDGE_RATE_APART;
+    return node->sent.role == ROLE_LISTENER &&
+           (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);
+}
+
+/* Moves to the best of the groups that have precedence over ours. Returns whether it did. */
+static bool yield(struct node *node, const struct survey *survey, struct instant now)
+{
+    struct membership *membership = &node->membership;
+    const struct neighbor *best = NULL;
+    const char *reason = NULL;
+
+    ROSTER_EACH (&node->roster, neighbor) {
+        if (!rival(node, neighbor))
+            continue;
+
+        const struct sample *sample = &neighbor->theirs.sample;
+        struct precedence verdict = precedence_between(&node->sent, sample, neighbor->edge.phase_s);
+        if (verdict.winner >= 0) {
+            /* A newcomer that brings the right date still keeps the ensemble's second. */
+            if (membership->role == ROLE_LISTENER && sample_established(sample))
+                take_second(node, neighbor);
+        } else if (!best || precedence_between(&best->theirs.sample, sample,
+                                               neighbor->edge.phase_s - best->edge.phase_s)
+                                    .winner < 0) {
+            best = neighbor;
+            reason = verdict.reason;
+        }
+    }
+    membership->outranked = best ? membership->outranked + 1 : 0;
+    if (!best)
+        return false;
+
+    /* A clock that is in use moves only for a verdict that lasts. A new one waits a little for
+     * neighbours that may have a better claim. */
+    unsigned patience = membership->running           ? OUTRANKED_SAMPLES
+                        : survey->waiting_established ? 2
+                                                      : 0;
+    if (membership->outranked <= patience)
+        return false;
+    move_to(node, best, reason, now);
+    return true;
+}
+
+static bool probation_over(const struct membership *membership, const struct survey *survey,
+                           struct instant now)
+{
+    bool served = membership->probation >= PROBATION_SAMPLES ||
+                  (membership->probation >= PROBATION_SAMPLES_MIN &&
+                   instant_diff_s(now, membership->probation_start) > PROBATION_S);
+
+    return membership->running && served &&
+           fabs(survey->senior_rate) < PROMOTION_RATE + survey->senior_rate_sigma;
+}
+
+static void review_role(struct node *node, const struct survey *survey, struct instant now)
+{
+    struct membership *membership = &node->membership;
+
+    if (membership->role == ROLE_LISTENER) {
+        if (membership->samples >= LISTEN_SAMPLES && !survey->waiting_established &&
+            membership->outranked == 0) {
+            set_role(node, ROLE_MEMBER);
+            found(node);
+        }
+    } else if (survey->used == 0) {
+        if (membership->running)
+            set_role(node, membership->role == ROLE_MEMBER ? ROLE_RETURNING : membership->role);
+        else if (node->keeper.census.parent == 0)
+            set_role(node, ROLE_MEMBER);
+    } else if (membership->role != ROLE_MEMBER) {
+        if (membership->probation++ == 0)
+            membership->probation_start = now;
+        if (probation_over(membership, survey, now))
+            set_role(node, ROLE_MEMBER);
+    }
+}
+
+/* The root is the first to know that a new ensemble has converged; the word spreads from it. */
+static void review_first_synchronization(struct node *node, const struct survey *survey)
+{
+    struct membership *membership = &node->membership;
+    struct census *census = &node->keeper.census;
+    double limit_s = node->settings.tolerance_s / 2;
+
+    if (survey->used == 0)
+        return;
+    membership->founding += membership->founding < FOUNDING_WAIT_SAMPLES;
+    if (!survey->rates_settled || survey->waiting_established ||
+        (survey->waiting && membership->founding < FOUNDING_WAIT_SAMPLES))
+        census->spread_s = CENSUS_UNSETTLED_S;
+
+    if (census->parent == 0)
+        membership->running = census->spread_s < limit_s && census->subtree > 1;
+    else if (survey->parent && (survey->parent->theirs.sample.flags & MESSAGE_RUNNING))
+        membership->running = node->bound.current.valid && survey->rates_settled &&
+                              fabs(survey->parent->edge.phase_s) < limit_s;
+    /* A newcomer may have brought the date to hosts that were running before it. */
+    ROSTER_EACH (&node->roster, neighbor)
+        if (census->parent == 0 && neighbor->edge.used &&
+            (neighbor->theirs.sample.flags & MESSAGE_RUNNING))
+            membership->running = true;
+    if (membership->running)
+        pace_hurry(&node->pace, BURST_AFTER_SAMPLES);
+}
+
+static enum node_state judge_state(const struct node *node, const struct survey *survey)
+{
+    const struct membership *membership = &node->membership;
+    double lead_s = (double)glide_left_ns(&node->glide, node->motion.law.software) * 1e-9;
+
+    if (!membership->running) {
+        bool alone = membership->role == ROLE_MEMBER && survey->used == 0 &&
+                     (membership->state == NODE_ALONE ||
+                      (membership->samples >= ALONE_SAMPLES && !survey->waiting));
+
+        return alone ? NODE_ALONE : NODE_JOINING;
+    }
+    if (fabs(lead_s) > node->settings.tolerance_s / 2)
+        return NODE_JOINING;
+    if (survey->used > 0 && node->bound.current.valid)
+        return NODE_SYNCHRONIZED;
+    /* Just after a move, the new edges take a moment. */
+    if (!node->bound.current.valid && membership->role == ROLE_FOLLOWER &&
+        node->keeper.census.parent != 0)
+        return NODE_JOINING;
+    return NODE_HOLDOVER;
+}
+
+/* If every link reports a jump, it was probably our own clock, and the bound means nothing. */
+static void review_bound(struct node *node, const struct survey *survey)
+{
+    if (survey->used == 0) {
+        ROSTER_EACH (&node->roster, neighbor)
+            if (neighbor_disturbed(neighbor) && neighbor_answers(neighbor))
+                node->bound = (struct bound){0};
+    } else if (node->keeper.census.parent == 0 && node->membership.running) {
+        bound_lead(&node->bound, node->keeper.census.ensemble, motion_moment(&node->motion),
+                   survey->child_radius_s, BOUND_MEMORY_TIMEOUTS * timeout_s(node));
+    } else if (survey->parent && node->bound.ensemble != node->keeper.census.ensemble) {
+        membership_hear(node, survey->parent);
+    }
+}
+
+void membership_hear(struct node *node, const struct neighbor *neighbor)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+    const struct edge *edge = &neighbor->edge;
+    struct link_view view;
+
+    if (sample->id == node->keeper.census.parent && edge->used &&
+        sample->census.ensemble == node->keeper.census.ensemble &&
+        (sample->flags & MESSAGE_BOUNDED) &&
+        neighbor_view(neighbor, node->motion.hardware, 1, &view))
+        bound_follow(&node->bound, sample, &view, motion_moment(&node->motion),
+                     node->motion.law.software, fabs(edge->rate) + 5 * edge->rate_sigma,
+                     BOUND_MEMORY_TIMEOUTS * timeout_s(node));
+}
+
+void membership_review(struct node *node, struct instant now)
+{
+    struct membership *membership = &node->membership;
+
+    membership->samples += membership->samples < UINT16_MAX;
+    if (membership->role != ROLE_LISTENER) {
+        census_update(&node->keeper, &node->roster, now);
+        if (census_expire(&node->keeper, now, timeout_s(node))) {
+            found(node);
+            census_update(&node->keeper, &node->roster, now);
+        }
+    }
+
+    struct survey survey = take_survey(node, now);
+    if (yield(node, &survey, now)) {
+        survey = (struct survey){.waiting = true};
+    } else {
+        review_role(node, &survey, now);
+        if (!membership->running)
+            review_first_synchronization(node, &survey);
+        review_bound(node, &survey);
+    }
+    if (glide_remaining_s(&node->glide, node->motion.law.software) == 0)
+        node->glide = (struct glide){0};
+
+    enum node_state state = judge_state(node, &survey);
+    if (state != membership->state)
+        report_event(node, (struct node_event){.kind = NODE_EVENT_STATE, .state = state});
+    membership->state = state;
+    if (state == NODE_JOINING && !membership->running && membership->samples < BURST_SAMPLES_MAX)
+        pace_hurry(&node->pace, 1);
+}

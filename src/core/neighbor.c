@@ -1,0 +1,246 @@
+#include "core/neighbor.h"
+
+#include <math.h>
+
+/* Multicast that takes this long is being held back, as by an access point. */
+#define MULTICAST_SLOW_S 5e-3
+/* The likely size of a multicast path's bias, if it has one, as a share of its delay. */
+#define BIAS_SHARE 0.3
+
+void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term)
+{
+    *neighbor = (struct neighbor){
+        .contact.id = id,
+        .ours = {.id = id, .term = term},
+        .announced = NEIGHBOR_MEASURING,
+        .bias.constant = true,
+    };
+}
+
+bool contact_silent(const struct contact *contact, struct instant now)
+{
+    return instant_diff_s(now, contact->heard) > contact->timeout_s;
+}
+
+bool neighbor_answers(const struct neighbor *neighbor)
+{
+    return neighbor->theirs.entry.id != 0;
+}
+
+static bool path_alive(const struct neighbor *neighbor, const struct path *path, struct instant now)
+{
+    const struct stamp *last = path_last_arrival(path);
+
+    return last->sequence != 0 &&
+           instant_diff_s(now, last->hardware) < neighbor->contact.timeout_s / 2;
+}
+
+/* Two hosts that share several LANs measure over one. Both take the LAN to which the host with
+ * the lower id gives the lowest number. */
+static bool choose_channel(struct neighbor *neighbor, uint64_t own_id,
+                           const struct message *message, const struct arrival *arrival)
+{
+    struct contact *contact = &neighbor->contact;
+
+    if (arrival->channel == contact->channel && message->channel == neighbor->their_channel)
+        return true;
+
+    bool preferred = own_id < contact->id ? arrival->channel < contact->channel
+                                          : message->channel < neighbor->their_channel;
+    if (!sequence_after(message->sample.sequence + 1, neighbor->theirs.sample.sequence) ||
+        (!preferred && path_alive(neighbor, &neighbor->multicast, arrival->received)))
+        return false;
+    contact->channel = arrival->channel;
+    neighbor->their_channel = message->channel;
+    neighbor->multicast = (struct path){0};
+    link_filter_reset(&neighbor->bias, false);
+    return true;
+}
+
+/* Takes the clocks out of a unicast datagram with the multicast estimate. What is left is the
+ * multicast path's bias, which keeps still, so that rare datagrams are enough to find it. */
+static void calibrate(struct neighbor *neighbor, const struct crossing *crossing)
+{
+    bool outbound = crossing->direction == OUTBOUND;
+    struct instant ours = outbound ? crossing->sent : crossing->received;
+    struct link_view view;
+
+    if (!link_filter_predict(&neighbor->multicast.filter, ours, 1, &view))
+        return;
+
+    int64_t offset_ns = instant_diff_ns(ours, view.seen);
+    link_filter_add(&neighbor->bias, crossing->direction,
+                    outbound ? ours : instant_add_ns(crossing->sent, offset_ns),
+                    outbound ? instant_add_ns(crossing->received, offset_ns) : ours);
+}
+
+static void measure(struct neighbor *neighbor, struct path *path, const struct crossing *crossing)
+{
+    unsigned quarantine = path->filter.quarantine;
+
+    link_filter_add(&path->filter, crossing->direction, crossing->sent, crossing->received);
+    if (path->filter.quarantine > quarantine) {
+        /* The other path may not notice for a while, unless it is the busier one. */
+        if (path == &neighbor->multicast || neighbor_needs_unicast(neighbor))
+            neighbor_disturb(neighbor);
+    } else if (path == &neighbor->unicast) {
+        calibrate(neighbor, crossing);
+    }
+}
+
+bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct message *message,
+                      const struct entry *entry, const struct arrival *arrival,
+                      const struct stamp_log departures[CHANNELS_MAX])
+{
+    const struct sample *sample = &message->sample;
+    bool unicast = sample->flags & MESSAGE_UNICAST;
+    struct path *path = unicast ? &neighbor->unicast : &neighbor->multicast;
+
+    if (!unicast && !choose_channel(neighbor, own_id, message, arrival))
+        return false;
+    if (!sequence_after(sample->sequence, path_last_arrival(path)->sequence))
+        return false;
+
+    bool receipted = entry && (unicast || entry->receipt_channel == arrival->channel);
+    struct crossing crossings[PATH_CROSSINGS_MAX];
+    unsigned count = path_receive(
+        path, message, arrival->received, receipted ? &entry->receipt : NULL,
+        unicast ? &neighbor->unicast_departures : &departures[arrival->channel], crossings);
+    /* Only a host that answers is known to be there now, and not a recording. */
+    for (unsigned i = 0; entry && i < count; i++)
+        measure(neighbor, path, &crossings[i]);
+
+    neighbor->contact.received++;
+    /* A greeting names nobody, although another copy of the same sample may. */
+    bool fuller = entry && sample->sequence == neighbor->theirs.sample.sequence;
+    if (!sequence_after(sample->sequence, neighbor->theirs.sample.sequence) && !fuller)
+        return true;
+    if (!fuller && (!unicast || !path_alive(neighbor, &neighbor->multicast, arrival->received)))
+        neighbor->contact.address = arrival->source;
+    if (contact_silent(&neighbor->contact, arrival->received))
+        neighbor->age = 0;
+    neighbor->contact.heard = arrival->received;
+    neighbor->theirs = (struct edge_end){*sample, entry ? *entry : (struct entry){0}};
+    neighbor->unanswered = entry ? 0 : neighbor->unanswered + 1;
+    return true;
+}
+
+/* Removes the bias in so far as it is likely to be real: most paths have none, and would only gain
+ * the noise of its estimate. */
+static void correct(const struct neighbor *neighbor, struct instant now, struct link_view *view)
+{
+    struct link_view bias;
+
+    if (!link_filter_predict(&neighbor->bias, now, 1, &bias))
+        return;
+
+    double bias_s = instant_diff_s(bias.seen, now);
+    double noise = 2 * bias.sigma_s * bias.sigma_s + 1e-20;
+    double prior = pow(BIAS_SHARE * view->mean_delay_s, 2);
+    double gain = prior / (prior + noise);
+    double against = sqrt(1 + prior / noise) * exp(-gain * bias_s * bias_s / (2 * noise));
+    double share = gain / (1 + against);
+
+    view->seen = instant_add_s(view->seen, share * bias_s);
+    view->sigma_s = sqrt(view->sigma_s * view->sigma_s + share * bias.sigma_s * bias.sigma_s);
+    view->below_s += share * bias_s;
+    view->above_s -= share * bias_s;
+}
+
+/* Their errors are not independent, so the better view gets far more than its share. */
+static void combine(struct link_view *view, const struct link_view *other)
+{
+    double ratio = (other->sigma_s + 1e-12) / (view->sigma_s + 1e-12);
+    double share = 1 / (1 + ratio * ratio * ratio * ratio);
+    double gap_s = instant_diff_s(other->seen, view->seen);
+    double rate_ratio = (other->rate_sigma + 1e-15) / (view->rate_sigma + 1e-15);
+
+    view->seen = instant_add_s(view->seen, share * gap_s);
+    view->rate += (other->rate - view->rate) / (1 + pow(rate_ratio, 4));
+    view->sigma_s = fmin(view->sigma_s, other->sigma_s);
+    view->rate_sigma = fmin(view->rate_sigma, other->rate_sigma);
+    view->delay_s = share > 0.5 ? other->delay_s : view->delay_s;
+    view->above_s = fmin(view->above_s, other->above_s + gap_s) - share * gap_s;
+    view->below_s = fmin(view->below_s, other->below_s - gap_s) + share * gap_s;
+}
+
+bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned links,
+                   struct link_view *view)
+{
+    struct link_view unicast;
+    bool has_unicast = link_filter_predict(&neighbor->unicast.filter, now, links, &unicast);
+
+    if (has_unicast && neighbor->wants_unicast) {
+        *view = unicast;
+        return true;
+    }
+    if (!link_filter_predict(&neighbor->multicast.filter, now, links, view))
+        return false;
+    correct(neighbor, now, view);
+    if (has_unicast)
+        combine(view, &unicast);
+    return true;
+}
+
+static bool multicast_poor(const struct neighbor *neighbor, struct instant now)
+{
+    struct link_view view;
+
+    if (!path_alive(neighbor, &neighbor->multicast, now))
+        return true;
+    if (link_filter_predict(&neighbor->multicast.filter, now, 1, &view))
+        return view.mean_delay_s > MULTICAST_SLOW_S;
+    /* It may not hear our multicast, although we hear its. */
+    return neighbor->wants_unicast
+               ? neighbor->age > 8
+               : neighbor->age > 16 && !neighbor_disturbed(neighbor) && neighbor_answers(neighbor);
+}
+
+void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links)
+{
+    struct entry *entry = &neighbor->ours;
+    bool silent = contact_silent(&neighbor->contact, now);
+    struct link_view view;
+
+    if (neighbor_answers(neighbor) && neighbor->theirs.entry.term != entry->term_heard) {
+        entry->term_heard = neighbor->theirs.entry.term;
+        neighbor->ledger.total = 0;
+    }
+    neighbor->age += neighbor->age < UINT16_MAX;
+    neighbor->wants_unicast = !silent && multicast_poor(neighbor, now);
+    entry->heard = neighbor->theirs.sample.sequence;
+    entry->ledger = ledger_reading(&neighbor->ledger);
+    entry->flags = neighbor->wants_unicast ? ENTRY_WANTS_UNICAST : 0;
+    if (silent || !neighbor_answers(neighbor) || !neighbor_view(neighbor, now, links, &view))
+        return;
+    entry->flags |= ENTRY_MEASURED;
+    entry->seen = view.seen;
+    entry->log_ratio = (float)log1p(view.rate);
+    entry->seen_sigma_s = (float)fmin(view.sigma_s, 1e6);
+    entry->ratio_sigma = (float)fmin(view.rate_sigma, 1);
+}
+
+void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry)
+{
+    *entry = neighbor->ours;
+    entry->receipt = *path_last_arrival(unicast ? &neighbor->unicast : &neighbor->multicast);
+    entry->receipt_channel = unicast ? 0 : neighbor->their_channel;
+}
+
+bool neighbor_needs_unicast(const struct neighbor *neighbor)
+{
+    return neighbor->wants_unicast || (neighbor->theirs.entry.flags & ENTRY_WANTS_UNICAST);
+}
+
+bool neighbor_disturbed(const struct neighbor *neighbor)
+{
+    return (neighbor->wants_unicast ? &neighbor->unicast : &neighbor->multicast)
+               ->filter.quarantine > 0;
+}
+
+void neighbor_disturb(struct neighbor *neighbor)
+{
+    link_filter_reset(&neighbor->multicast.filter, true);
+    link_filter_reset(&neighbor->unicast.filter, true);
+    neighbor->ours.flags &= (uint8_t)~ENTRY_MEASURED;
+}

@@ -1,0 +1,71 @@
+/* What is kept about one host that has a place in our messages. */
+#ifndef CHRONOSYNC_CORE_NEIGHBOR_H
+#define CHRONOSYNC_CORE_NEIGHBOR_H
+
+#include "core/node.h"
+#include "core/path.h"
+#include "core/timebase.h"
+
+/* What is known about any host that is heard. */
+struct contact {
+    uint64_t id; /* 0: a free place */
+    struct address address;
+    uint8_t channel;
+    struct instant heard;
+    double timeout_s;
+    uint64_t received;
+};
+
+struct neighbor {
+    struct contact contact;
+    struct edge edge;
+    struct ledger ledger;
+    struct edge_end theirs; /* the last message heard; its entry is zero unless it answers ours */
+    struct entry ours;      /* our entry in the last message sent */
+
+    unsigned age;        /* our samples since it was admitted or came back */
+    unsigned unanswered; /* its messages in a row that did not name us */
+    unsigned refusals;   /* our samples in a row that found it close, unrequited */
+    bool picked;         /* the roster keeps it */
+    bool wants_unicast;  /* we asked for that in `ours` */
+    enum neighbor_verdict announced;
+
+    uint8_t their_channel;
+    struct stamp_log unicast_departures;
+    struct path multicast;
+    struct path unicast;
+    struct link_filter bias; /* the unicast offset less the multicast one */
+};
+
+/* `term` should differ from that of any earlier record of the same host. */
+void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term);
+
+bool contact_silent(const struct contact *contact, struct instant now);
+
+/* Whether its last message named us, in reply to one of our recent ones. */
+bool neighbor_answers(const struct neighbor *neighbor);
+
+/* `entry` is the message's fresh entry for us, or NULL. `departures` has our multicast log for each
+ * channel. Returns false for a duplicate. */
+bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct message *message,
+                      const struct entry *entry, const struct arrival *arrival,
+                      const struct stamp_log departures[CHANNELS_MAX]);
+
+/* Its hardware clock by the better of the two paths. `links` is as for bank_estimate. */
+bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned links,
+                   struct link_view *view);
+
+/* Fills `ours` for a sample taken at `now`, apart from ENTRY_AGREED and the receipt. */
+void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links);
+
+/* Our entry for one copy of the last message. */
+void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry);
+
+/* Whether every sample should go to it by unicast. */
+bool neighbor_needs_unicast(const struct neighbor *neighbor);
+
+/* Whether its clock or ours jumped, and the link is being measured anew. */
+bool neighbor_disturbed(const struct neighbor *neighbor);
+void neighbor_disturb(struct neighbor *neighbor);
+
+#endif

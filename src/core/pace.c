@@ -1,0 +1,133 @@
+#include "core/pace.h"
+
+#include "core/law.h"
+#include "core/random.h"
+
+#include <math.h>
+#include <string.h>
+
+#define BURST_MIN_S 0.05
+#define BURST_MAX_S 0.1
+#define WELCOME_INTERVALS 16
+#define WELCOMES_MAX 64
+#define BITMAP_BITS (64 * PACE_BITMAP_WORDS)
+#define TIMEOUT_INTERVALS 12
+#define TIMEOUT_MIN_S 2.0
+
+/* The least mean interval that keeps a host under 300 datagrams a second. Many senders arrive
+ * less evenly than a few, and so need more room. */
+static double crowded_mean_s(unsigned crowd)
+{
+    return fmax(crowd / 255.0, (crowd - 6.0) / 170);
+}
+
+static double interval_s(const struct pace *pace, bool burst, double draw)
+{
+    double min_s = burst ? fmin(pace->min_s, BURST_MIN_S) : pace->min_s;
+    double max_s = burst ? fmin(pace->max_s, BURST_MAX_S) : pace->max_s;
+    double mean_s = crowded_mean_s(pace->crowd);
+
+    if (min_s + max_s < 2 * mean_s)
+        return law_timer_s(mean_s * 2 / 3, mean_s * 4 / 3, draw);
+    return law_timer_s(min_s, max_s, draw);
+}
+
+static struct instant planned(const struct pace *pace)
+{
+    return instant_add_s(pace->last, interval_s(pace, pace->burst > 0, pace->draw));
+}
+
+void pace_init(struct pace *pace, const struct node_settings *settings, struct instant now,
+               double draw)
+{
+    *pace = (struct pace){
+        .min_s = settings->timer_min_s,
+        .max_s = settings->timer_max_s,
+        .last = now,
+        .draw = draw,
+        .burst = 1,
+        .period_start = now,
+        .welcomes = WELCOMES_MAX,
+    };
+    pace->deadline = planned(pace);
+}
+
+void pace_hear(struct pace *pace, uint64_t id)
+{
+    uint64_t hash = random_mix(id);
+    unsigned word = (unsigned)(hash >> 6) % PACE_BITMAP_WORDS;
+    uint64_t bit = 1ULL << (hash % 64);
+
+    if (pace->heard[0][word] & bit)
+        return;
+    pace->bits += !(pace->heard[1][word] & bit);
+    pace->heard[0][word] |= bit;
+}
+
+unsigned pace_population(const struct pace *pace)
+{
+    return (unsigned)lround(-BITMAP_BITS * log1p(-fmin((double)pace->bits / BITMAP_BITS, 0.7)));
+}
+
+static void start_period(struct pace *pace, struct instant now)
+{
+    pace->bits = 0;
+    for (unsigned i = 0; i < PACE_BITMAP_WORDS; i++)
+        pace->bits += (unsigned)__builtin_popcountll(pace->heard[0][i]);
+    memcpy(pace->heard[1], pace->heard[0], sizeof(pace->heard[0]));
+    memset(pace->heard[0], 0, sizeof(pace->heard[0]));
+    pace->period_start = now;
+}
+
+bool pace_due(struct pace *pace, struct instant now, unsigned crowd)
+{
+    pace->crowd = crowd;
+    pace->deadline = planned(pace);
+    return instant_diff_s(pace->deadline, now) < 1e-3;
+}
+
+void pace_fired(struct pace *pace, struct instant now, double draw)
+{
+    if (instant_diff_s(now, pace->period_start) > pace_timeout_s(pace, 0) / 2)
+        start_period(pace, now);
+    if (pace->burst > 0)
+        pace->burst--;
+    else
+        pace->welcomes = fmin(pace->welcomes + 0.5, WELCOMES_MAX);
+    pace->last = now;
+    pace->draw = draw;
+    pace->deadline = planned(pace);
+}
+
+void pace_hurry(struct pace *pace, unsigned intervals)
+{
+    if (pace->burst <= intervals)
+        pace->burst = intervals + 1;
+}
+
+void pace_welcome(struct pace *pace, struct instant now)
+{
+    if (pace->burst >= WELCOME_INTERVALS || pace->welcomes < WELCOME_INTERVALS - pace->burst ||
+        interval_s(pace, true, 1) >= pace_steady_max_s(pace))
+        return;
+    pace->welcomes -= WELCOME_INTERVALS - pace->burst;
+    pace->burst = WELCOME_INTERVALS;
+    pace->deadline = planned(pace);
+    if (instant_diff_ns(pace->deadline, now) < 0)
+        pace->deadline = instant_add_s(now, pace->draw * BURST_MIN_S);
+}
+
+double pace_timer_max_s(const struct pace *pace)
+{
+    return interval_s(pace, pace->burst > 0, 1);
+}
+
+double pace_steady_max_s(const struct pace *pace)
+{
+    return interval_s(pace, false, 1);
+}
+
+double pace_timeout_s(const struct pace *pace, double timer_max_s)
+{
+    return fmax(TIMEOUT_INTERVALS * fmax(timer_max_s, pace_steady_max_s(pace)), TIMEOUT_MIN_S);
+}

@@ -1,0 +1,53 @@
+/* The datagrams between us and one neighbour, by multicast or by unicast. A datagram's departure
+ * is told in later ones and its arrival in the reply; this pairs them up. */
+#ifndef CHRONOSYNC_CORE_PATH_H
+#define CHRONOSYNC_CORE_PATH_H
+
+#include "core/link.h"
+#include "core/message.h"
+
+#define STAMP_LOG_SIZE 8
+#define PATH_CROSSINGS_MAX (MESSAGE_STAMPS + 1)
+
+/* The last few stamps. All zero is an empty log. */
+struct stamp_log {
+    struct stamp stamps[STAMP_LOG_SIZE];
+    unsigned newest;
+};
+
+struct path {
+    struct link_filter filter;
+    struct stamp_log arrivals;
+    uint32_t last_inbound; /* the newest datagram of each direction that has been paired up */
+    uint32_t last_outbound;
+};
+
+/* One datagram with both of its stamps. */
+struct crossing {
+    enum direction direction;
+    struct instant sent;
+    struct instant received;
+};
+
+/* Sequence numbers wrap, and 0 comes before all. */
+static inline bool sequence_after(uint32_t a, uint32_t b)
+{
+    return a != 0 && (b == 0 || (int32_t)(a - b) > 0);
+}
+
+/* Adds a stamp, or improves one that is there. */
+void stamp_log_put(struct stamp_log *log, struct stamp stamp);
+
+/* The newest stamps from before `sequence`, for a message's `departures`. */
+void stamp_log_before(const struct stamp_log *log, uint32_t sequence,
+                      struct stamp stamps[MESSAGE_STAMPS]);
+
+const struct stamp *path_last_arrival(const struct path *path);
+
+/* Notes a message's arrival, and returns the datagrams that it completes. `receipt` is its
+ * entry's, or NULL, and `departures` our own log for this path. */
+unsigned path_receive(struct path *path, const struct message *message, struct instant received,
+                      const struct stamp *receipt, const struct stamp_log *departures,
+                      struct crossing crossings[PATH_CROSSINGS_MAX]);
+
+#endif

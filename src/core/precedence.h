@@ -1,0 +1,20 @@
+/* When two groups are too far apart to be averaged, which one moves. */
+#ifndef CHRONOSYNC_CORE_PRECEDENCE_H
+#define CHRONOSYNC_CORE_PRECEDENCE_H
+
+#include "core/message.h"
+
+/* 2026-01-01: no clock that reads less can be right. */
+#define PLAUSIBLE_SINCE_NS (1767225600 * NS_PER_S)
+
+struct precedence {
+    int winner;         /* +1: the first group; -1: the second; 0: they are still counting */
+    const char *reason; /* as the loser would put it, completing "because ..." */
+};
+
+/* `lead_s` is how far the second host's time is ahead of the first's. Swapping the hosts gives
+ * the opposite winner. */
+struct precedence precedence_between(const struct sample *first, const struct sample *second,
+                                     double lead_s);
+
+#endif

@@ -1,0 +1,220 @@
+/* What a node tells its owner. Nothing here changes the protocol's course. */
+#include "core/glide.h"
+#include "core/node_private.h"
+
+#include <math.h>
+
+static const struct {
+    const char *name;
+    const char *reason;
+} verdicts[] = {
+    [NEIGHBOR_USED] = {"used", NULL},
+    [NEIGHBOR_MEASURING] = {"measuring", "the link is being measured; wait a moment"},
+    [NEIGHBOR_SILENT] = {"silent", "it has stopped sending; check its daemon and its cable"},
+    [NEIGHBOR_ONE_WAY] = {"one_way", "one-way link: we hear it, but it does not hear us; check its "
+                                     "firewall, and that it has our key"},
+    [NEIGHBOR_NOT_CHOSEN] = {"not_chosen", "the LAN has more hosts than one host measures; it is "
+                                           "reached through others, and nothing needs doing"},
+    [NEIGHBOR_NOISY] = {"noisy", "the link is too noisy for the tolerance; if this lasts, improve "
+                                 "the link or raise tolerance"},
+    [NEIGHBOR_DISTURBED] = {"disturbed", "its hardware clock or ours jumped, and the link is being "
+                                         "measured anew; if this recurs, check that clock"},
+    [NEIGHBOR_OTHER_DRIFT] = {"other_drift",
+                              "its target_drift differs from ours; give all hosts the same"},
+    [NEIGHBOR_JOINING] = {"joining", "one of us is still joining; wait a moment"},
+    [NEIGHBOR_TIME_APART] = {"time_apart",
+                             "its time is too far from ours to average, so one of us "
+                             "will move; if this lasts, check its clock and the path"},
+    [NEIGHBOR_RATE_APART] = {"rate_apart", "its rate is too far from ours to average, so one of us "
+                                           "will move; if this lasts, check its oscillator"},
+    [NEIGHBOR_REFUSES_US] = {"refuses_us", "it finds our samples wrong; if this lasts, check this "
+                                           "host's clock and restart its daemon"},
+};
+
+const char *neighbor_verdict_name(enum neighbor_verdict verdict)
+{
+    return verdicts[verdict].name;
+}
+
+const char *neighbor_verdict_reason(enum neighbor_verdict verdict)
+{
+    return verdicts[verdict].reason;
+}
+
+const char *node_state_name(enum node_state state)
+{
+    static const char *const names[] = {"joining", "alone", "synchronized", "holdover"};
+
+    return names[state];
+}
+
+static enum neighbor_verdict verdict_on(const struct neighbor *neighbor, struct instant now)
+{
+    if (contact_silent(&neighbor->contact, now))
+        return NEIGHBOR_SILENT;
+    if (neighbor->unanswered > ROSTER_PATIENCE)
+        return neighbor->theirs.sample.degree >= ROSTER_NEIGHBORS - 2 ? NEIGHBOR_NOT_CHOSEN
+                                                                      : NEIGHBOR_ONE_WAY;
+    switch (neighbor->edge.kind) {
+    case EDGE_UNMEASURED:
+        return neighbor_disturbed(neighbor) ? NEIGHBOR_DISTURBED : NEIGHBOR_MEASURING;
+    case EDGE_OTHER_DRIFT:
+        return NEIGHBOR_OTHER_DRIFT;
+    case EDGE_NOISY:
+        return neighbor->age < 32 ? NEIGHBOR_MEASURING : NEIGHBOR_NOISY;
+    case EDGE_LISTENING:
+        return NEIGHBOR_JOINING;
+    case EDGE_TIME_APART:
+        return NEIGHBOR_TIME_APART;
+    case EDGE_RATE_APART:
+        return NEIGHBOR_RATE_APART;
+    case EDGE_CLOSE:
+        break;
+    }
+    if (neighbor->edge.used)
+        return NEIGHBOR_USED;
+    return neighbor->refusals > ROSTER_PATIENCE ? NEIGHBOR_REFUSES_US : NEIGHBOR_JOINING;
+}
+
+void report_event(struct node *node, struct node_event event)
+{
+    node->events[(node->first_event + node->event_count) % NODE_EVENTS] = event;
+    if (node->event_count < NODE_EVENTS)
+        node->event_count++;
+    else
+        node->first_event = (node->first_event + 1) % NODE_EVENTS;
+}
+
+bool node_next_event(struct node *node, struct node_event *event)
+{
+    if (node->event_count == 0)
+        return false;
+    *event = node->events[node->first_event];
+    node->first_event = (node->first_event + 1) % NODE_EVENTS;
+    node->event_count--;
+    return true;
+}
+
+void report_verdicts(struct node *node, struct instant now)
+{
+    ROSTER_EACH (&node->roster, neighbor) {
+        bool refused = neighbor->edge.kind == EDGE_CLOSE && !neighbor->edge.used;
+
+        neighbor->refusals = refused ? neighbor->refusals + 1 : 0;
+
+        enum neighbor_verdict verdict = verdict_on(neighbor, now);
+        if (verdict != neighbor->announced)
+            report_event(node, (struct node_event){.kind = NODE_EVENT_NEIGHBOR,
+                                                   .neighbor = neighbor->contact.id,
+                                                   .address = neighbor->contact.address,
+                                                   .verdict = verdict});
+        neighbor->announced = verdict;
+    }
+}
+
+static struct motion motion_at(const struct node *node, struct instant now)
+{
+    struct motion motion = node->motion;
+
+    motion_advance(&motion, now);
+    return motion;
+}
+
+struct instant node_time(const struct node *node, struct instant now)
+{
+    struct instant software = motion_at(node, now).law.software;
+
+    return instant_add_ns(software, glide_left_ns(&node->glide, software));
+}
+
+double node_rate(const struct node *node, struct instant now, double horizon_s)
+{
+    struct motion motion = motion_at(node, now);
+    double rate = motion.law.target_drift * exp(motion.timebase.log_second);
+
+    if (horizon_s <= 0)
+        return rate;
+
+    struct instant software = motion.law.software;
+    int64_t glided_ns = glide_left_ns(&node->glide, instant_add_s(software, rate * horizon_s)) -
+                        glide_left_ns(&node->glide, software);
+    return rate + (double)glided_ns * 1e-9 / horizon_s;
+}
+
+void node_status(const struct node *node, struct instant now, struct node_status *status)
+{
+    const struct membership *membership = &node->membership;
+    struct motion motion = motion_at(node, now);
+    int64_t lead_ns = glide_left_ns(&node->glide, motion.law.software);
+
+    *status = (struct node_status){
+        .id = node->id,
+        .state = membership->state,
+        .steering = membership->running || membership->state == NODE_ALONE,
+        .was_synchronized = membership->running,
+        .following = membership->role == ROLE_FOLLOWER || membership->role == ROLE_RETURNING,
+        .time = instant_add_ns(motion.law.software, lead_ns),
+        .drift_ppm = (motion.law.drift_estimate - 1) * 1e6,
+        .log_second = motion.timebase.log_second,
+        .slew_offset_s = (double)lead_ns * 1e-9,
+        .slew_remaining_s = glide_remaining_s(&node->glide, motion.law.software),
+        .ensemble = node->keeper.census.ensemble,
+        .ensemble_size = node->keeper.census.size,
+        .population = pace_population(&node->pace),
+        .timer_max_s = pace_timer_max_s(&node->pace),
+    };
+    status->bounded =
+        membership->running && bound_radius(&node->bound, motion_moment(&motion),
+                                            &status->error_bound_s, &status->error_growth);
+    status->error_bound_s =
+        status->bounded ? status->error_bound_s + fabs(status->slew_offset_s) : 0;
+    ROSTER_EACH (&node->roster, neighbor)
+        status->neighbors_used += verdict_on(neighbor, now) == NEIGHBOR_USED;
+    /* The timer may be late, as after a pause, and the state must not wait for it. */
+    if (status->state == NODE_SYNCHRONIZED && status->neighbors_used == 0)
+        status->state = NODE_HOLDOVER;
+}
+
+static struct neighbor_report report_contact(const struct contact *contact, struct instant now,
+                                             enum neighbor_verdict verdict)
+{
+    return (struct neighbor_report){
+        .id = contact->id,
+        .address = contact->address,
+        .channel = contact->channel,
+        .verdict = verdict,
+        .silent_s = fmax(instant_diff_s(now, contact->heard), 0),
+        .received = contact->received,
+    };
+}
+
+size_t node_neighbors(const struct node *node, struct instant now,
+                      struct neighbor_report reports[NODE_REPORTS_MAX])
+{
+    size_t count = 0;
+
+    ROSTER_EACH (&node->roster, neighbor) {
+        const struct edge *edge = &neighbor->edge;
+        struct neighbor_report *report = &reports[count++];
+        struct link_view view;
+
+        *report = report_contact(&neighbor->contact, now, verdict_on(neighbor, now));
+        if (report->verdict == NEIGHBOR_SILENT)
+            continue;
+        report->has_offset = edge->kind >= EDGE_NOISY;
+        report->offset_s = edge->phase_s;
+        report->rate_ppm = edge->rate * 1e6;
+        report->sigma_s = edge->sigma_s;
+        report->weight = edge->used && edge->seniority <= 0 ? edge->weight * edge->quality : 0;
+        report->unicast = neighbor_needs_unicast(neighbor);
+        report->has_delay = neighbor_view(neighbor, now, 1, &view);
+        report->delay_s = report->has_delay ? view.delay_s : 0;
+    }
+    for (unsigned i = 0; i < ROSTER_STRANGERS; i++) {
+        const struct contact *stranger = &node->roster.strangers[i];
+
+        if (stranger->id != 0 && !contact_silent(stranger, now))
+            reports[count++] = report_contact(stranger, now, NEIGHBOR_NOT_CHOSEN);
+    }
+    return count;
+}

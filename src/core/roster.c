@@ -1,0 +1,192 @@
+#include "core/roster.h"
+
+#include "core/random.h"
+
+#include <string.h>
+
+/* A silent neighbour is kept for this many time-outs, so that a short outage costs nothing. */
+#define MEMORY_TIMEOUTS 30
+#define FEW_NEIGHBORS 4
+
+static uint64_t position(uint64_t id, unsigned ring)
+{
+    return random_mix(id + ring * 0x9e3779b97f4a7c15ULL);
+}
+
+void roster_init(struct roster *roster, uint64_t own_id)
+{
+    roster->own_id = own_id;
+    for (unsigned ring = 0; ring < ROSTER_RINGS; ring++)
+        roster->positions[ring] = position(own_id, ring);
+    memset(roster->nearest, 0xff, sizeof(roster->nearest));
+}
+
+int roster_find(const struct roster *roster, uint64_t id)
+{
+    for (int i = 0; id != 0 && i < ROSTER_NEIGHBORS; i++)
+        if (roster->ids[i] == id)
+            return i;
+    return -1;
+}
+
+static bool hopeless(const struct neighbor *neighbor, struct instant now)
+{
+    return contact_silent(&neighbor->contact, now) || neighbor->unanswered > ROSTER_PATIENCE;
+}
+
+/* Marks the closest neighbour each way round each ring, and notes how close it is. */
+static void pick(struct roster *roster, struct instant now, bool only_answering)
+{
+    struct neighbor *closest[ROSTER_RINGS][2] = {0};
+
+    memset(roster->nearest, 0xff, sizeof(roster->nearest));
+    ROSTER_EACH (roster, neighbor) {
+        if (hopeless(neighbor, now) || (only_answering && !neighbor_answers(neighbor)))
+            continue;
+        for (unsigned ring = 0; ring < ROSTER_RINGS; ring++) {
+            uint64_t distance = position(neighbor->contact.id, ring) - roster->positions[ring];
+
+            for (int side = 0; side < 2; side++, distance = -distance) {
+                if (distance < roster->nearest[ring][side]) {
+                    roster->nearest[ring][side] = distance;
+                    closest[ring][side] = neighbor;
+                }
+            }
+        }
+    }
+    for (unsigned ring = 0; ring < ROSTER_RINGS; ring++)
+        for (int side = 0; side < 2; side++)
+            if (closest[ring][side])
+                closest[ring][side]->picked = true;
+}
+
+/* A host that has yet to answer may be a recording, so it never displaces a pick that has. */
+static void pick_all(struct roster *roster, struct instant now)
+{
+    ROSTER_EACH (roster, neighbor)
+        neighbor->picked = false;
+    pick(roster, now, true);
+    pick(roster, now, false);
+}
+
+static bool closer_on_a_ring(const struct roster *roster, uint64_t id)
+{
+    for (unsigned ring = 0; ring < ROSTER_RINGS; ring++) {
+        uint64_t distance = position(id, ring) - roster->positions[ring];
+
+        if (distance < roster->nearest[ring][0] || -distance < roster->nearest[ring][1])
+            return true;
+    }
+    return false;
+}
+
+enum value {
+    VALUE_NONE,
+    VALUE_HOPELESS,
+    VALUE_UNPROVEN,
+    VALUE_SPARE,
+    VALUE_NEEDED,
+};
+
+static enum value value_of(const struct neighbor *neighbor, const struct sample *own,
+                           struct instant now)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+
+    if (neighbor->contact.id == 0)
+        return VALUE_NONE;
+    if (hopeless(neighbor, now))
+        return VALUE_HOPELESS;
+    if (neighbor->picked)
+        return VALUE_NEEDED;
+    if (!neighbor_answers(neighbor))
+        return VALUE_UNPROVEN;
+    /* Cutting the census tree might cut the ensemble. */
+    if (sample->census.parent == own->id || own->census.parent == sample->id ||
+        (sample->degree <= FEW_NEIGHBORS && neighbor->edge.used))
+        return VALUE_NEEDED;
+    return VALUE_SPARE;
+}
+
+/* The most that may be given up for the applicant, or -1 if it is not wanted at all. */
+static int worth(const struct roster *roster, const struct applicant *applicant,
+                 const struct sample *own)
+{
+    const struct sample *sample = applicant->sample;
+
+    if (applicant->names_us) {
+        bool other_ensemble = (sample->flags & own->flags & MESSAGE_RUNNING) &&
+                              sample->census.ensemble != own->census.ensemble;
+
+        if (other_ensemble || (sample->degree < FEW_NEIGHBORS && own->degree > 2 * FEW_NEIGHBORS))
+            return VALUE_SPARE;
+    }
+    if (closer_on_a_ring(roster, sample->id))
+        return VALUE_SPARE;
+    if (applicant->names_us)
+        return VALUE_UNPROVEN;
+    return applicant->crowded ? -1 : VALUE_HOPELESS;
+}
+
+static void note_stranger(struct roster *roster, const struct applicant *applicant)
+{
+    /* Each id has one place, so that a crowd costs no search. */
+    struct contact *place = &roster->strangers[applicant->contact.id % ROSTER_STRANGERS];
+    uint64_t received = place->id == applicant->contact.id ? place->received : 0;
+
+    if (received > 0 || place->id == 0 || contact_silent(place, applicant->contact.heard)) {
+        *place = applicant->contact;
+        place->received = received + 1;
+    }
+}
+
+struct neighbor *roster_admit(struct roster *roster, const struct applicant *applicant,
+                              const struct sample *own)
+{
+    struct instant now = applicant->contact.heard;
+    uint64_t id = applicant->contact.id;
+    int limit = worth(roster, applicant, own);
+    int chosen = -1;
+
+    for (int i = 0; limit >= 0 && i < ROSTER_NEIGHBORS; i++) {
+        int value = (int)value_of(&roster->neighbors[i], own, now);
+
+        if (value <= limit) {
+            chosen = i;
+            limit = value - 1;
+        }
+    }
+    if (chosen < 0) {
+        note_stranger(roster, applicant);
+        return NULL;
+    }
+
+    struct neighbor *neighbor = &roster->neighbors[chosen];
+    if (roster->strangers[id % ROSTER_STRANGERS].id == id)
+        roster->strangers[id % ROSTER_STRANGERS].id = 0;
+    roster->ids[chosen] = id;
+    neighbor_init(neighbor, id, ++roster->terms);
+    neighbor->contact = applicant->contact;
+    pick_all(roster, now);
+    return neighbor;
+}
+
+void roster_remove(struct roster *roster, struct neighbor *neighbor)
+{
+    roster->ids[neighbor - roster->neighbors] = 0;
+    neighbor->contact.id = 0;
+}
+
+void roster_review(struct roster *roster, struct instant now, bool crowded)
+{
+    if (crowded)
+        pick_all(roster, now);
+    ROSTER_EACH (roster, neighbor) {
+        const struct contact *contact = &neighbor->contact;
+
+        if (instant_diff_s(now, contact->heard) > MEMORY_TIMEOUTS * contact->timeout_s ||
+            (crowded && !neighbor->picked && neighbor->unanswered > 2 &&
+             !closer_on_a_ring(roster, contact->id)))
+            roster_remove(roster, neighbor);
+    }
+}
