@@ -10,8 +10,6 @@
 
 #define SHOWN_SIZE 64
 
-// NOLINTBEGIN(misc-no-recursion)
-
 struct phrase {
     char text[320];
 };
@@ -342,5 +340,3 @@ bool reader_value(struct reader *reader, const config_setting_t *setting, const 
     return read_typed(reader, setting, field, value) &&
            (!field->parse || field->parse(reader, setting, value));
 }
-
-// NOLINTEND(misc-no-recursion)
