@@ -90,7 +90,7 @@ static void random_sample(struct sample *sample)
 
     ANY(sample->id), ANY(sample->sequence), ANY(sample->flags), ANY(sample->degree);
     ANY(sample->population), ANY(sample->hardware.ns), ANY(sample->software.ns);
-    BETWEEN(sample->role, 0, 3), BETWEEN(sample->log_second, -0.01, 0.01);
+    BETWEEN(sample->role, 0, 4), BETWEEN(sample->log_second, -0.01, 0.01);
     BETWEEN(sample->target_drift, 0.5, 2), BETWEEN(sample->timer_max_s, 0.001, 100);
     BETWEEN(sample->consensus_gain, 0.01, 10), BETWEEN(sample->tolerance_s, 1e-6, 1);
     BETWEEN(sample->step_threshold_s, 1, 9), BETWEEN(sample->typical_sigma_s, 0, 1);

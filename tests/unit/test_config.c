@@ -58,7 +58,7 @@ START_TEST(the_shipped_file_shows_the_defaults)
     ck_assert_str_eq(config.control_socket, "/run/chronosync/control");
     ck_assert_str_eq(config.state_dir, "/var/lib/chronosync");
 
-    const struct node_settings defaults = NODE_SETTINGS_DEFAULT;
+    static const struct node_settings defaults = NODE_SETTINGS_DEFAULT;
 
     ck_assert_mem_eq(&config.node, &defaults, offsetof(struct node_settings, step_backward) + 1);
 }
@@ -75,7 +75,7 @@ START_TEST(each_setting_reaches_its_member)
         "step_backward = true; key_file = \"k # [1] \\\" //\"; control_socket = \"\";\n"
         "state_dir = \"s\"; simulate = { offset = -3000000000; drift_ppm = 40.5; };\n"));
 
-    const struct node_settings node = {1, 2, {3, 4, 5}, 6, 7, 8, 9, true};
+    static const struct node_settings node = {1, 2, {3, 4, 5}, 6, 7, 8, 9, true};
     const struct config_peer peers[] = {
         {"alpha", 4000}, {"192.0.2.7", 9}, {"fe80::7%eth0", 4000}, {"2001:db8::7", 10}};
 
