@@ -1,0 +1,16 @@
+/* Asks the daemon over its control socket, and never waits for longer than told. */
+#ifndef CHRONOSYNC_CTL_CLIENT_H
+#define CHRONOSYNC_CTL_CLIENT_H
+
+#include "common/error.h"
+
+#include <jansson.h>
+
+/* Seconds on the clock that time-outs use, which no step moves. */
+double client_now_s(void);
+
+/* Returns a new reference to the result, which is of type `expected`, or NULL on failure. */
+json_t *client_ask(const char *path, const char *command, json_type expected, double timeout_s,
+                   struct error *error);
+
+#endif

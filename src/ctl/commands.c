@@ -1,0 +1,108 @@
+#include "ctl/commands.h"
+
+#include "common/text.h"
+#include "ctl/client.h"
+#include "ctl/show.h"
+#include "wire/keyring.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#define ANSWER_TIMEOUT_S 5.0
+#define ANSWER_TIMEOUT_MIN_S 1.0
+#define WAIT_TIMEOUT_S 60.0
+#define WAIT_POLL_S 0.1
+
+static void print_json(FILE *out, const json_t *value)
+{
+    (void)json_dumpf(value, out, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(12));
+    (void)fputc('\n', out);
+}
+
+/* Even with no time left, the daemon gets a fair chance to answer once. */
+static json_t *ask(const struct call *call, const char *command, json_type expected,
+                   double timeout_s, struct error *error)
+{
+    return client_ask(call->socket, command, expected, fmax(timeout_s, ANSWER_TIMEOUT_MIN_S),
+                      error);
+}
+
+/* Takes over `result`, which is NULL after a failure. */
+static bool present(const struct call *call, FILE *out, json_t *result,
+                    void (*show)(FILE *, const json_t *))
+{
+    if (!result)
+        return false;
+    (call->json ? print_json : show)(out, result);
+    json_decref(result);
+    return true;
+}
+
+static bool run_status(const struct call *call, FILE *out, struct error *error)
+{
+    return present(call, out, ask(call, "status", JSON_OBJECT, call->timeout_s, error),
+                   show_status);
+}
+
+static bool run_neighbors(const struct call *call, FILE *out, struct error *error)
+{
+    return present(call, out, ask(call, "neighbors", JSON_ARRAY, call->timeout_s, error),
+                   show_neighbors);
+}
+
+static bool is_synchronized(const json_t *status, struct error *error)
+{
+    const char *state = json_string_value(json_object_get(status, "state"));
+
+    if (state && strcmp(state, "synchronized") == 0)
+        return true;
+    return error_set(error, "the state is %s; \"chronosyncctl neighbors\" may say why",
+                     state ? state : "unknown");
+}
+
+static bool run_wait(const struct call *call, FILE *out, struct error *error)
+{
+    double deadline_s = client_now_s() + call->timeout_s;
+    struct error cause;
+
+    for (;;) {
+        json_t *status = ask(call, "status", JSON_OBJECT, deadline_s - client_now_s(), &cause);
+        bool synchronized = status && is_synchronized(status, &cause);
+        double left_s = deadline_s - client_now_s();
+
+        if (status && call->json && (synchronized || left_s <= 0))
+            print_json(out, status);
+        json_decref(status);
+        if (synchronized)
+            return true;
+        if (left_s <= 0)
+            return error_set(error, "not synchronized after %g s: %s", call->timeout_s, cause.text);
+        usleep((useconds_t)(fmin(left_s, WAIT_POLL_S) * 1e6));
+    }
+}
+
+static void show_key(FILE *out, const json_t *key)
+{
+    (void)fprintf(out, "Wrote a new key to %s. Copy it to every host, and keep it private.\n",
+                  json_string_value(json_object_get(key, "key_file")));
+}
+
+static bool run_keygen(const struct call *call, FILE *out, struct error *error)
+{
+    if (!keyring_generate(call->operand, error))
+        return false;
+
+    json_t *key = json_pack("{s:s}", "key_file", TEXT_SAFE_N(call->operand, PATH_MAX));
+    return present(call, out, key, show_key) || error_set(error, "out of memory");
+}
+
+const struct command commands[] = {
+    {"status", NULL, "show this host's state, time and error bound", ANSWER_TIMEOUT_S, run_status},
+    {"neighbors", NULL, "list the hosts that it hears, and why any is not used", ANSWER_TIMEOUT_S,
+     run_neighbors},
+    {"wait", NULL, "wait until this host is synchronized", WAIT_TIMEOUT_S, run_wait},
+    {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen},
+    {0},
+};

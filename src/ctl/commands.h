@@ -1,0 +1,27 @@
+/* What chronosyncctl can do. The parser and the help both read this one table. */
+#ifndef CHRONOSYNC_CTL_COMMANDS_H
+#define CHRONOSYNC_CTL_COMMANDS_H
+
+#include "common/error.h"
+
+#include <stdio.h>
+
+struct call {
+    const char *socket;
+    const char *operand;
+    double timeout_s;
+    bool json;
+};
+
+struct command {
+    const char *name;
+    const char *operand; /* its name in the help; NULL if there is none */
+    const char *summary;
+    double timeout_s; /* the default; 0 if the command needs no daemon */
+    bool (*run)(const struct call *call, FILE *out, struct error *error);
+};
+
+/* Ends with an entry that has no name. */
+extern const struct command commands[];
+
+#endif

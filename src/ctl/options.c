@@ -1,0 +1,138 @@
+#include "ctl/options.h"
+
+#include "common/text.h"
+#include "config/config.h"
+#include "control/protocol.h"
+
+#include <getopt.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What getopt_long returns for an argument that is no option. */
+#define WORD 1
+
+static const struct option long_options[] = {
+    {"socket", required_argument, NULL, 's'}, {"timeout", required_argument, NULL, 't'},
+    {"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},      {0},
+};
+
+static bool take_command(struct options *options, const char *name, struct error *error)
+{
+    const struct command *nearest = commands;
+
+    for (const struct command *command = commands; command->name; command++) {
+        if (text_distance(name, command->name) < text_distance(name, nearest->name))
+            nearest = command;
+    }
+    if (strcmp(name, nearest->name) == 0) {
+        options->command = nearest;
+        return true;
+    }
+    if (text_distance(name, nearest->name) <= 2)
+        return error_set(error, "unknown command \"%s\"; did you mean \"%s\"?", name,
+                         nearest->name);
+    return error_set(error, "unknown command \"%s\"", name);
+}
+
+static bool take_word(struct options *options, const char *word, struct error *error)
+{
+    if (!options->command)
+        return take_command(options, word, error);
+    if (!options->command->operand || options->call.operand)
+        return error_set(error, "too many arguments for %s: \"%s\"", options->command->name, word);
+    options->call.operand = word;
+    return true;
+}
+
+static bool take_timeout(struct options *options, const char *text, struct error *error)
+{
+    char *end;
+    double seconds = strtod(text, &end);
+
+    if (end == text || *end != '\0' || !(seconds >= 0))
+        return error_set(error, "--timeout wants seconds, such as 30, 0.5 or inf, not \"%s\"",
+                         text);
+    options->call.timeout_s = seconds;
+    return true;
+}
+
+static bool take_option(struct options *options, int option, const char *argument,
+                        struct error *error)
+{
+    switch (option) {
+    case WORD:
+        return take_word(options, optarg, error);
+    case 't':
+        return take_timeout(options, optarg, error);
+    case 's':
+        options->call.socket = optarg;
+        return true;
+    case 'j':
+        options->call.json = true;
+        return true;
+    case 'h':
+        options->help = true;
+        return true;
+    case 'V':
+        options->version = true;
+        return true;
+    case ':':
+        return error_set(error, "%s needs a value", argument);
+    default:
+        return error_set(error, "unknown option \"%s\"", argument);
+    }
+}
+
+static bool complete(struct options *options, struct error *error)
+{
+    const struct command *command = options->command;
+    struct sockaddr_un address;
+
+    if (!command)
+        return error_set(error, "no command was given");
+    if (command->operand && (!options->call.operand || !*options->call.operand))
+        return error_set(error, "%s needs a %s", command->name, command->operand);
+    if (isnan(options->call.timeout_s))
+        options->call.timeout_s = command->timeout_s;
+    else if (command->timeout_s == 0)
+        return error_set(error, "%s takes no --timeout", command->name);
+    return control_address(options->call.socket, &address, error);
+}
+
+bool options_parse(int argc, char *const argv[], struct options *options, struct error *error)
+{
+    *options = (struct options){.call = {.socket = CONFIG_SOCKET_DEFAULT, .timeout_s = NAN}};
+
+    /* "-" keeps the arguments in order, whatever POSIXLY_CORRECT says; ":" silences getopt. */
+    optind = 0;
+    for (int at = 1, option; (option = getopt_long(argc, argv, "-:s:hV", long_options, NULL)) != -1;
+         at = optind) {
+        if (!take_option(options, option, argv[at], error))
+            return false;
+    }
+    for (int at = optind; at < argc; at++) {
+        if (!take_word(options, argv[at], error))
+            return false;
+    }
+    return options->help || options->version || complete(options, error);
+}
+
+void options_print_help(FILE *out)
+{
+    (void)fputs("Usage: chronosyncctl [OPTION]... COMMAND\n"
+                "Ask chronosyncd how it is doing, or make its key.\n\nCommands:\n",
+                out);
+    for (const struct command *command = commands; command->name; command++)
+        (void)fprintf(out, "  %s %-*s%s\n", command->name, 22 - (int)strlen(command->name),
+                      command->operand ? command->operand : "", command->summary);
+    (void)fputs("\nOptions:\n"
+                "  -s, --socket SOCKET    the daemon's socket (" CONFIG_SOCKET_DEFAULT ")\n"
+                "      --json             print JSON\n"
+                "      --timeout SECONDS  give up after this long (5; for wait, 60); inf: never\n"
+                "  -h, --help             show this help\n"
+                "  -V, --version          show the version\n\n"
+                "Exits with 0 on success, 1 on failure or a time-out, and 64 on a wrong call.\n",
+                out);
+}

@@ -1,0 +1,162 @@
+#include "ctl/show.h"
+
+#include "common/text.h"
+#include "core/instant.h"
+#include "ctl/units.h"
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <string.h>
+
+#define LABEL "%-14s"
+#define NEIGHBOR_ROW "%-*s  %-16s  %-10s  %10s  %10s  %10s  %10s  %s\n"
+#define TEXT(object, key) TEXT_SAFE(raw_text(object, key))
+
+__attribute__((format(printf, 2, 3))) static void print(FILE *out, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vfprintf(out, format, arguments);
+    va_end(arguments);
+}
+
+static const char *raw_text(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+
+    return text ? text : "-";
+}
+
+static long long integer(const json_t *object, const char *key)
+{
+    return json_integer_value(json_object_get(object, key));
+}
+
+static bool known(const json_t *object, const char *key)
+{
+    return json_is_integer(json_object_get(object, key));
+}
+
+static struct phrase measure(const json_t *object, const char *key, struct phrase (*unit)(int64_t))
+{
+    return known(object, key) ? unit(integer(object, key)) : (struct phrase){"-"};
+}
+
+static const char *state_note(const char *state)
+{
+    if (strcmp(state, "joining") == 0)
+        return " (measuring before it takes part)";
+    if (strcmp(state, "alone") == 0)
+        return " (no neighbor is in use)";
+    if (strcmp(state, "holdover") == 0)
+        return " (keeping the rate that it last learned)";
+    return "";
+}
+
+static void show_time(FILE *out, const json_t *status)
+{
+    struct instant software = {integer(status, "software_time_ns")};
+    struct instant system = {integer(status, "system_time_ns")};
+
+    print(out, LABEL "%s\n", "Time", units_date(software.ns).text);
+    print(out, LABEL "%s\n", "Error bound",
+          known(status, "error_bound_ns") ? measure(status, "error_bound_ns", units_duration).text
+                                          : "none");
+    print(out, LABEL "%s from that time\n", "System clock",
+          units_offset(instant_diff_ns(system, software)).text);
+    if (integer(status, "slew_remaining_ns") > 0)
+        print(out, LABEL "%s from the ensemble, %s to go\n", "Slewing",
+              measure(status, "slew_offset_ns", units_offset).text,
+              measure(status, "slew_remaining_ns", units_duration).text);
+    print(out, LABEL "%+.3f ppm\n", "Drift",
+          json_number_value(json_object_get(status, "drift_ppm")));
+}
+
+static void show_steered(FILE *out, const json_t *clocks)
+{
+    if (json_array_size(clocks) == 0)
+        print(out, LABEL "nothing\n", "Steers");
+    for (size_t i = 0; i < json_array_size(clocks); i++) {
+        const json_t *clock = json_array_get(clocks, i);
+        print(out, LABEL "%s (offset %s, steps %lld)\n", "Steers", TEXT(clock, "name"),
+              measure(clock, "offset_ns", units_offset).text, integer(clock, "steps"));
+    }
+}
+
+static void show_interfaces(FILE *out, const json_t *interfaces)
+{
+    if (json_array_size(interfaces) == 0)
+        print(out, LABEL "none\n", "Interface");
+    for (size_t i = 0; i < json_array_size(interfaces); i++) {
+        const json_t *interface = json_array_get(interfaces, i);
+        print(out, LABEL "%s (timestamps: transmit %s, receive %s)\n", "Interface",
+              TEXT(interface, "name"), TEXT(interface, "transmit_timestamps"),
+              TEXT(interface, "receive_timestamps"));
+    }
+}
+
+static void show_packets(FILE *out, const json_t *packets)
+{
+    json_t *dropped = json_object_get(packets, "dropped");
+
+    print(out, LABEL "%lld sent, %lld received\n", "Packets", integer(packets, "sent"),
+          integer(packets, "received"));
+    for (void *at = json_object_iter(dropped); at; at = json_object_iter_next(dropped, at)) {
+        const char *cause = json_object_iter_key(at);
+        if (integer(dropped, cause) > 0)
+            print(out, LABEL "%lld %s\n", "Dropped", integer(dropped, cause), TEXT_SAFE(cause));
+    }
+}
+
+void show_status(FILE *out, const json_t *status)
+{
+    print(out, LABEL "%s%s\n", "State", TEXT(status, "state"),
+          state_note(raw_text(status, "state")));
+    show_time(out, status);
+    print(out, LABEL "%lld in use, of %lld\n", "Neighbors", integer(status, "neighbors"),
+          integer(status, "neighbors_known"));
+    print(out, LABEL "%s\n", "Host", TEXT(status, "id"));
+    if (json_is_string(json_object_get(status, "ensemble")))
+        print(out, LABEL "%s (size %lld)\n", "Ensemble", TEXT(status, "ensemble"),
+              integer(status, "ensemble_size"));
+    show_steered(out, json_object_get(status, "steered"));
+    show_interfaces(out, json_object_get(status, "interfaces"));
+    show_packets(out, json_object_get(status, "packets"));
+}
+
+static int address_width(const json_t *neighbors)
+{
+    size_t width = strlen("ADDRESS");
+
+    for (size_t i = 0; i < json_array_size(neighbors); i++) {
+        size_t length = strlen(TEXT(json_array_get(neighbors, i), "address"));
+        if (length > width)
+            width = length;
+    }
+    return (int)width;
+}
+
+void show_neighbors(FILE *out, const json_t *neighbors)
+{
+    if (json_array_size(neighbors) == 0) {
+        print(out, "No neighbors. Other hosts need the same key, group and port.\n");
+        return;
+    }
+
+    int width = address_width(neighbors);
+    print(out, NEIGHBOR_ROW, width, "ADDRESS", "HOST", "INTERFACE", "OFFSET", "NOISE", "DELAY",
+          "SILENT", "USED");
+    for (size_t i = 0; i < json_array_size(neighbors); i++) {
+        const json_t *neighbor = json_array_get(neighbors, i);
+        bool used = json_is_true(json_object_get(neighbor, "used"));
+
+        print(out, NEIGHBOR_ROW, width, TEXT(neighbor, "address"), TEXT(neighbor, "id"),
+              TEXT(neighbor, "interface"), measure(neighbor, "offset_ns", units_offset).text,
+              measure(neighbor, "sigma_ns", units_duration).text,
+              measure(neighbor, "delay_ns", units_duration).text,
+              measure(neighbor, "silent_ns", units_duration).text, used ? "yes" : "no");
+        if (!used)
+            print(out, "    %s\n", TEXT(neighbor, "reason"));
+    }
+}

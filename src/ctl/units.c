@@ -1,0 +1,62 @@
+#include "ctl/units.h"
+
+#include "core/instant.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <time.h>
+
+static struct phrase scaled(int64_t ns, const char *plus)
+{
+    static const struct {
+        const char *name;
+        double ns;
+        double below; /* from here on, the next unit reads better */
+    } units[] = {
+        {"ns", 1.0, 999.5},       {"us", 1e3, 999.5},
+        {"ms", 1e6, 999.5},       {"s", 1e9, 120.0},
+        {"min", 60e9, 120.0},     {"h", 3600e9, 48.0},
+        {"days", 86400e9, 730.0}, {"years", 365.25 * 86400e9, INFINITY},
+    };
+    double size_ns = fabs((double)ns);
+    size_t unit = 0;
+
+    while (size_ns / units[unit].ns >= units[unit].below)
+        unit++;
+
+    double value = size_ns / units[unit].ns;
+    int decimals = unit == 0 ? 0 : (value < 99.95) + (value < 9.995);
+    struct phrase phrase;
+    (void)snprintf(phrase.text, sizeof(phrase.text), "%s%.*f %s", ns < 0 ? "-" : plus, decimals,
+                   value, units[unit].name);
+    return phrase;
+}
+
+struct phrase units_duration(int64_t ns)
+{
+    return scaled(ns, "");
+}
+
+struct phrase units_offset(int64_t ns)
+{
+    return scaled(ns, "+");
+}
+
+struct phrase units_date(int64_t ns)
+{
+    int64_t fraction_ns = ns % NS_PER_S;
+    time_t seconds = (time_t)(ns / NS_PER_S);
+    struct phrase phrase = {"unknown"};
+    struct tm date;
+
+    if (fraction_ns < 0) {
+        fraction_ns += NS_PER_S;
+        seconds--;
+    }
+    if (gmtime_r(&seconds, &date)) {
+        size_t length = strftime(phrase.text, sizeof(phrase.text), "%F %T", &date);
+        (void)snprintf(phrase.text + length, sizeof(phrase.text) - length, ".%06d UTC",
+                       (int)(fraction_ns / 1000));
+    }
+    return phrase;
+}
