@@ -8,3 +8,10 @@ libcontrol_a_SOURCES = \
 	src/control/request.c src/control/request.h \
 	src/control/server.c src/control/server.h \
 	src/control/snapshot.h
+
+if HAVE_CHECK
+check_PROGRAMS += test_control
+TESTS += test_control
+test_control_SOURCES = tests/unit/test_control.c
+test_control_LDADD = libunit.a $(ctl_libraries) $(EV_LIBS) $(CHECK_LIBS)
+endif

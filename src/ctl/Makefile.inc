@@ -11,3 +11,10 @@ bin_PROGRAMS += chronosyncctl
 chronosyncctl_SOURCES = src/ctl/main.c
 chronosyncctl_LDADD = $(ctl_libraries)
 dist_man_MANS += man/chronosyncctl.1
+
+if HAVE_CHECK
+check_PROGRAMS += test_ctl
+TESTS += test_ctl
+test_ctl_SOURCES = tests/unit/test_ctl.c
+test_ctl_LDADD = libunit.a $(ctl_libraries) $(CHECK_LIBS)
+endif

@@ -1,0 +1,236 @@
+#include "unit.h"
+
+#include "control/answer.h"
+#include "control/protocol.h"
+#include "ctl/client.h"
+
+#include <ev.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define STATUS "{\"command\":\"status\"}\n"
+
+static char folder[32];
+static char path[64];
+static struct error error;
+static int reloads;
+
+static void fill(void *context, struct snapshot *snapshot)
+{
+    (void)context;
+    snapshot->status = (struct node_status){
+        .id = 0xabc, .state = NODE_SYNCHRONIZED, .time = {1800000000123456789}, .drift_ppm = NAN};
+    snapshot->interfaces[snapshot->interface_count++].name = "e\033\xff";
+    snapshot->dropped[snapshot->cause_count++] = (struct snapshot_drops){"truncated", 3};
+    snapshot->neighbor_count = 2;
+    snapshot->neighbors[0] = (struct neighbor_report){.has_offset = true, .offset_s = -1.5e-6};
+    snapshot->neighbors[1].verdict = NEIGHBOR_ONE_WAY;
+}
+
+static bool reload(void *context, struct error *failure)
+{
+    (void)context;
+    (void)failure;
+    reloads++;
+    return true;
+}
+
+static const struct control_handlers handlers = {.snapshot = fill, .reload = reload};
+
+static void set_up(void)
+{
+    snprintf(folder, sizeof(folder), "/tmp/control.XXXXXX");
+    ck_assert_ptr_nonnull(mkdtemp(folder));
+    snprintf(path, sizeof(path), "%s/socket", folder);
+}
+
+static void tear_down(void)
+{
+    unlink(path);
+    rmdir(folder);
+}
+
+static void expect(uid_t user, const char *request, const char *part)
+{
+    char *reply =
+        control_answer(&handlers, (struct control_users){user, 500}, request, strlen(request));
+
+    ck_assert_msg(strstr(reply, part), "no %s in %s", part, reply);
+    free(reply);
+}
+
+static struct control_server *serve(void)
+{
+    return control_server_create(EV_DEFAULT, path, &handlers, &error);
+}
+
+static int socket_at_path(bool listening)
+{
+    struct sockaddr_un address;
+    int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+
+    ck_assert(control_address(path, &address, &error));
+    const struct sockaddr *generic = (const struct sockaddr *)&address;
+    if (listening)
+        ck_assert(bind(fd, generic, sizeof(address)) == 0 && listen(fd, 1) == 0);
+    else
+        ck_assert_int_eq(connect(fd, generic, sizeof(address)), 0);
+    return fd;
+}
+
+static int say(int fd, const char *text)
+{
+    ck_assert_int_eq(write(fd, text, strlen(text)), (ssize_t)strlen(text));
+    ev_run(EV_DEFAULT, EVRUN_NOWAIT);
+    return fd;
+}
+
+/* Runs the server until it answers or hangs up. */
+static const char *hear(int fd)
+{
+    static char reply[4096];
+    ssize_t count;
+
+    while ((count = recv(fd, reply, sizeof(reply) - 1, MSG_DONTWAIT)) < 0)
+        ev_run(EV_DEFAULT, EVRUN_ONCE);
+    reply[count] = '\0';
+    close(fd);
+    return reply;
+}
+
+START_TEST(reports_keep_every_digit_and_mark_what_is_unknown)
+{
+    expect(1, STATUS, "\"state\":\"synchronized\",\"software_time_ns\":1800000000123456789,");
+    expect(1, STATUS, "\"drift_ppm\":null,\"error_bound_ns\":null");
+    expect(1, STATUS, "\"id\":\"0000000000000abc\",\"ensemble\":null");
+    expect(1, STATUS, "\"dropped\":{\"truncated\":3}");
+    expect(1, STATUS, "\"name\":\"e\\\\x1");
+    expect(1, "{\"command\":\"neighbors\"}", "\"reason\":null,\"offset_ns\":-1500,");
+    expect(1, "{\"command\":\"neighbors\"}",
+           "\"used\":false,\"verdict\":\"one_way\",\"reason\":\"");
+}
+END_TEST
+
+START_TEST(only_root_and_the_daemons_user_may_change_anything)
+{
+    expect(501, "{\"command\":\"reload\"}", "\"denied\"");
+    ck_assert_int_eq(reloads, 0);
+    expect(500, "{\"command\":\"reload\"}", "\"result\"");
+    expect(0, "{\"command\":\"reload\"}", "\"result\"");
+    ck_assert_int_eq(reloads, 2);
+}
+END_TEST
+
+START_TEST(malformed_requests_are_refused)
+{
+    static const char *const requests[] = {
+        "",
+        "status",
+        "[]",
+        "\xff\033",
+        "{\"command\":1}",
+        "{\"command\":\"stop\"}",
+        "{\"command\":\"status\\u0000\"}",
+        "{\"command\":\"status\",\"extra\":1}",
+        "{\"command\":\"status\",\"command\":\"reload\"}",
+    };
+
+    for (size_t i = 0; i < sizeof(requests) / sizeof(requests[0]); i++)
+        expect(0, requests[i], "\"bad_request\"");
+}
+END_TEST
+
+START_TEST(a_request_may_come_in_pieces_but_not_without_end)
+{
+    struct control_server *server = serve();
+    char endless[2 * CONTROL_REQUEST_MAX] = {0};
+
+    int fd = say(say(say(socket_at_path(false), "{\"comm"), "and\":"), "\"status\"}\r\n");
+    ck_assert_ptr_nonnull(strstr(hear(fd), "synchronized"));
+    memset(endless, '[', sizeof(endless) - 1);
+    ck_assert_ptr_nonnull(strstr(hear(say(socket_at_path(false), endless)), "longer than 1024"));
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(silent_and_vanishing_clients_lock_nobody_out)
+{
+    struct control_server *server = serve();
+    int silent[2 * CONTROL_CLIENTS_MAX];
+    char byte;
+
+    for (size_t i = 0; i < 2 * CONTROL_CLIENTS_MAX; i++)
+        silent[i] = say(socket_at_path(false), "{");
+    close(say(socket_at_path(false), STATUS));
+    ck_assert_ptr_nonnull(strstr(hear(say(socket_at_path(false), STATUS)), "synchronized"));
+    ck_assert_int_eq(recv(silent[0], &byte, 1, MSG_DONTWAIT), 0);
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(only_a_dead_daemons_socket_is_replaced)
+{
+    struct stat file;
+
+    umask(077);
+    close(socket_at_path(true));
+    struct control_server *server = serve();
+    ck_assert_ptr_nonnull(server);
+    ck_assert(stat(path, &file) == 0 && (file.st_mode & 0777) == 0666);
+
+    ck_assert(!serve() && strstr(error.text, "another daemon"));
+    ck_assert_ptr_nonnull(strstr(hear(say(socket_at_path(false), STATUS)), "synchronized"));
+    control_server_destroy(server);
+
+    ck_assert_int_eq(mknod(path, S_IFREG | 0600, 0), 0);
+    ck_assert(!serve() && strstr(error.text, "not a socket"));
+    ck_assert_int_eq(access(path, F_OK), 0);
+}
+END_TEST
+
+START_TEST(a_path_that_is_too_long_is_refused)
+{
+    char name[109] = {0};
+
+    memset(name, '/', sizeof(name) - 1);
+    ck_assert_ptr_null(control_server_create(EV_DEFAULT, name, &handlers, &error));
+    ck_assert_ptr_nonnull(strstr(error.text, "the limit is 107"));
+}
+END_TEST
+
+START_TEST(the_client_tells_a_missing_daemon_from_a_hung_one)
+{
+    ck_assert_ptr_null(client_ask(path, "status", JSON_OBJECT, 0.02, &error));
+    ck_assert_ptr_nonnull(strstr(error.text, "no daemon"));
+
+    /* The later calls find the queue full, and so time out while connecting. */
+    int hung = socket_at_path(true);
+    for (int i = 0; i < 4; i++) {
+        ck_assert_ptr_null(client_ask(path, "status", JSON_OBJECT, 0.02, &error));
+        ck_assert_ptr_nonnull(strstr(error.text, "did not answer"));
+    }
+    close(hung);
+}
+END_TEST
+
+Suite *unit_suite(void)
+{
+    Suite *suite = suite_create("control");
+    TCase *tests = unit_case(suite, "control");
+
+    tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_test(tests, reports_keep_every_digit_and_mark_what_is_unknown);
+    tcase_add_test(tests, only_root_and_the_daemons_user_may_change_anything);
+    tcase_add_test(tests, malformed_requests_are_refused);
+    tcase_add_test(tests, a_request_may_come_in_pieces_but_not_without_end);
+    tcase_add_test(tests, silent_and_vanishing_clients_lock_nobody_out);
+    tcase_add_test(tests, only_a_dead_daemons_socket_is_replaced);
+    tcase_add_test(tests, a_path_that_is_too_long_is_refused);
+    tcase_add_test(tests, the_client_tells_a_missing_daemon_from_a_hung_one);
+    return suite;
+}

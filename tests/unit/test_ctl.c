@@ -1,0 +1,90 @@
+#include "unit.h"
+
+#include "ctl/options.h"
+#include "ctl/show.h"
+#include "ctl/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define PARSE(...) parse((char *[]){"chronosyncctl", __VA_ARGS__, NULL})
+
+static struct options options;
+static struct error error;
+
+static bool parse(char *argv[])
+{
+    int argc = 0;
+
+    while (argv[argc])
+        argc++;
+    return options_parse(argc, argv, &options, &error);
+}
+
+START_TEST(options_stand_before_or_after_the_command)
+{
+    setenv("POSIXLY_CORRECT", "1", 1);
+    ck_assert(PARSE("--json", "wait", "-s", "here", "--timeout=0.5"));
+    ck_assert_str_eq(options.command->name, "wait");
+    ck_assert_str_eq(options.call.socket, "here");
+    ck_assert(options.call.json && options.call.timeout_s == 0.5);
+    ck_assert(PARSE("keygen", "--", "-key"));
+    ck_assert_str_eq(options.call.operand, "-key");
+}
+END_TEST
+
+START_TEST(a_wrong_call_is_explained)
+{
+    ck_assert(!PARSE("neighbours") && strstr(error.text, "did you mean \"neighbors\""));
+    ck_assert(!PARSE("--json") && strstr(error.text, "no command"));
+    ck_assert(!PARSE("status", "--jsno") && strstr(error.text, "--jsno"));
+    ck_assert(!PARSE("status", "now") && strstr(error.text, "too many"));
+    ck_assert(!PARSE("keygen") && strstr(error.text, "needs a FILE"));
+    ck_assert(!PARSE("wait", "--timeout") && strstr(error.text, "--timeout needs a value"));
+    ck_assert(!PARSE("wait", "--timeout", "nan") && !PARSE("wait", "--timeout", "-1"));
+    ck_assert(!PARSE("wait", "--timeout", "") && !PARSE("wait", "--timeout", "5m"));
+}
+END_TEST
+
+static void expect(struct phrase phrase, const char *text)
+{
+    ck_assert_str_eq(phrase.text, text);
+}
+
+START_TEST(numbers_get_readable_units)
+{
+    expect(units_duration(999), "999 ns");
+    expect(units_duration(12345), "12.3 us");
+    expect(units_duration(999999), "1.00 ms");
+    expect(units_offset(5400 * 1000000000LL), "+90.0 min");
+    expect(units_offset(INT64_MIN), "-292 years");
+    expect(units_date(-1), "1969-12-31 23:59:59.999999 UTC");
+}
+END_TEST
+
+START_TEST(an_unused_neighbor_is_shown_with_its_reason_and_no_controls)
+{
+    json_t *neighbors = json_pack("[{s:s, s:b, s:s, s:i}]", "address", "\033[2J", "used", 0,
+                                  "reason", "one way", "offset_ns", -1500);
+    char text[1024] = "";
+    FILE *out = fmemopen(text, sizeof(text), "w");
+
+    show_neighbors(out, neighbors);
+    fclose(out);
+    json_decref(neighbors);
+    ck_assert(strstr(text, "-1.50 us") && strstr(text, "no\n    one way\n"));
+    ck_assert_ptr_null(strchr(text, '\033'));
+}
+END_TEST
+
+Suite *unit_suite(void)
+{
+    Suite *suite = suite_create("ctl");
+    TCase *tests = unit_case(suite, "ctl");
+
+    tcase_add_test(tests, options_stand_before_or_after_the_command);
+    tcase_add_test(tests, a_wrong_call_is_explained);
+    tcase_add_test(tests, numbers_get_readable_units);
+    tcase_add_test(tests, an_unused_neighbor_is_shown_with_its_reason_and_no_controls);
+    return suite;
+}
