@@ -92,8 +92,10 @@ class Daemon:
     def request(self, command: str) -> Any:
         """Asks through the control socket, which is much cheaper than running chronosyncctl."""
         with self.connect() as client, client.makefile("rb") as answer:
-            client.sendall(command.encode() + b"\n")
-            return json.loads(answer.readline())
+            client.sendall(json.dumps({"command": command}).encode() + b"\n")
+            reply = json.loads(answer.readline())
+        assert "result" in reply, f"{self.name} refused {command}: {reply}"
+        return reply["result"]
 
     def status(self) -> Json:
         status: Json = self.request("status")

@@ -1,0 +1,88 @@
+"""The daemon steers real system clocks. All figures come from the probe, not from the daemon."""
+
+import time
+from datetime import timedelta
+
+from support import wait
+
+
+def gained_ns(before, after):
+    """How much the system clock gained on the guest's oscillator between two readings."""
+    return after["system_ns"] - before["system_ns"] - (after["raw_ns"] - before["raw_ns"])
+
+
+def wait_for_agreement(first, second):
+    """Waits for five readings in a row that are within 2 ms, even allowing for the probe's own
+    uncertainty, and describes the worst."""
+    readings = []
+
+    def read():
+        readings.append(first.offset_to(second))
+        return readings[-5:]
+
+    for station in (first, second):
+        station.wait_for_state("synchronized")
+    last = wait.until("clocks within 2 ms", read, interval_s=1, accept=lambda last: (
+        len(last) == 5
+        and all(abs(seen["offset_ns"]) + seen["round_trip_ns"] / 2 < 2e6 for seen in last)))
+    worst = max(last, key=lambda seen: abs(seen["offset_ns"]))
+    return f"{abs(worst['offset_ns']) / 1e3:.0f} ± {worst['round_trip_ns'] / 2e3:.0f} µs apart"
+
+
+def test_guests_whose_dates_are_minutes_apart_meet_on_the_later_one(boot_pair, figure):
+    stations = ahead, behind = boot_pair(lead=timedelta(minutes=7))
+    lead_ns = behind.offset_to(ahead)["offset_ns"]
+    before = [station.clocks() for station in stations]
+    assert lead_ns > 400e9
+    assert not any(clocks["synchronized"] for clocks in before)
+
+    for station in stations:
+        station.start()
+    figure("guests that start together", wait_for_agreement(ahead, behind))
+    assert abs(gained_ns(before[0], ahead.clocks())) < 0.1e9
+    assert abs(gained_ns(before[1], behind.clocks()) - lead_ns) < 0.1e9
+    for station in stations:
+        wait.until("the kernel to call its clock synchronized", station.clocks,
+                   lambda clocks: clocks["synchronized"] and clocks["max_error_us"] < 100_000)
+
+
+def test_a_guest_that_starts_later_joins_the_running_one(boot_pair, figure):
+    running, newcomer = boot_pair(lead=timedelta(minutes=3))
+    running.start()
+    running.wait_for_state("alone")
+    before = running.clocks()
+    assert not before["synchronized"]
+
+    newcomer.start()
+    figure("a guest that joins later", wait_for_agreement(running, newcomer))
+    assert abs(gained_ns(before, running.clocks())) < 0.1e9
+
+
+def test_target_drift_makes_the_clocks_run_fast_and_a_stop_leaves_that_rate(boot_pair, figure):
+    stations = boot_pair(lead=timedelta(minutes=2))
+    for station in stations:
+        station.start(target_drift=1.0001)
+    wait_for_agreement(*stations)
+
+    # The guests' oscillators are the same one of this machine, so each should gain 100 ppm. The
+    # link's noise weighs less in the rates as the interval grows.
+    starts = [station.clocks() for station in stations]
+
+    def rates_ppm():
+        ends = [station.clocks() for station in stations]
+        return [gained_ns(start, end) / (end["raw_ns"] - start["raw_ns"]) * 1e6
+                for start, end in zip(starts, ends)]
+
+    time.sleep(20)
+    rates = wait.until("both clocks to gain 100 ppm", rates_ppm, deadline_s=120, interval_s=2,
+                       accept=lambda rates: all(abs(rate - 100) < 5 for rate in rates))
+    figure("guests with target_drift = 1.0001", "{:+.1f} and {:+.1f} ppm".format(*rates))
+
+    for station in stations:
+        station.stop()
+    left = [station.clocks() for station in stations]
+    figure("frequencies left after a stop",
+           "{:+.1f} and {:+.1f} ppm".format(*(clocks["frequency_ppm"] for clocks in left)))
+    for clocks in left:
+        assert abs(clocks["frequency_ppm"] - 100) < 20
+        assert not clocks["synchronized"]
