@@ -12,7 +12,7 @@ check_PROGRAMS =
 noinst_LIBRARIES =
 dist_man_MANS =
 TESTS =
-EXTRA_DIST = LICENSE .ci/run .clang-format .clang-tidy setup.cfg scripts \
+EXTRA_DIST = LICENSE README.md $(srcdir)/docs/*.md .ci/run .clang-format .clang-tidy setup.cfg scripts \
 	tests/conftest.py $(srcdir)/tests/*/*.py
 CLEANFILES = compile_flags.txt
 
