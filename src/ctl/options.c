@@ -23,12 +23,12 @@ static bool take_command(struct options *options, const char *name, struct error
     const struct command *nearest = commands;
 
     for (const struct command *command = commands; command->name; command++) {
+        if (strcmp(name, command->name) == 0) {
+            options->command = command;
+            return true;
+        }
         if (text_distance(name, command->name) < text_distance(name, nearest->name))
             nearest = command;
-    }
-    if (strcmp(name, nearest->name) == 0) {
-        options->command = nearest;
-        return true;
     }
     if (text_distance(name, nearest->name) <= 2)
         return error_set(error, "unknown command \"%s\"; did you mean \"%s\"?", name,
