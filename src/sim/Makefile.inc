@@ -1,0 +1,7 @@
+bin_PROGRAMS += chronosync-sim
+chronosync_sim_SOURCES = \
+	src/sim/main.c src/sim/summary.c src/sim/summary.h src/sim/run.h \
+	src/sim/scenario.c src/sim/scenario.h src/sim/scenario_file.c src/sim/ideal.c \
+	src/sim/world.c src/sim/world.h src/sim/agenda.c src/sim/agenda.h src/sim/line.h \
+	src/sim/host.c src/sim/network.c src/sim/events.c src/sim/meter.c
+chronosync_sim_LDADD = libclock.a libsettings.a libcore.a libcommon.a $(CONFIG_LIBS) $(JANSSON_LIBS)

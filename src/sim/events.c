@@ -1,0 +1,121 @@
+/* What a scenario's timed events do. */
+#include "sim/world.h"
+
+/* How many timer periods a host has to find out that its clock broke the bound's assumptions. */
+#define EXCUSE_PERIODS 30
+
+static bool contains(const struct host_set *set, unsigned host)
+{
+    for (size_t i = 0; i < set->count; i++)
+        if (set->hosts[i] == host)
+            return true;
+    return set->count == 0;
+}
+
+static void excuse(const struct world *world, struct host *host)
+{
+    host->excused_until = instant_add_s(world->now, EXCUSE_PERIODS * host->settings.timer_max_s);
+}
+
+static void change_wires(struct world *world, const struct event_plan *event, unsigned host,
+                         int sign)
+{
+    for (unsigned other = 0; other < world->scenario->hosts; other++) {
+        struct wire *out = world_wire(world, host, other);
+        struct wire *in = world_wire(world, other, host);
+        bool named = event->others.count > 0 || event->hosts.count == 0
+                         ? contains(&event->others, other)
+                         : !contains(&event->hosts, other);
+
+        if (!named)
+            continue;
+        if (event->action == ACTION_DELAY) {
+            out->extra_s += (float)(sign * event->value);
+        } else if (event->action == ACTION_QUEUE) {
+            out->queue_s += (float)(sign * event->value);
+        } else {
+            out->blocked = (uint16_t)(out->blocked + sign);
+            if (event->action == ACTION_CUT)
+                in->blocked = (uint16_t)(in->blocked + sign);
+            world->last_upset = world->now;
+        }
+    }
+}
+
+static void change_drift(struct world *world, const struct event_plan *event, struct host *host,
+                         int sign)
+{
+    if (event->duration_s > 0) {
+        host->warming += sign * event->value * 1e-6 / event->duration_s;
+        return;
+    }
+    host->drift += event->value * 1e-6;
+    host_retime(world, host, 0);
+    excuse(world, host);
+}
+
+static void halt(struct world *world, struct host *host, unsigned *count, int sign)
+{
+    *count += (unsigned)sign;
+    host_retime(world, host, 0);
+    world->last_upset = world->now;
+}
+
+static void apply_to(struct world *world, const struct event_plan *event, struct host *host,
+                     bool starting)
+{
+    int sign = starting ? 1 : -1;
+
+    switch (event->action) {
+    case ACTION_STOP:
+    case ACTION_KILL:
+    case ACTION_START:
+        if (starting == (event->action == ACTION_START))
+            host_start(world, host);
+        else
+            host_stop(world, host, event->action != ACTION_KILL);
+        break;
+    case ACTION_PAUSE:
+        halt(world, host, &host->paused, sign);
+        break;
+    case ACTION_FREEZE:
+        halt(world, host, &host->frozen, sign);
+        excuse(world, host);
+        break;
+    case ACTION_CUT:
+    case ACTION_BLOCK:
+    case ACTION_DELAY:
+    case ACTION_QUEUE:
+        change_wires(world, event, host->index, sign);
+        break;
+    case ACTION_DRIFT:
+        change_drift(world, event, host, sign);
+        break;
+    case ACTION_LIE:
+        host->lie_s = starting ? event->value : 0;
+        break;
+    case ACTION_STEP_CLOCK:
+        host->system.output = instant_add_s(host->system.output, sign * event->value);
+        break;
+    case ACTION_RETUNE_CLOCK:
+        line_bend(&host->system, host_hardware(world, host), 1 + event->value * 1e-6);
+        break;
+    case ACTION_READDRESS:
+        host->address.bytes[2] = (uint8_t)(host->address.bytes[2] + sign);
+        break;
+    case ACTION_RECORD:
+    case ACTION_REPLAY:
+        break;
+    }
+}
+
+void event_apply(struct world *world, const struct event_plan *event, bool starting)
+{
+    if (event->action == ACTION_RECORD)
+        world->recording = starting;
+    if (event->action == ACTION_REPLAY && starting)
+        network_replay(world);
+    for (unsigned i = 0; i < world->scenario->hosts; i++)
+        if (contains(&event->hosts, i))
+            apply_to(world, event, &world->hosts[i], starting);
+}

@@ -1,0 +1,229 @@
+/* The paper's hybrid system: the daemon's law module, handed true time. */
+#include "core/law.h"
+#include "core/random.h"
+#include "sim/run.h"
+
+#include <stdlib.h>
+
+/* Growth by this much is divergence, and going on would only overflow. */
+#define DIVERGED 1e3
+
+struct agent {
+    struct law law;
+    double drift;       /* a */
+    double disturbance; /* d */
+    double held_s;      /* ϑ̂ - a* t, which only changes at a broadcast */
+    double start_s;     /* ϑ at time 0 */
+    double timer_s;     /* τ */
+};
+
+struct errors {
+    double distance;       /* |z| */
+    double disagreement_s; /* |η| */
+    double pair_s;
+    double drift;
+    double drift_estimate;
+    double clock_estimate_s;
+};
+
+struct ideal {
+    const struct scenario *scenario;
+    struct random random;
+    struct agent *agents;
+    double *weights;
+};
+
+/* ϑ - a* t */
+static double offset_s(const struct agent *agent)
+{
+    return agent->start_s + agent->law.departure_s;
+}
+
+static double drift_error(const struct agent *agent)
+{
+    return agent->drift + agent->disturbance + law_control(&agent->law) - agent->law.target_drift;
+}
+
+static void set_timer(struct ideal *ideal, unsigned host)
+{
+    const struct host_plan *plan = &ideal->scenario->plans[host];
+
+    ideal->agents[host].timer_s =
+        law_timer_s(plan->timer.min_s, plan->timer.max_s, random_between(&ideal->random, 0, 1));
+}
+
+static void couple(struct ideal *ideal)
+{
+    size_t hosts = ideal->scenario->hosts;
+
+    for (size_t p = 0; p < hosts; p++) {
+        double sum_s = 0;
+
+        for (size_t q = 0; q < hosts; q++)
+            sum_s +=
+                ideal->weights[p * hosts + q] * (ideal->agents[q].held_s - ideal->agents[p].held_s);
+        ideal->agents[p].law.disagreement_s = sum_s;
+    }
+}
+
+static void start(struct ideal *ideal)
+{
+    const struct scenario *scenario = ideal->scenario;
+
+    for (unsigned p = 0; p < scenario->hosts; p++) {
+        struct agent *agent = &ideal->agents[p];
+
+        law_init(&agent->law, &scenario->node.gains, scenario->node.target_drift,
+                 (struct instant){0}, 1);
+        agent->drift = 1 + scenario->plans[p].drift_ppm * 1e-6;
+        agent->held_s = agent->start_s = scenario->plans[p].offset_s;
+        set_timer(ideal, p);
+        for (unsigned q = 0; q < scenario->hosts; q++)
+            ideal->weights[(size_t)p * scenario->hosts + q] = scenario_weight(scenario, p, q);
+    }
+    couple(ideal);
+}
+
+static double timer_rate(const struct ideal *ideal, unsigned host)
+{
+    return ideal->scenario->plans[host].timer_rate - ideal->agents[host].disturbance;
+}
+
+/* Flows for at most `limit_s`, up to the next broadcast, and returns for how long. */
+static double flow(struct ideal *ideal, double limit_s)
+{
+    unsigned hosts = ideal->scenario->hosts;
+    double elapsed_s = limit_s;
+    bool jumped = false;
+
+    for (unsigned host = 0; host < hosts; host++)
+        elapsed_s = fmin(elapsed_s, ideal->agents[host].timer_s / timer_rate(ideal, host));
+    for (unsigned host = 0; host < hosts; host++) {
+        struct agent *agent = &ideal->agents[host];
+
+        law_advance(&agent->law, elapsed_s, agent->drift + agent->disturbance);
+        agent->timer_s -= elapsed_s * timer_rate(ideal, host);
+        if (agent->timer_s < 1e-12) {
+            agent->held_s = offset_s(agent);
+            set_timer(ideal, host);
+            jumped = true;
+        }
+    }
+    if (jumped)
+        couple(ideal);
+    return elapsed_s;
+}
+
+static struct errors measure(const struct ideal *ideal)
+{
+    unsigned hosts = ideal->scenario->hosts;
+    struct errors errors = {0};
+    double mean_s = 0;
+    double low_s = INFINITY;
+    double high_s = -INFINITY;
+    double squares = 0;
+
+    for (unsigned host = 0; host < hosts; host++)
+        mean_s += offset_s(&ideal->agents[host]) / hosts;
+    for (unsigned host = 0; host < hosts; host++) {
+        const struct agent *agent = &ideal->agents[host];
+        double apart_s = offset_s(agent) - mean_s;
+        double stale_s = offset_s(agent) - agent->held_s;
+        double misjudged = agent->drift - agent->law.drift_estimate;
+
+        errors.disagreement_s += apart_s * apart_s;
+        squares += stale_s * stale_s + misjudged * misjudged +
+                   agent->law.clock_error_s * agent->law.clock_error_s;
+        low_s = fmin(low_s, apart_s);
+        high_s = fmax(high_s, apart_s);
+        errors.drift = fmax(errors.drift, fabs(drift_error(agent)));
+        errors.drift_estimate = fmax(errors.drift_estimate, fabs(misjudged));
+        errors.clock_estimate_s = fmax(errors.clock_estimate_s, fabs(agent->law.clock_error_s));
+    }
+    errors.distance = sqrt(errors.disagreement_s + squares);
+    errors.disagreement_s = sqrt(errors.disagreement_s);
+    errors.pair_s = high_s - low_s;
+    return errors;
+}
+
+static void keep_worst(struct errors *worst, const struct errors *errors)
+{
+    worst->distance = fmax(worst->distance, errors->distance);
+    worst->pair_s = fmax(worst->pair_s, errors->pair_s);
+    worst->drift = fmax(worst->drift, errors->drift);
+    worst->drift_estimate = fmax(worst->drift_estimate, errors->drift_estimate);
+    worst->clock_estimate_s = fmax(worst->clock_estimate_s, errors->clock_estimate_s);
+}
+
+static void trace(const struct ideal *ideal, FILE *file, double time_s, const struct errors *errors)
+{
+    if (time_s == 0)
+        (void)fputs("time_s,host,offset_s,drift_error,drift_estimate_error,clock_estimate_error_s,"
+                    "timer_s,distance,disagreement_s\n",
+                    file);
+    for (unsigned host = 0; host < ideal->scenario->hosts; host++) {
+        const struct agent *agent = &ideal->agents[host];
+
+        (void)fprintf(file, "%.6f,%u,%.9e,%.6e,%.6e,%.6e,%.6f,%.6e,%.6e\n", time_s, host,
+                      offset_s(agent), drift_error(agent), agent->drift - agent->law.drift_estimate,
+                      agent->law.clock_error_s, agent->timer_s, errors->distance,
+                      errors->disagreement_s);
+    }
+}
+
+static json_t *simulate(struct ideal *ideal, const struct run_output *output)
+{
+    const struct scenario *scenario = ideal->scenario;
+    struct errors first = measure(ideal);
+    struct errors errors = first;
+    struct errors worst = {0};
+    double time_s = 0;
+    double next_draw_s = 0;
+    double next_sample_s = 0;
+    bool diverged = false;
+
+    while (time_s < scenario->duration_s && !diverged) {
+        if (time_s >= next_draw_s - 1e-9) {
+            for (unsigned host = 0; host < scenario->hosts; host++)
+                ideal->agents[host].disturbance = scenario->plans[host].disturbance_ppm *
+                                                  random_between(&ideal->random, -1e-6, 1e-6);
+            next_draw_s += scenario->disturbance_interval_s;
+        }
+        if (time_s >= next_sample_s - 1e-9) {
+            if (output->trace)
+                trace(ideal, output->trace, time_s, &errors);
+            next_sample_s += scenario->sample_interval_s;
+        }
+        time_s += flow(ideal, fmin(next_draw_s, next_sample_s) - time_s);
+        errors = measure(ideal);
+        diverged = errors.distance > DIVERGED * fmax(first.distance, 1);
+        if (time_s >= scenario->measure_from_s || diverged)
+            keep_worst(&worst, &errors);
+    }
+    return json_pack("{ss si sf sb sf sf sf sf sf sf}", "model", "paper", "hosts",
+                     (int)scenario->hosts, "duration_s", fmin(time_s, scenario->duration_s),
+                     "diverged", diverged, "initial_distance", first.distance, "distance",
+                     worst.distance, "drift_error", worst.drift, "drift_estimate_error",
+                     worst.drift_estimate, "clock_estimate_error", worst.clock_estimate_s,
+                     "pair_error_max_s", worst.pair_s);
+}
+
+json_t *ideal_run(const struct scenario *scenario, const struct run_output *output)
+{
+    size_t hosts = scenario->hosts;
+    struct ideal ideal = {
+        .scenario = scenario,
+        .random = {scenario->seed},
+        .agents = calloc(hosts, sizeof(struct agent)),
+        .weights = calloc(hosts * hosts, sizeof(double)),
+    };
+    json_t *summary = NULL;
+
+    if (ideal.agents && ideal.weights) {
+        start(&ideal);
+        summary = simulate(&ideal, output);
+    }
+    free(ideal.agents);
+    free(ideal.weights);
+    return summary;
+}

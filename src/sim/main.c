@@ -1,0 +1,122 @@
+/* chronosync-sim: runs scenarios. */
+#include "config.h"
+
+#include "common/text.h"
+#include "sim/run.h"
+#include "sim/summary.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+
+static const char usage[] = "usage: chronosync-sim [OPTION]... COMMAND\n"
+                            "\n"
+                            "  paper          run the example of the paper by Zegers and Phillips\n"
+                            "  run SCENARIO   run a scenario file\n"
+                            "\n"
+                            "  --json         print the summary as JSON\n"
+                            "  --csv FILE     write every host's samples to FILE\n"
+                            "  --seed N       use this seed instead of the scenario's\n"
+                            "  --help, --version\n";
+
+struct options {
+    bool json;
+    const char *csv;
+    long long seed; /* -1: the scenario's */
+};
+
+static int fail(int status, const char *text)
+{
+    (void)fprintf(stderr, "chronosync-sim: %s%s\n", TEXT_SAFE_N(text, 1024),
+                  status == EX_USAGE ? "; see chronosync-sim --help" : "");
+    return status;
+}
+
+static int fail_to_write(const char *path)
+{
+    struct error error;
+
+    error_set(&error, "cannot write %s: %s", path, strerror(errno));
+    return fail(EX_IOERR, error.text);
+}
+
+static int run(const struct scenario *scenario, const struct options *options, bool paper)
+{
+    struct run_output output = {options->csv ? fopen(options->csv, "we") : NULL};
+
+    if (options->csv && !output.trace)
+        return fail_to_write(options->csv);
+
+    json_t *summary = (scenario->model == MODEL_PAPER ? ideal_run : world_run)(scenario, &output);
+    int status = summary ? EXIT_SUCCESS : fail(EX_OSERR, "not enough memory for this scenario");
+    if (output.trace && (ferror(output.trace) | fclose(output.trace)))
+        status = fail_to_write(options->csv);
+    if (summary && options->json) {
+        json_dumpf(summary, stdout, JSON_REAL_PRECISION(9));
+        printf("\n");
+    } else if (summary) {
+        summary_print(summary, paper);
+    }
+    json_decref(summary);
+    return fflush(stdout) == 0 ? status : fail_to_write("the summary");
+}
+
+static int dispatch(int count, char **words, const struct options *options)
+{
+    bool paper = count == 1 && strcmp(words[0], "paper") == 0;
+    struct error error;
+
+    if (!paper && (count != 2 || strcmp(words[0], "run") != 0))
+        return fail(EX_USAGE, "expected \"paper\" or \"run SCENARIO\"");
+
+    struct scenario *scenario = paper ? scenario_paper(&error) : scenario_load(words[1], &error);
+    if (!scenario)
+        return fail(EX_CONFIG, error.text);
+    if (options->seed >= 0)
+        scenario_draw(scenario, (uint64_t)options->seed);
+
+    int status = run(scenario, options, paper);
+    free(scenario);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    static const struct option known[] = {
+        {"json", no_argument, NULL, 'j'},       {"csv", required_argument, NULL, 'c'},
+        {"seed", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},    {0},
+    };
+    struct options options = {.seed = -1};
+    struct error error;
+    char *end;
+
+    for (int option; (option = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
+        switch (option) {
+        case 'j':
+            options.json = true;
+            break;
+        case 'c':
+            options.csv = optarg;
+            break;
+        case 's':
+            options.seed = strtoll(optarg, &end, 10);
+            if (end == optarg || *end || options.seed < 0 || options.seed > UINT32_MAX)
+                return fail(EX_USAGE, "--seed takes a whole number from 0 to 4294967295");
+            break;
+        case 'h':
+            printf("%s", usage);
+            return EXIT_SUCCESS;
+        case 'V':
+            printf("chronosync-sim %s\n", PACKAGE_VERSION);
+            return EXIT_SUCCESS;
+        default:
+            error_set(&error, option == ':' ? "%s needs a value" : "unknown option %s",
+                      argv[optind - 1]);
+            return fail(EX_USAGE, error.text);
+        }
+    }
+    return dispatch(argc - optind, argv + optind, &options);
+}

@@ -1,0 +1,128 @@
+/* Carries datagrams between simulated hosts: late, twice, out of order or not at all. */
+#include "sim/world.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A datagram that is out of order or repeated comes up to this many timer periods late. */
+#define STRAGGLE_PERIODS 3
+
+int network_host_at(const struct world *world, const struct address *address)
+{
+    unsigned index = (unsigned)address->bytes[0] << 8 | address->bytes[1];
+
+    if (index >= world->scenario->hosts ||
+        memcmp(world->hosts[index].address.bytes, address->bytes, sizeof(address->bytes)) != 0)
+        return -1;
+    return (int)index;
+}
+
+static bool chance(struct world *world, double probability)
+{
+    return probability > 0 && random_between(&world->random, 0, 1) < probability;
+}
+
+static double exponential(struct world *world)
+{
+    return -log(1 - random_between(&world->random, 0, 1));
+}
+
+static double noise(struct world *world)
+{
+    switch (world->scenario->network.noise) {
+    case NOISE_GAUSSIAN:
+        return world_normal(world);
+    case NOISE_LOGNORMAL:
+        return exp(world_normal(world));
+    case NOISE_EXPONENTIAL:
+        break;
+    }
+    return exponential(world);
+}
+
+static double transit_s(struct world *world, const struct datagram *datagram, unsigned to)
+{
+    const struct network_plan *plan = &world->scenario->network;
+    const struct wire *wire = world_wire(world, datagram->sender, to);
+    double delay_s = plan->delay_s + wire->extra_s + plan->jitter_s * noise(world);
+
+    if (wire->queue_s > 1e-12)
+        delay_s += wire->queue_s * (0.5 + exponential(world) / 2);
+    if (datagram->recipient < 0) {
+        /* A bridge copies port by port, and an access point waits for its next beacon. */
+        delay_s += plan->multicast_bias_s * to / (world->scenario->hosts - 1);
+        if (plan->multicast_hold_s > 0)
+            delay_s +=
+                plan->multicast_hold_s - fmod((double)world->now.ns * 1e-9, plan->multicast_hold_s);
+    }
+    return fmax(delay_s, 0);
+}
+
+static void carry(struct world *world, struct datagram *datagram, unsigned to, double wait_s)
+{
+    const struct scenario *scenario = world->scenario;
+    unsigned lans = scenario->shared_lans[datagram->sender][to];
+
+    if (datagram->recipient < 0)
+        lans &= 1U << datagram->message.channel;
+    if (!lans || world_wire(world, datagram->sender, to)->blocked ||
+        chance(world, scenario->network.loss))
+        return;
+
+    int copies = chance(world, scenario->network.duplicate) ? 2 : 1;
+    for (int copy = 0; copy < copies; copy++) {
+        double delay_s = wait_s + transit_s(world, datagram, to);
+
+        if (copy > 0 || chance(world, scenario->network.reorder))
+            delay_s +=
+                random_between(&world->random, 0, STRAGGLE_PERIODS * scenario->node.timer_max_s);
+        world_plan(world, (struct item){.at = instant_add_s(world->now, delay_s),
+                                        .kind = ITEM_DATAGRAM,
+                                        .index = to,
+                                        .datagram = datagram});
+    }
+}
+
+static void deliver(struct world *world, struct datagram *datagram, double wait_s)
+{
+    if (datagram->recipient >= 0) {
+        carry(world, datagram, (unsigned)datagram->recipient, wait_s);
+        return;
+    }
+    for (unsigned to = 0; to < world->scenario->hosts; to++)
+        carry(world, datagram, to, wait_s);
+}
+
+void network_send(struct world *world, const struct host *host, const struct route *route,
+                  const struct message *message)
+{
+    int recipient = route->unicast ? network_host_at(world, &route->address) : -1;
+
+    /* A real receiver would refuse an invalid message, too. */
+    if ((route->unicast && recipient < 0) || !message_valid(message))
+        return;
+
+    struct datagram *datagram = malloc(sizeof(*datagram));
+    if (!datagram) {
+        world->out_of_memory = true;
+        return;
+    }
+    *datagram = (struct datagram){*message, host->address, host->index, recipient, world->now, 1};
+    deliver(world, datagram, 0);
+    if (world->recording && world->tape_length < WORLD_TAPE_MAX)
+        world->tape[world->tape_length++] = datagram;
+    else
+        network_release(datagram);
+}
+
+void network_release(struct datagram *datagram)
+{
+    if (--datagram->references == 0)
+        free(datagram);
+}
+
+void network_replay(struct world *world)
+{
+    for (size_t i = 0; i < world->tape_length; i++)
+        deliver(world, world->tape[i], instant_diff_s(world->tape[i]->sent, world->tape[0]->sent));
+}

@@ -1,0 +1,27 @@
+/* The two ways to run a scenario. Each returns its summary, or NULL without memory. */
+#ifndef CHRONOSYNC_SIM_RUN_H
+#define CHRONOSYNC_SIM_RUN_H
+
+#include "sim/scenario.h"
+
+#include <jansson.h>
+#include <math.h>
+#include <stdio.h>
+
+struct run_output {
+    FILE *trace; /* a line of CSV for each host at each sample; may be NULL */
+};
+
+/* The paper's hybrid system. */
+json_t *ideal_run(const struct scenario *scenario, const struct run_output *output);
+
+/* The daemon's core on simulated clocks and a simulated network. */
+json_t *world_run(const struct scenario *scenario, const struct run_output *output);
+
+/* JSON has no infinity and no NaN. */
+static inline json_t *run_number(double value)
+{
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+#endif

@@ -1,0 +1,135 @@
+#include "sim/world.h"
+
+#include <stdlib.h>
+
+void world_plan(struct world *world, struct item item)
+{
+    if (!agenda_add(&world->agenda, item))
+        world->out_of_memory = true;
+    else if (item.datagram)
+        item.datagram->references++;
+}
+
+static void plan_in(struct world *world, double delay_s, enum item_kind kind, size_t index)
+{
+    world_plan(world, (struct item){.at = instant_add_s(world->now, delay_s),
+                                    .kind = kind,
+                                    .index = (unsigned)index});
+}
+
+double world_normal(struct world *world)
+{
+    double radius = sqrt(-2 * log1p(-random_between(&world->random, 0, 1)));
+
+    return radius * cos(random_between(&world->random, 0, 2 * M_PI));
+}
+
+static void move_oscillators(struct world *world)
+{
+    const struct scenario *scenario = world->scenario;
+    double interval_s = 1;
+
+    for (unsigned i = 0; i < scenario->hosts; i++)
+        if (scenario->plans[i].disturbance_ppm > 0)
+            interval_s = scenario->disturbance_interval_s;
+    for (unsigned i = 0; i < scenario->hosts; i++) {
+        struct host *host = &world->hosts[i];
+
+        host->drift +=
+            host->warming * interval_s + scenario->wander * sqrt(interval_s) * world_normal(world);
+        host_retime(world, host,
+                    scenario->plans[i].disturbance_ppm *
+                        random_between(&world->random, -1e-6, 1e-6));
+    }
+    plan_in(world, interval_s, ITEM_OSCILLATORS, 0);
+}
+
+static void happen(struct world *world, struct meter *meter, const struct item *item)
+{
+    const struct scenario *scenario = world->scenario;
+
+    switch (item->kind) {
+    case ITEM_TIMER:
+        if (item->at.ns == world->hosts[item->index].wakeup.ns)
+            host_wake(world, &world->hosts[item->index]);
+        break;
+    case ITEM_DATAGRAM:
+        host_receive(world, &world->hosts[item->index], item->datagram);
+        break;
+    case ITEM_BOOT:
+        host_start(world, &world->hosts[item->index]);
+        break;
+    case ITEM_EVENT:
+        if (scenario->events[item->index].duration_s > 0)
+            plan_in(world, scenario->events[item->index].duration_s, ITEM_EVENT_END, item->index);
+        event_apply(world, &scenario->events[item->index], true);
+        break;
+    case ITEM_EVENT_END:
+        event_apply(world, &scenario->events[item->index], false);
+        break;
+    case ITEM_OSCILLATORS:
+        move_oscillators(world);
+        break;
+    case ITEM_SAMPLE:
+        meter_sample(meter, world);
+        plan_in(world, scenario->sample_interval_s, ITEM_SAMPLE, 0);
+        break;
+    }
+}
+
+static void populate(struct world *world)
+{
+    const struct scenario *scenario = world->scenario;
+
+    for (unsigned p = 0; p < scenario->hosts; p++) {
+        host_init(world, &world->hosts[p], p);
+        plan_in(world, scenario->plans[p].start_s, ITEM_BOOT, p);
+        for (unsigned q = 0; scenario->network.asymmetry_s > 0 && q < scenario->hosts; q++)
+            world_wire(world, p, q)->extra_s =
+                (float)random_between(&world->random, 0, scenario->network.asymmetry_s);
+    }
+    for (size_t i = 0; i < scenario->event_count; i++)
+        plan_in(world, scenario->events[i].at_s, ITEM_EVENT, i);
+    plan_in(world, 0, ITEM_OSCILLATORS, 0);
+    plan_in(world, 0, ITEM_SAMPLE, 0);
+}
+
+static json_t *simulate(struct world *world, struct meter *meter)
+{
+    int64_t end_ns = ns_from_s(world->scenario->duration_s);
+    struct item item;
+
+    populate(world);
+    while (agenda_take(&world->agenda, &item)) {
+        if (item.at.ns <= end_ns && !world->out_of_memory) {
+            world->now = item.at;
+            happen(world, meter, &item);
+        }
+        if (item.datagram)
+            network_release(item.datagram);
+    }
+    return world->out_of_memory ? NULL : meter_summary(meter, world);
+}
+
+json_t *world_run(const struct scenario *scenario, const struct run_output *output)
+{
+    size_t hosts = scenario->hosts;
+    struct world world = {
+        .scenario = scenario,
+        .random = {scenario->seed},
+        .hosts = calloc(hosts, sizeof(struct host)),
+        .wires = calloc(hosts * hosts, sizeof(struct wire)),
+    };
+    struct meter *meter = meter_create(scenario, output->trace);
+    json_t *summary = world.hosts && world.wires && meter ? simulate(&world, meter) : NULL;
+
+    for (size_t i = 0; world.hosts && i < hosts; i++)
+        node_destroy(world.hosts[i].node);
+    for (size_t i = 0; i < world.tape_length; i++)
+        network_release(world.tape[i]);
+    agenda_free(&world.agenda);
+    meter_destroy(meter);
+    free(world.hosts);
+    free(world.wires);
+    return summary;
+}

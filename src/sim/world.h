@@ -1,0 +1,116 @@
+/* The simulated world of the daemon's model, shared by the files that run it: world.c (the main
+ * loop), host.c, network.c, events.c and meter.c. True time starts at 0. */
+#ifndef CHRONOSYNC_SIM_WORLD_H
+#define CHRONOSYNC_SIM_WORLD_H
+
+#include "clock/servo.h"
+#include "core/random.h"
+#include "sim/agenda.h"
+#include "sim/line.h"
+#include "sim/run.h"
+
+/* The true date at the start: 2027-01-01. */
+#define WORLD_EPOCH_NS (1798761600 * NS_PER_S)
+#define WORLD_TAPE_MAX 20000
+
+struct datagram {
+    struct message message;
+    struct address source;
+    unsigned sender;
+    int recipient; /* -1: multicast */
+    struct instant sent;
+    unsigned references;
+};
+
+struct host {
+    unsigned index;
+    struct node *node; /* NULL while the daemon is down */
+    struct node_settings settings;
+    struct servo servo;
+    struct address address;
+
+    double drift;            /* of the oscillator, without the disturbance */
+    double warming;          /* how fast that changes, 1/s */
+    struct line hardware;    /* θ against true time */
+    struct line system;      /* the steered clock against θ */
+    struct instant wakeup;   /* the one timer item that counts, in true time */
+    struct instant deadline; /* the node's, when that item was set */
+    double saved_log_second;
+
+    unsigned paused; /* by how many events */
+    unsigned frozen;
+    double lie_s;
+    struct instant excused_until; /* its clock has just broken what the error bound assumes */
+    struct instant moved;         /* when it last started or took another group's time */
+    struct route late_route;      /* whose transmit timestamp has yet to be handed over */
+    struct instant late_stamp;
+
+    uint64_t sent;
+    unsigned steps;
+    unsigned backward_steps; /* after it was first synchronized */
+    int64_t second;          /* the one whose datagrams are being counted */
+    unsigned received_in_second;
+    unsigned received_most;
+};
+
+/* One direction between two hosts. */
+struct wire {
+    float extra_s;
+    float queue_s;
+    uint16_t blocked; /* by how many events */
+};
+
+struct world {
+    const struct scenario *scenario;
+    struct random random;
+    struct agenda agenda;
+    struct instant now;
+    struct instant last_upset; /* when a link or a host last came or went */
+    bool out_of_memory;
+    struct host *hosts;
+    struct wire *wires;
+
+    bool recording;
+    size_t tape_length;
+    struct datagram *tape[WORLD_TAPE_MAX];
+};
+
+void world_plan(struct world *world, struct item item);
+double world_normal(struct world *world);
+
+static inline struct wire *world_wire(const struct world *world, unsigned from, unsigned to)
+{
+    return &world->wires[(size_t)from * world->scenario->hosts + to];
+}
+
+static inline struct instant host_hardware(const struct world *world, const struct host *host)
+{
+    return line_read(&host->hardware, world->now);
+}
+
+void host_init(struct world *world, struct host *host, unsigned index);
+void host_start(struct world *world, struct host *host);
+void host_stop(struct world *world, struct host *host, bool orderly);
+void host_wake(struct world *world, struct host *host);
+void host_receive(struct world *world, struct host *host, const struct datagram *datagram);
+
+/* Call after a change to the oscillator, or after a pause. */
+void host_retime(struct world *world, struct host *host, double disturbance);
+
+/* The host that `address` belongs to now, or -1. */
+int network_host_at(const struct world *world, const struct address *address);
+void network_send(struct world *world, const struct host *host, const struct route *route,
+                  const struct message *message);
+void network_release(struct datagram *datagram);
+void network_replay(struct world *world);
+
+/* Starts an event, or ends one that has a duration. */
+void event_apply(struct world *world, const struct event_plan *event, bool starting);
+
+struct meter;
+struct meter *meter_create(const struct scenario *scenario, FILE *trace);
+void meter_sample(struct meter *meter, const struct world *world);
+json_t *meter_summary(const struct meter *meter, const struct world *world);
+void meter_destroy(struct meter *meter);
+
+#endif
