@@ -23,3 +23,15 @@ libcore_a_SOURCES = \
 	src/core/settings.h \
 	src/core/timebase.c src/core/timebase.h \
 	src/core/track.c src/core/track.h
+
+if HAVE_CHECK
+check_PROGRAMS += tests/unit/test_edge
+TESTS += tests/unit/test_edge
+tests_unit_test_edge_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_law
+TESTS += tests/unit/test_law
+tests_unit_test_law_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_link
+TESTS += tests/unit/test_link
+tests_unit_test_link_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+endif

@@ -5,3 +5,4 @@ chronosync_sim_SOURCES = \
 	src/sim/world.c src/sim/world.h src/sim/agenda.c src/sim/agenda.h src/sim/line.h \
 	src/sim/host.c src/sim/network.c src/sim/events.c src/sim/meter.c
 chronosync_sim_LDADD = libclock.a libsettings.a libcore.a libcommon.a $(CONFIG_LIBS) $(JANSSON_LIBS)
+dist_man_MANS += man/chronosync-sim.1
