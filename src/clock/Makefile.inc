@@ -1,5 +1,7 @@
+# Link with libcore.a and libcommon.a.
 noinst_LIBRARIES += libclock.a
 libclock_a_SOURCES = \
 	src/clock/hardware.c src/clock/hardware.h src/clock/pairing.c src/clock/pairing.h \
+	src/clock/quality.c src/clock/quality.h \
 	src/clock/servo.c src/clock/servo.h src/clock/system.c src/clock/system.h \
 	src/clock/timex.c src/clock/timex.h src/clock/timespec.h

@@ -2,16 +2,9 @@
 #ifndef CHRONOSYNC_CLOCK_TIMEX_H
 #define CHRONOSYNC_CLOCK_TIMEX_H
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <sys/timex.h>
+#include "clock/quality.h"
 
-/* What other programs may learn from the kernel about the clock. */
-struct clock_quality {
-    bool synchronized;  /* clears STA_UNSYNC, which also lets the kernel write the RTC */
-    double max_error_s; /* INFINITY: unknown */
-    double estimated_error_s;
-};
+#include <sys/timex.h>
 
 /* Makes the system clock run `rate` times as fast as CLOCK_MONOTONIC_RAW, or as near to that as
  * the kernel allows, which is a tenth either way. `user_hz` is sysconf(_SC_CLK_TCK). */

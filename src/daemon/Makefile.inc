@@ -1,0 +1,25 @@
+sbin_PROGRAMS += chronosyncd
+chronosyncd_SOURCES = src/daemon/main.c
+chronosyncd_CPPFLAGS = $(AM_CPPFLAGS) -DSYSCONFDIR='"$(sysconfdir)"'
+chronosyncd_LDADD = libdaemon.a libcontrol.a libnet.a libclock.a libsettings.a libwire.a \
+	libcore.a libcommon.a \
+	$(CONFIG_LIBS) $(SODIUM_LIBS) $(JANSSON_LIBS) $(SYSTEMD_LIBS) $(EV_LIBS)
+
+noinst_LIBRARIES += libdaemon.a
+libdaemon_a_SOURCES = \
+	src/daemon/announcer.c src/daemon/announcer.h src/daemon/daemon.c src/daemon/daemon.h \
+	src/daemon/exchange.c src/daemon/exchange.h src/daemon/log.c src/daemon/log.h \
+	src/daemon/scanner.c src/daemon/scanner.h src/daemon/service.c src/daemon/service.h \
+	src/daemon/steering.c src/daemon/steering.h
+
+dist_man_MANS += man/chronosyncd.8
+
+# systemd looks here under both /usr and /usr/local.
+systemdunitdir = $(prefix)/lib/systemd/system
+nodist_systemdunit_DATA = systemd/chronosync.service
+EXTRA_DIST += systemd/chronosync.service.in
+CLEANFILES += systemd/chronosync.service
+
+systemd/chronosync.service: $(srcdir)/systemd/chronosync.service.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) systemd && \
+	sed 's|[@]sbindir[@]|$(sbindir)|g' $(srcdir)/systemd/chronosync.service.in >$@

@@ -1,0 +1,6 @@
+# Link with libclock.a, libcommon.a and $(EV_LIBS).
+noinst_LIBRARIES += libnet.a
+libnet_a_SOURCES = \
+	src/net/address.c src/net/address.h src/net/departures.c src/net/departures.h \
+	src/net/endpoint.c src/net/endpoint.h src/net/interfaces.c src/net/interfaces.h \
+	src/net/network.c src/net/network.h src/net/udp.c src/net/udp.h

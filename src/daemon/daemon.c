@@ -1,0 +1,239 @@
+#include "daemon/daemon.h"
+
+#include "control/server.h"
+#include "daemon/announcer.h"
+#include "daemon/exchange.h"
+#include "daemon/scanner.h"
+#include "daemon/service.h"
+#include "daemon/steering.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+
+#define EVENTS_PER_TURN 32
+/* The loop's timers run on the steered clock. This keeps one from firing a hair before θ is due. */
+#define TIMER_MARGIN_S 1e-5
+
+_Static_assert(SNAPSHOT_ADDRESS_SIZE >= ADDRESS_TEXT_SIZE, "any address must fit");
+
+struct daemon {
+    struct daemon_setup setup;
+    struct network_settings network_settings;
+    struct ev_loop *loop;
+    struct hardware_clock *clock;
+    struct node *node;
+    struct exchange *exchange;
+    struct control_server *control; /* NULL without a control socket */
+    struct steering *steering;      /* NULL with steer = "none" */
+    struct announcer announcer;
+    struct scanner scanner;
+    struct service service;
+    ev_prepare before_sleep;
+    ev_timer timer;
+    struct instant timer_due;
+    struct instant steering_due;
+};
+
+/* Acts on what the node has decided. The clock is put right before any of it is made known. */
+static void settle(struct daemon *daemon, bool steer)
+{
+    struct node_event events[EVENTS_PER_TURN];
+    struct node_status status;
+    const char *reason = NULL;
+    size_t count = 0;
+
+    for (; count < EVENTS_PER_TURN && node_next_event(daemon->node, &events[count]); count++) {
+        steer = steer || events[count].kind != NODE_EVENT_NEIGHBOR;
+        if (events[count].kind == NODE_EVENT_MOVE)
+            reason = events[count].reason;
+    }
+    if (steer && daemon->steering)
+        daemon->steering_due = steering_update(daemon->steering, reason);
+    if (count == 0)
+        return;
+    for (size_t i = 0; i < count; i++)
+        announcer_log(&daemon->announcer, &events[i]);
+    node_status(daemon->node, hardware_clock_now(daemon->clock), &status);
+    announcer_show_status(&status);
+}
+
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct daemon *daemon = timer->data;
+    struct instant now = hardware_clock_now(daemon->clock);
+    struct route routes[NODE_ROUTES_MAX];
+
+    (void)loop;
+    (void)events;
+    if (instant_diff_ns(now, node_deadline(daemon->node)) >= 0) {
+        size_t count = node_tick(daemon->node, now, routes);
+
+        settle(daemon, true);
+        exchange_send(daemon->exchange, routes, count);
+    } else if (instant_diff_ns(now, daemon->steering_due) >= 0) {
+        settle(daemon, true);
+    }
+}
+
+/* Any message may have brought news, or an earlier deadline. */
+static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int events)
+{
+    struct daemon *daemon = watcher->data;
+
+    (void)events;
+    settle(daemon, false);
+
+    struct instant due = node_deadline(daemon->node);
+
+    if (daemon->steering && instant_diff_ns(daemon->steering_due, due) < 0)
+        due = daemon->steering_due;
+    if (ev_is_active(&daemon->timer) && due.ns == daemon->timer_due.ns)
+        return;
+
+    double wait_s = fmax(instant_diff_s(due, hardware_clock_now(daemon->clock)), 0);
+
+    daemon->timer_due = due;
+    ev_now_update(loop);
+    ev_timer_stop(loop, &daemon->timer);
+    ev_timer_set(&daemon->timer, wait_s + TIMER_MARGIN_S, 0);
+    ev_timer_start(loop, &daemon->timer);
+}
+
+static void take_snapshot(void *context, struct snapshot *snapshot)
+{
+    struct daemon *daemon = context;
+
+    settle(daemon, daemon->steering && !steering_committed(daemon->steering));
+
+    struct clock_pair pair = hardware_clock_pair(daemon->clock);
+
+    node_status(daemon->node, pair.hardware, &snapshot->status);
+    snapshot->system_time = pair.other;
+    snapshot->neighbor_count = node_neighbors(daemon->node, pair.hardware, snapshot->neighbors);
+    for (size_t i = 0; i < snapshot->neighbor_count; i++)
+        address_format(&snapshot->neighbors[i].address, daemon->setup.config->port,
+                       snapshot->addresses[i]);
+    if (daemon->steering)
+        steering_describe(daemon->steering, snapshot);
+    exchange_describe(daemon->exchange, snapshot);
+}
+
+static bool create_node(struct daemon *daemon, struct error *error)
+{
+    const struct config *config = daemon->setup.config;
+    struct node_start start = {0};
+
+    if (getentropy(&start.seed, sizeof(start.seed)) != 0)
+        return error_set(error, "cannot get random numbers from the kernel: %s", strerror(errno));
+    daemon->clock = hardware_clock_create(config->simulate.offset_s, config->simulate.drift_ppm);
+    if (!daemon->clock)
+        return error_set(error, "out of memory");
+
+    struct clock_pair pair = hardware_clock_pair(daemon->clock);
+
+    start.hardware = pair.hardware;
+    start.software = instant_add_s(pair.other, config->simulate.offset_s);
+    daemon->steering_due = start.hardware;
+    daemon->node = node_create(&config->node, &start);
+    if (!daemon->node)
+        return error_set(error, "out of memory");
+    node_set_peers(daemon->node, daemon->setup.peers, config->peer_count);
+    return true;
+}
+
+static bool open_sockets(struct daemon *daemon, struct error *error)
+{
+    const struct config *config = daemon->setup.config;
+    const struct control_handlers handlers = {.context = daemon, .snapshot = take_snapshot};
+
+    daemon->loop = ev_loop_new(EVFLAG_AUTO);
+    if (!daemon->loop)
+        return error_set(error, "cannot start the event loop; unset LIBEV_FLAGS if it is set");
+
+    const struct exchange_parts parts = {daemon->setup.log, daemon->loop, daemon->clock,
+                                         daemon->node, daemon->setup.keyring};
+
+    daemon->network_settings = (struct network_settings){
+        config->group, config->port, config->interfaces, config->interface_count};
+    daemon->exchange = exchange_create(&parts, &daemon->network_settings, error);
+    if (!daemon->exchange || !config->control_socket[0])
+        return daemon->exchange != NULL;
+    daemon->control = control_server_create(daemon->loop, config->control_socket, &handlers, error);
+    return daemon->control != NULL;
+}
+
+static bool claim_clock(struct daemon *daemon, struct error *error)
+{
+    const struct config *config = daemon->setup.config;
+
+    if (config->steer == CONFIG_STEER_NONE)
+        return true;
+    daemon->steering =
+        steering_create(daemon->setup.log, daemon->clock, daemon->node, &config->node, error);
+    return daemon->steering != NULL;
+}
+
+struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error)
+{
+    struct daemon *daemon = calloc(1, sizeof(*daemon));
+
+    if (!daemon) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    daemon->setup = *setup;
+    daemon->announcer = announcer_make(setup->log, setup->config->port);
+    /* The clock comes last, so that a second daemon fails before it disturbs the first one's. */
+    if (!create_node(daemon, error) || !open_sockets(daemon, error) ||
+        !claim_clock(daemon, error)) {
+        daemon_destroy(daemon);
+        return NULL;
+    }
+    return daemon;
+}
+
+static void start_watchers(struct daemon *daemon)
+{
+    daemon->scanner = (struct scanner){
+        .log = daemon->setup.log,
+        .loop = daemon->loop,
+        .settings = &daemon->network_settings,
+        .network = exchange_network(daemon->exchange),
+        .node = daemon->node,
+    };
+    scanner_start(&daemon->scanner);
+    ev_init(&daemon->timer, on_timer);
+    daemon->timer.data = daemon;
+    ev_prepare_init(&daemon->before_sleep, on_before_sleep);
+    daemon->before_sleep.data = daemon;
+    ev_prepare_start(daemon->loop, &daemon->before_sleep);
+}
+
+void daemon_run(struct daemon *daemon)
+{
+    struct route routes[NODE_ROUTES_MAX];
+    struct node_status status;
+
+    start_watchers(daemon);
+    node_status(daemon->node, hardware_clock_now(daemon->clock), &status);
+    announcer_show_status(&status);
+    service_run(&daemon->service, daemon->loop);
+    exchange_send(daemon->exchange, routes,
+                  node_leave(daemon->node, hardware_clock_now(daemon->clock), routes));
+}
+
+void daemon_destroy(struct daemon *daemon)
+{
+    steering_destroy(daemon->steering);
+    control_server_destroy(daemon->control);
+    exchange_destroy(daemon->exchange);
+    if (daemon->loop)
+        ev_loop_destroy(daemon->loop);
+    if (daemon->node)
+        node_destroy(daemon->node);
+    hardware_clock_destroy(daemon->clock);
+    free(daemon);
+}

@@ -1,0 +1,158 @@
+#include "daemon/exchange.h"
+
+#include "wire/codec.h"
+
+#include <stdlib.h>
+
+/* The causes of a drop: the codec's results, then these. */
+enum {
+    DROP_OTHER_INTERFACE = CODEC_RESULTS,
+    DROP_STALE,
+    DROP_UNSENT,
+    DROP_CAUSES
+};
+
+_Static_assert(UDP_PAYLOAD_MAX > CODEC_DATAGRAM_MAX, "a datagram that was cut must be too long");
+_Static_assert(DROP_CAUSES - 1 <= SNAPSHOT_CAUSES_MAX, "every cause must be reported");
+
+struct exchange {
+    struct exchange_parts parts;
+    struct network *network;
+    unsigned port;
+    uint64_t own_id;
+    uint64_t sent;
+    uint64_t received;
+    uint64_t dropped[DROP_CAUSES];
+    struct log_limit limits[DROP_CAUSES];
+};
+
+static const char *cause_name(int cause)
+{
+    switch (cause) {
+    case DROP_OTHER_INTERFACE:
+        return "other_interface";
+    case DROP_STALE:
+        return "stale";
+    case DROP_UNSENT:
+        return "send_failed";
+    default:
+        return codec_result_name((enum codec_result)cause);
+    }
+}
+
+static void refuse(struct exchange *exchange, const struct packet *packet, enum codec_result result)
+{
+    char source[ADDRESS_TEXT_SIZE];
+
+    exchange->dropped[result]++;
+    log_limited(exchange->parts.log, &exchange->limits[result], LOG_WARNING, "%s%signoring %s: %s",
+                packet->channel ? packet->channel->interface.name : "", packet->channel ? ": " : "",
+                address_format(&packet->arrival.source, exchange->port, source),
+                codec_result_reason(result));
+}
+
+static void on_arrived(void *context, const struct packet *packet)
+{
+    struct exchange *exchange = context;
+    const struct exchange_parts *parts = &exchange->parts;
+    struct message message;
+    enum codec_result result =
+        codec_decode(packet->bytes, packet->length, parts->keyring, &message);
+
+    if (result == CODEC_OK && message.sample.id == exchange->own_id)
+        return; /* loopback, and two interfaces on one LAN, bring our own messages back */
+    exchange->received++;
+    if (result != CODEC_OK)
+        refuse(exchange, packet, result);
+    else if (!packet->channel && !(message.sample.flags & MESSAGE_UNICAST))
+        exchange->dropped[DROP_OTHER_INTERFACE]++;
+    else if (!node_receive(parts->node, &message, &packet->arrival,
+                           hardware_clock_now(parts->clock)))
+        exchange->dropped[DROP_STALE]++;
+}
+
+static void on_departed(void *context, const struct route *route, struct instant sent)
+{
+    const struct exchange *exchange = context;
+
+    node_sent(exchange->parts.node, route, sent);
+}
+
+struct exchange *exchange_create(const struct exchange_parts *parts,
+                                 const struct network_settings *settings, struct error *error)
+{
+    struct exchange *exchange = calloc(1, sizeof(*exchange));
+    const struct network_handlers handlers = {exchange, on_arrived, on_departed};
+    struct node_status status;
+
+    if (!exchange) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    node_status(parts->node, hardware_clock_now(parts->clock), &status);
+    exchange->parts = *parts;
+    exchange->port = settings->port;
+    exchange->own_id = status.id;
+    for (int cause = 0; cause < DROP_CAUSES; cause++)
+        exchange->limits[cause].burst = 1;
+    exchange->network = network_create(parts->loop, parts->clock, settings, &handlers, error);
+    if (!exchange->network) {
+        free(exchange);
+        return NULL;
+    }
+    return exchange;
+}
+
+void exchange_destroy(struct exchange *exchange)
+{
+    if (exchange)
+        network_destroy(exchange->network);
+    free(exchange);
+}
+
+struct network *exchange_network(const struct exchange *exchange)
+{
+    return exchange->network;
+}
+
+void exchange_send(struct exchange *exchange, const struct route *routes, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint8_t datagram[CODEC_DATAGRAM_MAX];
+        struct message message;
+        struct error error;
+
+        node_compose(exchange->parts.node, &routes[i], &message);
+
+        size_t length = codec_encode(&message, exchange->parts.keyring, datagram);
+
+        if (network_send(exchange->network, &routes[i], datagram, length, &error)) {
+            exchange->sent++;
+        } else {
+            exchange->dropped[DROP_UNSENT]++;
+            log_limited(exchange->parts.log, &exchange->limits[DROP_UNSENT], LOG_WARNING, "%s",
+                        error.text);
+        }
+    }
+    network_flush(exchange->network);
+}
+
+void exchange_describe(const struct exchange *exchange, struct snapshot *snapshot)
+{
+    for (uint8_t number = 0; number < CHANNELS_MAX; number++) {
+        const struct channel *channel = network_channel(exchange->network, number);
+
+        if (channel)
+            snapshot->interfaces[snapshot->interface_count++] = (struct snapshot_interface){
+                .name = channel->interface.name,
+                .channel = number,
+                .transmit_timestamps = stamp_source_name(channel->transmit),
+                .receive_timestamps = stamp_source_name(channel->receive),
+            };
+    }
+    snapshot->packets_sent = exchange->sent;
+    snapshot->packets_received = exchange->received;
+    for (int cause = CODEC_OK + 1; cause < DROP_CAUSES; cause++)
+        snapshot->dropped[snapshot->cause_count++] =
+            (struct snapshot_drops){cause_name(cause), exchange->dropped[cause]};
+}

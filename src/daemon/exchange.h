@@ -1,0 +1,37 @@
+/* Carries the node's messages over the network, and accounts for every datagram. */
+#ifndef CHRONOSYNC_DAEMON_EXCHANGE_H
+#define CHRONOSYNC_DAEMON_EXCHANGE_H
+
+#include "control/snapshot.h"
+#include "daemon/log.h"
+#include "net/network.h"
+#include "wire/keyring.h"
+
+struct exchange;
+
+/* All of these must outlive the exchange. */
+struct exchange_parts {
+    const struct log *log;
+    struct ev_loop *loop;
+    struct hardware_clock *clock;
+    struct node *node;
+    const struct keyring *keyring; /* NULL: no authentication */
+};
+
+/* Opens the sockets, and logs nothing yet. Returns NULL on failure. */
+struct exchange *exchange_create(const struct exchange_parts *parts,
+                                 const struct network_settings *settings, struct error *error);
+
+/* Accepts NULL. */
+void exchange_destroy(struct exchange *exchange);
+
+/* For scanning its interfaces. */
+struct network *exchange_network(const struct exchange *exchange);
+
+/* Sends what node_tick or node_leave has just asked for. */
+void exchange_send(struct exchange *exchange, const struct route *routes, size_t count);
+
+/* Fills in the interfaces and the packet counts. */
+void exchange_describe(const struct exchange *exchange, struct snapshot *snapshot);
+
+#endif

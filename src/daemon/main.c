@@ -1,0 +1,157 @@
+/* chronosyncd: the command line, and the exit status for each way of failing. */
+#include <config.h>
+
+#include "common/text.h"
+#include "daemon/daemon.h"
+#include "net/address.h"
+
+#include <getopt.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sysexits.h>
+
+#ifndef SYSCONFDIR
+#define SYSCONFDIR "/etc"
+#endif
+#define CONFIG_PATH SYSCONFDIR "/chronosync/chronosync.conf"
+
+enum action {
+    ACTION_RUN,
+    ACTION_CHECK,
+    ACTION_HELP,
+    ACTION_VERSION
+};
+
+struct options {
+    enum action action;
+    const char *config_path;
+};
+
+static const char usage[] =
+    "Usage: chronosyncd [-c FILE] [--check]\n"
+    "Keeps this host's clock together with the others on the LAN. Stays in the foreground.\n"
+    "\n"
+    "  -c, --config FILE  read FILE instead of " CONFIG_PATH "\n"
+    "      --check        only read the configuration, and say what is wrong with it\n"
+    "  -h, --help         show this help\n"
+    "      --version      show the version\n";
+
+static bool parse_options(int argc, char **argv, struct options *options, struct error *error)
+{
+    enum {
+        OPTION_CHECK = 256,
+        OPTION_VERSION
+    };
+    static const struct option known[] = {
+        {"config", required_argument, NULL, 'c'},
+        {"check", no_argument, NULL, OPTION_CHECK},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, OPTION_VERSION},
+        {0},
+    };
+
+    *options = (struct options){ACTION_RUN, CONFIG_PATH};
+    for (int at = optind, code; (code = getopt_long(argc, argv, "+:c:h", known, NULL)) != -1;
+         at = optind) {
+        switch (code) {
+        case 'c':
+            options->config_path = optarg;
+            break;
+        case OPTION_CHECK:
+            options->action = ACTION_CHECK;
+            break;
+        case 'h':
+        case OPTION_VERSION:
+            options->action = code == 'h' ? ACTION_HELP : ACTION_VERSION;
+            return true;
+        case ':':
+            return error_set(error, "%s needs a file", TEXT_SAFE(argv[at]));
+        default:
+            return error_set(error, "unknown option \"%s\"", TEXT_SAFE(argv[at]));
+        }
+    }
+    if (optind < argc)
+        return error_set(error, "unexpected argument \"%s\"", TEXT_SAFE(argv[optind]));
+    return true;
+}
+
+static bool parse_peers(const char *path, const struct config *config, struct address *peers,
+                        struct error *error)
+{
+    for (size_t i = 0; i < config->peer_count; i++)
+        if (!address_parse(config->peers[i].host, config->peers[i].port, &peers[i]))
+            return error_set(error, "%s: cannot use the peer \"%s\"; give its IP address", path,
+                             config->peers[i].host);
+    return true;
+}
+
+static int fail(const struct log *log, const struct error *error, int status)
+{
+    log_write(log, LOG_ERR, "%s", error->text);
+    return status;
+}
+
+static void log_start(const struct log *log, const struct config *config)
+{
+    log_write(log, LOG_INFO, "chronosyncd " PACKAGE_VERSION " started, steering %s",
+              config->steer == CONFIG_STEER_NONE ? "no clock" : "the system clock");
+    if (config->simulate.enabled)
+        log_write(log, LOG_INFO, "simulating a clock that is %+g s off and drifts %+g ppm",
+                  config->simulate.offset_s, config->simulate.drift_ppm);
+    if (config->authentication == CONFIG_AUTHENTICATION_NONE)
+        log_write(log, LOG_WARNING,
+                  "authentication is off: any host that reaches port %u can set the time",
+                  config->port);
+}
+
+static int serve(const struct log *log, const struct config *config, const struct address *peers)
+{
+    struct keyring *keyring = NULL;
+    struct error error;
+
+    if (config->authentication == CONFIG_AUTHENTICATION_KEY &&
+        !(keyring = keyring_load(config->key_file, &error)))
+        return fail(log, &error, EX_CONFIG);
+
+    const struct daemon_setup setup = {log, config, keyring, peers};
+    struct daemon *daemon = daemon_create(&setup, &error);
+    int status = daemon ? EXIT_SUCCESS : fail(log, &error, EXIT_FAILURE);
+
+    if (daemon) {
+        log_start(log, config);
+        daemon_run(daemon);
+        daemon_destroy(daemon);
+        log_write(log, LOG_INFO, "chronosyncd stopped");
+    }
+    keyring_destroy(keyring);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    const struct log log = log_open();
+    struct address peers[NODE_PEERS_MAX];
+    struct options options;
+    struct config config;
+    struct error error;
+
+    if (!parse_options(argc, argv, &options, &error)) {
+        log_write(&log, LOG_ERR, "chronosyncd: %s; see chronosyncd --help", error.text);
+        return EX_USAGE;
+    }
+    if (options.action == ACTION_HELP || options.action == ACTION_VERSION) {
+        fputs(options.action == ACTION_HELP ? usage : "chronosyncd " PACKAGE_VERSION "\n", stdout);
+        return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    }
+    if (!config_load(options.config_path, &config, &error) ||
+        !parse_peers(options.config_path, &config, peers, &error))
+        return fail(&log, &error, EX_CONFIG);
+    if (options.action == ACTION_CHECK) {
+        printf("%s is valid\n", TEXT_SAFE(options.config_path));
+        return EXIT_SUCCESS;
+    }
+    /* A log that nobody reads any more must not stop the clock's steering. */
+    signal(SIGPIPE, SIG_IGN);
+    return serve(&log, &config, peers);
+}

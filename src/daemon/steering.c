@@ -1,0 +1,172 @@
+#include "daemon/steering.h"
+
+#include "clock/quality.h"
+#include "clock/servo.h"
+#include "clock/system.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* In between, the kernel widens the bound by 500 µs a second. */
+#define REPORT_INTERVAL_S 2.0
+
+struct steering {
+    const struct log *log;
+    struct hardware_clock *clock;
+    const struct node *node;
+    const struct node_settings *settings;
+    struct servo servo;
+    bool started; /* the rate has been set at least once */
+    bool slewing; /* an error beyond the tolerance is being slewed away */
+    uint64_t steps;
+    struct clock_quality reported;
+    struct instant report_due;
+    struct log_limit failures;
+    struct log_limit slews;
+};
+
+struct steering *steering_create(const struct log *log, struct hardware_clock *clock,
+                                 const struct node *node, const struct node_settings *settings,
+                                 struct error *error)
+{
+    if (!system_clock_claim(error))
+        return NULL;
+
+    struct steering *steering = malloc(sizeof(*steering));
+
+    if (!steering) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *steering = (struct steering){
+        .log = log,
+        .clock = clock,
+        .node = node,
+        .settings = settings,
+        .report_due = hardware_clock_now(clock),
+        .failures = {.burst = 1},
+        .slews = {.burst = 4},
+    };
+    return steering;
+}
+
+void steering_destroy(struct steering *steering)
+{
+    struct error error;
+
+    if (steering && steering->started) {
+        double rate = node_rate(steering->node, hardware_clock_now(steering->clock), 0);
+
+        steering->reported.synchronized = false;
+        if (!system_clock_set_rate(rate, &error) ||
+            !system_clock_report(&steering->reported, &error))
+            log_write(steering->log, LOG_ERR, "%s", error.text);
+    }
+    free(steering);
+}
+
+static void log_failure(struct steering *steering, const struct error *error)
+{
+    log_limited(steering->log, &steering->failures, LOG_ERR, "%s", error->text);
+}
+
+/* Why the clock is off when the node's time has not moved. */
+static const char *likely_cause(const struct steering *steering, bool committed)
+{
+    if (committed)
+        return "it was off the ensemble's time; did another program set it, or the host sleep?";
+    return steering->started ? "the hosts are still agreeing on the time"
+                             : "it was off the ensemble's time at the start";
+}
+
+static bool step(struct steering *steering, int64_t step_ns, const char *reason)
+{
+    struct error error;
+
+    if (!system_clock_step(step_ns, &error)) {
+        log_failure(steering, &error);
+        return false;
+    }
+    hardware_clock_pair(steering->clock);
+    steering->steps++;
+    log_write(steering->log, LOG_NOTICE, "stepped the system clock by %+.6f s because %s",
+              (double)step_ns * 1e-9, reason);
+    return true;
+}
+
+static void set_rate(struct steering *steering, double rate)
+{
+    struct error error;
+
+    hardware_clock_pair(steering->clock);
+    if (!system_clock_set_rate(rate, &error))
+        log_failure(steering, &error);
+    hardware_clock_pair(steering->clock);
+    steering->started = true;
+}
+
+static void note_slew(struct steering *steering, double error_s, const char *reason)
+{
+    bool slewing = fabs(error_s) > steering->settings->tolerance_s;
+
+    if (slewing && !steering->slewing)
+        log_limited(steering->log, &steering->slews, LOG_NOTICE,
+                    "slewing the system clock by %+.6f s because %s", error_s, reason);
+    steering->slewing = slewing;
+}
+
+static void report(struct steering *steering, struct clock_quality quality, struct instant now)
+{
+    struct error error;
+
+    if (quality.synchronized == steering->reported.synchronized &&
+        quality.max_error_s <= 2 * steering->reported.max_error_s &&
+        instant_diff_ns(now, steering->report_due) < 0)
+        return;
+    if (!system_clock_report(&quality, &error))
+        log_failure(steering, &error);
+    steering->reported = quality;
+    steering->report_due = instant_add_s(now, REPORT_INTERVAL_S);
+}
+
+struct instant steering_update(struct steering *steering, const char *reason)
+{
+    struct clock_pair pair = hardware_clock_pair(steering->clock);
+    struct instant now = pair.hardware;
+    struct node_status status;
+
+    node_status(steering->node, now, &status);
+    if (!status.steering)
+        return node_deadline(steering->node);
+    if (!reason)
+        reason = likely_cause(steering, steering->servo.committed);
+
+    struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
+    struct servo_action action = servo_decide(&steering->servo, steering->settings, &input);
+    double error_s = (double)input.error_ns * 1e-9;
+
+    if (action.step_ns == 0) {
+        note_slew(steering, error_s, reason);
+    } else if (step(steering, action.step_ns, reason)) {
+        error_s = 0;
+        steering->report_due = now; /* the step has wiped what the kernel was told */
+    }
+    set_rate(steering, action.rate);
+    report(steering, quality_assess(&status, error_s, steering->settings->tolerance_s), now);
+    return instant_add_s(now, servo_interval_s(steering->node, &status, now));
+}
+
+bool steering_committed(const struct steering *steering)
+{
+    return steering->servo.committed;
+}
+
+void steering_describe(const struct steering *steering, struct snapshot *snapshot)
+{
+    snapshot->clocks[snapshot->clock_count++] = (struct snapshot_clock){
+        .name = "system",
+        .has_offset = steering->started,
+        .offset_s = instant_diff_s(snapshot->system_time, snapshot->status.time),
+        .steps = steering->steps,
+    };
+}

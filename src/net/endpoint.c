@@ -1,0 +1,165 @@
+#include "net/endpoint.h"
+
+#include "net/departures.h"
+
+#include <errno.h>
+#include <ev.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct endpoint {
+    struct ev_loop *loop;
+    struct hardware_clock *clock;
+    struct endpoint_handlers handlers;
+    struct address local;
+    ev_io watcher;
+    bool unflushed;
+    struct departures departures;
+};
+
+const char *stamp_source_name(enum stamp_source source)
+{
+    return source == STAMP_KERNEL ? "kernel" : "user";
+}
+
+static bool convert_stamp(const struct endpoint *endpoint, const struct udp_details *details,
+                          struct instant *hardware)
+{
+    return details->stamped &&
+           hardware_clock_from_system(endpoint->clock, details->stamp, hardware);
+}
+
+/* Returns false if the kernel's count of our datagrams has parted from ours. */
+static bool take_departure(struct endpoint *endpoint, const struct udp_details *details)
+{
+    struct instant sent;
+    struct route route;
+
+    if (!details->numbered || !convert_stamp(endpoint, details, &sent))
+        return true;
+
+    enum departure_match match = departures_match(&endpoint->departures, details->id, sent, &route);
+
+    if (match == DEPARTURE_MATCHED)
+        endpoint->handlers.departed(endpoint->handlers.context, &route, sent, STAMP_KERNEL);
+    return match != DEPARTURE_MISCOUNTED;
+}
+
+/* Empties the error queue. Then both counts start anew, if they differ or `in_step` is false. */
+static void take_departures(struct endpoint *endpoint, bool in_step)
+{
+    struct udp_details batch[UDP_BATCH];
+    size_t count;
+
+    do {
+        count = udp_receive_departures(endpoint->watcher.fd, batch);
+        if (count > 0)
+            hardware_clock_pair(endpoint->clock);
+        for (size_t i = 0; i < count; i++)
+            in_step = take_departure(endpoint, &batch[i]) && in_step;
+    } while (count == UDP_BATCH);
+    endpoint->unflushed = false;
+    if (!in_step) {
+        udp_restart_timestamps(endpoint->watcher.fd);
+        memset(&endpoint->departures, 0, sizeof(endpoint->departures));
+    }
+}
+
+/* One batch a turn, so that a flood cannot hold up the timers. */
+static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    struct endpoint *endpoint = watcher->data;
+    struct udp_datagram batch[UDP_BATCH];
+    size_t count = udp_receive(watcher->fd, batch);
+
+    (void)loop;
+    (void)events;
+    if (count == 0) {
+        /* A late transmit timestamp wakes the loop as a datagram does. */
+        take_departures(endpoint, true);
+        return;
+    }
+
+    struct instant now = hardware_clock_pair(endpoint->clock).hardware;
+
+    for (size_t i = 0; i < count; i++) {
+        struct instant received = now;
+        bool exact = convert_stamp(endpoint, &batch[i].details, &received);
+
+        endpoint->handlers.arrived(endpoint->handlers.context, &batch[i], received,
+                                   exact ? STAMP_KERNEL : STAMP_USER);
+    }
+}
+
+struct endpoint *endpoint_create(struct ev_loop *loop, struct hardware_clock *clock,
+                                 const struct address *local, bool shared,
+                                 const struct endpoint_handlers *handlers)
+{
+    struct endpoint *endpoint = calloc(1, sizeof(*endpoint));
+    int fd = endpoint ? udp_open(local, shared) : -1;
+
+    if (fd < 0) {
+        int cause = errno;
+
+        free(endpoint);
+        errno = cause;
+        return NULL;
+    }
+    endpoint->loop = loop;
+    endpoint->clock = clock;
+    endpoint->handlers = *handlers;
+    endpoint->local = *local;
+    ev_io_init(&endpoint->watcher, on_readable, fd, EV_READ);
+    endpoint->watcher.data = endpoint;
+    ev_io_start(loop, &endpoint->watcher);
+    return endpoint;
+}
+
+void endpoint_destroy(struct endpoint *endpoint)
+{
+    if (!endpoint)
+        return;
+    ev_io_stop(endpoint->loop, &endpoint->watcher);
+    close(endpoint->watcher.fd);
+    free(endpoint);
+}
+
+int endpoint_fd(const struct endpoint *endpoint)
+{
+    return endpoint->watcher.fd;
+}
+
+/* These come from the route look-up, before the kernel numbers the datagram. After any other
+ * failure, such as a firewall's, a number may or may not have been used up. */
+static bool failed_before_numbering(int cause)
+{
+    return cause == ENETUNREACH || cause == EHOSTUNREACH || cause == EADDRNOTAVAIL ||
+           cause == ENODEV;
+}
+
+bool endpoint_send(struct endpoint *endpoint, const struct route *route,
+                   const struct address *destination, unsigned interface, const uint8_t *bytes,
+                   size_t length)
+{
+    struct instant before = hardware_clock_now(endpoint->clock);
+
+    if (!udp_send(endpoint->watcher.fd, &endpoint->local, destination, interface, bytes, length)) {
+        int cause = errno;
+
+        if (!failed_before_numbering(cause))
+            take_departures(endpoint, false);
+        errno = cause;
+        return false;
+    }
+    departures_add(&endpoint->departures, route, before);
+    endpoint->unflushed = true;
+    endpoint->handlers.departed(endpoint->handlers.context, route, before, STAMP_USER);
+    return true;
+}
+
+void endpoint_flush(struct endpoint *endpoint)
+{
+    if (endpoint->unflushed)
+        take_departures(endpoint, true);
+}

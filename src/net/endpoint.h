@@ -1,0 +1,49 @@
+/* One UDP socket in the event loop. It tells when, on θ, each datagram left or arrived. */
+#ifndef CHRONOSYNC_NET_ENDPOINT_H
+#define CHRONOSYNC_NET_ENDPOINT_H
+
+#include "clock/hardware.h"
+#include "net/udp.h"
+
+struct endpoint;
+struct ev_loop;
+
+/* Where a timestamp comes from, worst first. */
+enum stamp_source {
+    STAMP_USER, /* the daemon's own reading of the clock */
+    STAMP_KERNEL,
+};
+
+struct endpoint_handlers {
+    void *context;
+
+    void (*arrived)(void *context, const struct udp_datagram *datagram, struct instant received,
+                    enum stamp_source source);
+
+    /* Comes once for each datagram sent, and again if the kernel gives a timestamp. */
+    void (*departed)(void *context, const struct route *route, struct instant sent,
+                     enum stamp_source source);
+};
+
+/* `local` and `shared` are as for udp_open. Returns NULL and sets errno on failure. */
+struct endpoint *endpoint_create(struct ev_loop *loop, struct hardware_clock *clock,
+                                 const struct address *local, bool shared,
+                                 const struct endpoint_handlers *handlers);
+
+/* Accepts NULL. */
+void endpoint_destroy(struct endpoint *endpoint);
+
+/* For socket options. */
+int endpoint_fd(const struct endpoint *endpoint);
+
+/* `interface` is an index, or 0 to follow the routing table. Sets errno on failure. */
+bool endpoint_send(struct endpoint *endpoint, const struct route *route,
+                   const struct address *destination, unsigned interface, const uint8_t *bytes,
+                   size_t length);
+
+/* Takes the transmit timestamps that are ready after some sends, which saves a turn of the loop. */
+void endpoint_flush(struct endpoint *endpoint);
+
+const char *stamp_source_name(enum stamp_source source);
+
+#endif

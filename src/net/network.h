@@ -1,0 +1,66 @@
+/* The daemon's sockets and multicast interfaces. It carries out the node's routes.
+ *
+ * Every datagram leaves from the port that it goes to, so a firewall needs one rule. The exception
+ * is loopback. Several daemons can share the port there, and a unicast datagram to it would reach
+ * only one of them, so each sends from a port of its own, to which its neighbours answer. */
+#ifndef CHRONOSYNC_NET_NETWORK_H
+#define CHRONOSYNC_NET_NETWORK_H
+
+#include "net/endpoint.h"
+#include "net/interfaces.h"
+
+struct network;
+
+struct network_settings {
+    const char *group; /* "": unicast only */
+    unsigned port;
+    const char (*interfaces)[IF_NAMESIZE]; /* must outlive the network */
+    size_t interface_count;                /* 0: all that are up and can multicast */
+};
+
+/* An interface on which we are in the group. */
+struct channel {
+    struct interface interface;
+    enum stamp_source transmit;
+    enum stamp_source receive;
+};
+
+struct packet {
+    const uint8_t *bytes;
+    size_t length;
+    struct arrival arrival;
+    const struct channel *channel; /* NULL if it came in on an interface that is not one */
+};
+
+struct network_handlers {
+    void *context;
+    void (*arrived)(void *context, const struct packet *packet);
+    /* As node_sent wants it. */
+    void (*departed)(void *context, const struct route *route, struct instant sent);
+};
+
+/* Opens the sockets. There are no channels before the first scan. Returns NULL on failure. */
+struct network *network_create(struct ev_loop *loop, struct hardware_clock *clock,
+                               const struct network_settings *settings,
+                               const struct network_handlers *handlers, struct error *error);
+
+/* Accepts NULL. */
+void network_destroy(struct network *network);
+
+/* Brings the channels in line with the interfaces as they are now; those that stay keep their
+ * numbers. An interface that fails gives an error, but does not hold up the rest. */
+bool network_scan(struct network *network, struct error *error);
+
+/* Bit n is set if channel n is in use. */
+uint32_t network_channels(const struct network *network);
+
+/* Returns NULL if that channel is not in use. */
+const struct channel *network_channel(const struct network *network, unsigned number);
+
+bool network_send(struct network *network, const struct route *route, const uint8_t *bytes,
+                  size_t length, struct error *error);
+
+/* Call it after the sends of one tick. */
+void network_flush(struct network *network);
+
+#endif
