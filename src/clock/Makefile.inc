@@ -5,3 +5,10 @@ libclock_a_SOURCES = \
 	src/clock/quality.c src/clock/quality.h \
 	src/clock/servo.c src/clock/servo.h src/clock/system.c src/clock/system.h \
 	src/clock/timex.c src/clock/timex.h src/clock/timespec.h
+
+if HAVE_CHECK
+check_PROGRAMS += tests/unit/test_clock
+TESTS += tests/unit/test_clock
+tests_unit_test_clock_SOURCES = tests/unit/test_clock.c
+tests_unit_test_clock_LDADD = libunit.a libclock.a libcore.a $(CHECK_LIBS)
+endif

@@ -23,3 +23,10 @@ CLEANFILES += systemd/chronosync.service
 systemd/chronosync.service: $(srcdir)/systemd/chronosync.service.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) systemd && \
 	sed 's|[@]sbindir[@]|$(sbindir)|g' $(srcdir)/systemd/chronosync.service.in >$@
+
+if HAVE_CHECK
+check_PROGRAMS += tests/unit/test_log
+TESTS += tests/unit/test_log
+tests_unit_test_log_SOURCES = tests/unit/test_log.c
+tests_unit_test_log_LDADD = libunit.a libdaemon.a libcommon.a $(SYSTEMD_LIBS) $(CHECK_LIBS)
+endif

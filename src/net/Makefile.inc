@@ -4,3 +4,10 @@ libnet_a_SOURCES = \
 	src/net/address.c src/net/address.h src/net/departures.c src/net/departures.h \
 	src/net/endpoint.c src/net/endpoint.h src/net/interfaces.c src/net/interfaces.h \
 	src/net/network.c src/net/network.h src/net/udp.c src/net/udp.h
+
+if HAVE_CHECK
+check_PROGRAMS += tests/unit/test_net
+TESTS += tests/unit/test_net
+tests_unit_test_net_SOURCES = tests/unit/test_net.c
+tests_unit_test_net_LDADD = libunit.a libnet.a $(CHECK_LIBS)
+endif

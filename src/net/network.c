@@ -181,7 +181,8 @@ static bool add_channel(struct network *network, const struct interface *interfa
                          errno == ENOBUFS ? "; name fewer interfaces, or raise the sysctl "
                                             "net.ipv4.igmp_max_memberships"
                                           : "");
-    while (network_channel(network, number))
+    /* A scan finds at most CHANNELS_MAX, so if no other number is free, the last one is. */
+    while (number < CHANNELS_MAX - 1 && network_channel(network, number))
         number++;
     network->channels[number] = (struct channel){*interface, STAMP_USER, STAMP_USER};
     network->unstamped[number] = 0;
@@ -225,21 +226,21 @@ static struct endpoint *choose_endpoint(const struct network *network,
 bool network_send(struct network *network, const struct route *route, const uint8_t *bytes,
                   size_t length, struct error *error)
 {
+    static const struct interface routed = {0};
     const struct interface *interface =
-        route->unicast ? NULL : &network->channels[route->channel].interface;
-    const struct address *destination = interface ? &network->group : &route->address;
+        route->unicast ? &routed : &network->channels[route->channel].interface;
+    const struct address *destination = route->unicast ? &route->address : &network->group;
     struct endpoint *endpoint = choose_endpoint(
-        network, destination, interface ? interface->loopback : address_is_loopback(destination));
+        network, destination, interface->loopback || address_is_loopback(destination));
     char text[ADDRESS_TEXT_SIZE];
 
-    if (endpoint && endpoint_send(endpoint, route, destination, interface ? interface->index : 0,
-                                  bytes, length))
+    if (endpoint && endpoint_send(endpoint, route, destination, interface->index, bytes, length))
         return true;
 
     int cause = endpoint ? errno : EAFNOSUPPORT;
 
-    return error_set(error, "%s%scannot send to %s: %s; check %s", interface ? interface->name : "",
-                     interface ? ": " : "",
+    return error_set(error, "%s%scannot send to %s: %s; check %s", interface->name,
+                     route->unicast ? "" : ": ",
                      address_format(destination, network->settings.port, text), strerror(cause),
                      cause == EPERM ? "the firewall" : "the link, its address and the routes");
 }

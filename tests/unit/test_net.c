@@ -1,0 +1,79 @@
+#include "net/address.h"
+#include "net/departures.h"
+#include "unit.h"
+
+static const char *shown(const char *host, unsigned port, char text[ADDRESS_TEXT_SIZE])
+{
+    union socket_address socket;
+    struct address address;
+
+    ck_assert(address_parse(host, port, &address));
+    address_to_socket(&address, &socket);
+    address = address_from_socket(&socket);
+    return address_format(&address, 21319, text);
+}
+
+START_TEST(an_address_shows_its_port_only_when_unusual)
+{
+    char text[ADDRESS_TEXT_SIZE];
+
+    ck_assert_str_eq(shown("192.0.2.7", 21319, text), "192.0.2.7");
+    ck_assert_str_eq(shown("192.0.2.7", 9, text), "192.0.2.7:9");
+    ck_assert_str_eq(shown("2001:db8::1", 21319, text), "2001:db8::1");
+    ck_assert_str_eq(shown("fe80::1%lo", 9, text), "[fe80::1%lo]:9");
+}
+END_TEST
+
+START_TEST(only_numeric_addresses_parse)
+{
+    struct address address;
+
+    ck_assert(!address_parse("", 1, &address));
+    ck_assert(!address_parse("host.example", 1, &address));
+    ck_assert(!address_parse("192.0.2.7%lo", 1, &address));
+    ck_assert(!address_parse("fe80::1%no-such-link", 1, &address));
+}
+END_TEST
+
+START_TEST(transmit_timestamps_find_their_datagrams_once_and_in_any_order)
+{
+    static struct departures departures = {.next_id = UINT32_MAX};
+    const struct instant later = {NS_PER_S};
+    struct route route;
+
+    departures_add(&departures, &(struct route){.sequence = 7}, (struct instant){0});
+    departures_add(&departures, &(struct route){.sequence = 8}, (struct instant){0});
+    ck_assert_int_eq(departures_match(&departures, 0, later, &route), DEPARTURE_MATCHED);
+    ck_assert_uint_eq(route.sequence, 8);
+    ck_assert_int_eq(departures_match(&departures, UINT32_MAX, later, &route), DEPARTURE_MATCHED);
+    ck_assert_uint_eq(route.sequence, 7);
+    ck_assert_int_eq(departures_match(&departures, 0, later, &route), DEPARTURE_IGNORED);
+    ck_assert_int_eq(departures_match(&departures, 1, later, &route), DEPARTURE_MISCOUNTED);
+}
+END_TEST
+
+START_TEST(the_timestamp_of_a_forgotten_datagram_is_not_given_to_another)
+{
+    static struct departures departures;
+    const struct instant now = {NS_PER_S};
+    struct route route = {0};
+
+    for (int i = 0; i <= DEPARTURES_MAX; i++)
+        departures_add(&departures, &route, now);
+    ck_assert_int_eq(departures_match(&departures, 0, now, &route), DEPARTURE_IGNORED);
+    ck_assert_int_eq(departures_match(&departures, 1, (struct instant){0}, &route),
+                     DEPARTURE_IGNORED);
+}
+END_TEST
+
+Suite *unit_suite(void)
+{
+    Suite *suite = suite_create("net");
+    TCase *tests = unit_case(suite, "net");
+
+    tcase_add_test(tests, an_address_shows_its_port_only_when_unusual);
+    tcase_add_test(tests, only_numeric_addresses_parse);
+    tcase_add_test(tests, transmit_timestamps_find_their_datagrams_once_and_in_any_order);
+    tcase_add_test(tests, the_timestamp_of_a_forgotten_datagram_is_not_given_to_another);
+    return suite;
+}
