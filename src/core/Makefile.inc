@@ -20,6 +20,7 @@ libcore_a_SOURCES = \
 	src/core/random.h \
 	src/core/report.c \
 	src/core/roster.c src/core/roster.h \
+	src/core/seed.c src/core/seed.h \
 	src/core/settings.h \
 	src/core/timebase.c src/core/timebase.h \
 	src/core/track.c src/core/track.h

@@ -29,7 +29,8 @@ bool census_expire(struct census_keeper *keeper, struct instant now, double time
     const struct census *census = &keeper->census;
 
     if (census->parent == 0 ||
-        instant_diff_s(now, keeper->beat_heard) < timeout_s * (1 + fmin(census->hops, 8) / 8))
+        (!keeper->orphaned &&
+         instant_diff_s(now, keeper->beat_heard) < timeout_s * (1 + fmin(census->hops, 8) / 8)))
         return false;
     keeper->retired[keeper->next_retired].ensemble = census->ensemble;
     keeper->retired[keeper->next_retired].beat = census->beat;
@@ -66,6 +67,20 @@ static void choose_ensemble(struct census_keeper *keeper, const struct roster *r
     }
 }
 
+/* Whether the parent has shown that it is no longer on our time. Silence shows nothing. */
+static bool parent_gone(const struct census *census, const struct roster *roster)
+{
+    int index = roster_find(roster, census->parent);
+
+    if (index < 0)
+        return false;
+
+    const struct neighbor *parent = &roster->neighbors[index];
+    return parent->theirs.sample.census.ensemble != census->ensemble ||
+           (parent->theirs.sample.flags & MESSAGE_LEAVING) || neighbor_disturbed(parent) ||
+           parent->edge.kind == EDGE_TIME_APART;
+}
+
 static void follow_root(struct census_keeper *keeper, const struct roster *roster,
                         struct instant now)
 {
@@ -89,7 +104,9 @@ static void follow_root(struct census_keeper *keeper, const struct roster *roste
         }
     }
     keeper->steady = parent && (parent->flags & MESSAGE_STEADY);
-    if (!parent)
+    keeper->orphaned =
+        (!parent || parent->census.hops >= census->hops) && parent_gone(census, roster);
+    if (!parent || keeper->orphaned)
         return;
     census->parent = parent->id;
     census->hops = (uint8_t)(parent->census.hops + (parent->census.hops < UINT8_MAX));

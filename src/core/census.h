@@ -12,6 +12,7 @@
 struct census_keeper {
     struct census census;
     bool steady;
+    bool orphaned; /* the parent has left, and no other neighbour is closer to the root */
     struct instant beat_heard;
     unsigned calm; /* samples since the size last changed much */
     unsigned calm_size;
@@ -29,7 +30,7 @@ void census_found(struct census_keeper *keeper, uint64_t ensemble, struct instan
 /* Enters the ensemble of the host that sent `sample`, below it. */
 void census_join(struct census_keeper *keeper, const struct sample *sample, struct instant now);
 
-/* Whether the root has not been heard of for too long. If so, the caller founds an ensemble. */
+/* Whether the way to the root is lost. If so, the caller founds an ensemble. */
 bool census_expire(struct census_keeper *keeper, struct instant now, double timeout_s);
 
 /* One round, before each sample. */

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#define RATE_SIGMA_MAX 2e-4
+#define RATE_SIGMA_MAX 5e-5
 #define RATE_APART 1e-5
 /* The least quality of an edge on which several hosts hang, however noisy it is. */
 #define TRUNK_QUALITY 0.25
@@ -14,10 +14,15 @@ bool sample_established(const struct sample *sample)
     return (sample->flags & MESSAGE_RUNNING) || sample->role == ROLE_FOLLOWER;
 }
 
+/* Among followers, one that has only just adopted the time must not disturb the rest, and each
+ * follows those that are closer to the ensemble's root. */
 static int rank(const struct sample *sample)
 {
-    /* Of two followers, one that has only just adopted the time must not disturb the other. */
-    return 2 * sample->role - (sample->role == ROLE_FOLLOWER && !(sample->flags & MESSAGE_RUNNING));
+    bool running = sample->flags & MESSAGE_RUNNING;
+
+    if (sample->role != ROLE_FOLLOWER)
+        return 1024 * sample->role;
+    return 1024 * ROLE_FOLLOWER + 256 * running - sample->census.hops;
 }
 
 static bool carries_others(const struct sample *child, const struct sample *parent)
@@ -45,6 +50,7 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
                                const struct edge *edge)
 {
     double tolerance_s = fminf(p->tolerance_s, q->tolerance_s);
+    bool strangers = p->census.ensemble != q->census.ensemble;
     bool founders = !sample_established(p) && !sample_established(q);
 
     if (edge->sigma_s > tolerance_s / 3 || edge->rate_sigma > RATE_SIGMA_MAX)
@@ -58,10 +64,14 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
     if (fabs(edge->phase_s) > tolerance_s)
         return EDGE_TIME_APART;
     /* A founder has a say only in the ensemble that it helped to found. */
-    if (sample_established(p) != sample_established(q) && p->census.ensemble != q->census.ensemble)
+    if (sample_established(p) != sample_established(q) && strangers)
         return EDGE_RATE_APART;
-    if (edge->seniority == 0 && fabs(edge->rate) > RATE_APART + 6 * edge->rate_sigma)
+    if ((edge->seniority == 0 || strangers) && fabs(edge->rate) > RATE_APART + 6 * edge->rate_sigma)
         return EDGE_RATE_APART;
+    /* Two ensembles are averaged only once their rates are known to be close. */
+    if (strangers && fabs(edge->rate) + 2 * edge->rate_sigma > RATE_APART)
+        return fabs(edge->rate) > RATE_APART / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
+                                                                        : EDGE_NOISY;
     return EDGE_CLOSE;
 }
 

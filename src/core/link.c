@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#define FIRST_FIT_DATAGRAMS 3
 #define QUARANTINE_DATAGRAMS 24
 #define RATE_MAX 5e-3
 /* A run this long without a datagram near the floor is no accident. */
@@ -11,12 +10,8 @@
 /* How long a queue is waited out before it counts as the path's new nature. */
 #define QUEUE_PATIENCE_S 90.0
 #define EARLY_STRIKES 3
+#define SMOOTHNESS_SUSPECT 10
 #define TIMESTAMP_SLACK_S 2e-7
-
-static double sign_of(enum direction direction)
-{
-    return direction == OUTBOUND ? 1 : -1;
-}
 
 void link_filter_reset(struct link_filter *filter, bool jump)
 {
@@ -26,71 +21,18 @@ void link_filter_reset(struct link_filter *filter, bool jump)
     };
 }
 
-/* Least squares over the first few datagrams: two lines with opposite slopes. */
-static void fit_first(struct link_filter *filter)
+/* Starts the bank; or starts it again, if the last few datagrams show that it has taken stragglers
+ * for the usual noise. */
+static void sow(struct link_filter *filter)
 {
-    double spread = 0;
-    double trend = 0;
-    double scatter = 0;
-    double count = 0;
+    struct track track;
 
-    for (enum direction direction = OUTBOUND; direction <= INBOUND; direction++) {
-        const struct lane_sums *sums = &filter->lanes[direction].sums;
-
-        if (sums->count < FIRST_FIT_DATAGRAMS)
-            return;
-        spread += sums->time_time - sums->time * sums->time / sums->count;
-        trend +=
-            sign_of(direction) * (sums->time_transit - sums->time * sums->transit / sums->count);
-        scatter += sums->transit_transit - sums->transit * sums->transit / sums->count;
-        count += sums->count;
-    }
-    if (!(spread > 1e-12))
+    filter->smoothness = 0;
+    if (!seed_fit(&filter->seed, filter->epoch_s, filter->constant, &track) ||
+        (filter->started && track.scale_s > filter->bank.mixture.scale_s / 8))
         return;
-
-    /* A weak prior keeps the rate sane while the noise dwarfs it. */
-    double variance = fmax((scatter - trend * trend / spread) / (count - 3), 1e-16);
-    double rate_variance = filter->constant ? 0 : 1 / (spread / variance + 1 / (5e-4 * 5e-4));
-    double rate = trend / variance * rate_variance;
-    struct track track = {.mean[TRACK_RATE] = rate, .scale_s = sqrt(variance)};
-    double lever[TRACK_STATES] = {[TRACK_RATE] = 1};
-
-    for (enum direction direction = OUTBOUND; direction <= INBOUND; direction++) {
-        const struct lane *lane = &filter->lanes[direction];
-        double sign = sign_of(direction);
-        double age_s = filter->epoch_s - lane->sums.time / lane->sums.count;
-        double transit_s = lane->sums.transit / lane->sums.count + sign * rate * age_s;
-
-        track.mean[TRACK_OFFSET] += sign * transit_s / 2;
-        track.mean[TRACK_DELAY] += transit_s / 2;
-        lever[TRACK_OFFSET] += age_s / 2;
-        lever[TRACK_DELAY] += sign * age_s / 2;
-    }
-    /* So few datagrams can agree by chance, so the noise is not taken to be far below the delay. */
-    track.scale_s = fmax(track.scale_s, 0.05 * track.mean[TRACK_DELAY]);
-    double doubt = 3 * track.scale_s * track.scale_s / variance;
-    for (int i = 0; i < TRACK_STATES; i++) {
-        for (int j = 0; j < TRACK_STATES; j++)
-            track.covariance[i][j] = doubt * rate_variance * (lever[i] * lever[j]);
-        if (i != TRACK_RATE)
-            track.covariance[i][i] += doubt * variance / (2 * FIRST_FIT_DATAGRAMS);
-    }
-    bank_start(&filter->bank, &track, 2 * FIRST_FIT_DATAGRAMS, filter->constant);
+    bank_start(&filter->bank, &track, 2 * SEED_NEEDED, filter->constant);
     filter->started = true;
-}
-
-static void gather(struct link_filter *filter, struct lane *lane, double time_s, double transit_s)
-{
-    lane->sums.count++;
-    lane->sums.time += time_s;
-    lane->sums.transit += transit_s;
-    lane->sums.time_time += time_s * time_s;
-    lane->sums.time_transit += time_s * transit_s;
-    lane->sums.transit_transit += transit_s * transit_s;
-    lane->tightest.time_s = time_s;
-    lane->tightest.transit_s = transit_s;
-    filter->epoch_s = fmax(filter->epoch_s, time_s);
-    fit_first(filter);
 }
 
 /* No datagram arrives before it is sent, so each one caps sign · offset from then on. */
@@ -102,7 +44,7 @@ static double cap_s(const struct link_filter *filter, enum direction direction, 
     double stray = 2 * OSCILLATOR_STRAY + 5 * sqrt(fabs(track->covariance[1][1])) +
                    OSCILLATOR_AGING_PER_S * fabs(age_s);
 
-    return lane->tightest.transit_s + sign_of(direction) * track->mean[TRACK_RATE] * age_s +
+    return lane->tightest.transit_s + direction_sign(direction) * track->mean[TRACK_RATE] * age_s +
            stray * fabs(age_s);
 }
 
@@ -167,6 +109,15 @@ static bool screen(struct link_filter *filter, enum direction direction, double 
     double variance;
     double residual_s = track_residual_s(leader, observation, &variance);
 
+    if (fabs(observation->transit_s - lane->last.transit_s -
+             observation->sign * leader->mean[TRACK_RATE] * (time_s - lane->last.time_s)) <
+        leader->scale_s / 30)
+        filter->smoothness += 2;
+    else
+        filter->smoothness -= filter->smoothness > 0;
+    lane->last.time_s = time_s;
+    lane->last.transit_s = observation->transit_s;
+
     if (residual_s < -0.5 * leader->scale_s) {
         double widest;
         double wide_s = track_residual_s(&bank->tracks[bank->constant ? 0 : BANK_WANDERS - 1],
@@ -205,7 +156,7 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
     struct instant theirs = direction == OUTBOUND ? received : sent;
     struct lane *lane = &filter->lanes[direction];
 
-    if (filter->lanes[OUTBOUND].sums.count + filter->lanes[INBOUND].sums.count == 0) {
+    if (filter->seed.count[OUTBOUND] + filter->seed.count[INBOUND] == 0) {
         filter->origin = ours;
         filter->origin_offset_ns = instant_diff_ns(theirs, ours);
     }
@@ -213,10 +164,13 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
         filter->quarantine--;
 
     double time_s = instant_diff_s(ours, filter->origin);
-    double transit_s =
-        sign_of(direction) * instant_diff_s(theirs, instant_add_ns(ours, filter->origin_offset_ns));
+    double transit_s = direction_sign(direction) *
+                       instant_diff_s(theirs, instant_add_ns(ours, filter->origin_offset_ns));
+    seed_add(&filter->seed, direction, time_s, transit_s);
     if (!filter->started) {
-        gather(filter, lane, time_s, transit_s);
+        lane->tightest = (struct seed_point){time_s, transit_s};
+        filter->epoch_s = fmax(filter->epoch_s, time_s);
+        sow(filter);
         return;
     }
 
@@ -224,16 +178,17 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
         bank_predict(&filter->bank, time_s - filter->epoch_s);
         filter->epoch_s = time_s;
     }
-    struct observation observation = {sign_of(direction), time_s - filter->epoch_s, transit_s};
+    struct observation observation = {direction_sign(direction), time_s - filter->epoch_s,
+                                      transit_s};
     bool telling = screen(filter, direction, time_s, &observation);
     if (!filter->started)
         return;
-    if (transit_s < cap_s(filter, direction, time_s)) {
-        lane->tightest.time_s = time_s;
-        lane->tightest.transit_s = transit_s;
-    }
+    if (transit_s < cap_s(filter, direction, time_s))
+        lane->tightest = (struct seed_point){time_s, transit_s};
     if (telling)
         bank_update(&filter->bank, &observation);
+    if (filter->smoothness >= SMOOTHNESS_SUSPECT)
+        sow(filter);
 
     /* Start again from a state that cannot be, or from a round trip that took less than no time. */
     const struct track *track = &filter->bank.mixture;

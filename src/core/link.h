@@ -5,25 +5,17 @@
 
 #include "core/bank.h"
 #include "core/instant.h"
+#include "core/seed.h"
 
 /* How far one oscillator may stray at once from the rate last measured, and how fast from there.
  * The error bound rests on these. */
 #define OSCILLATOR_STRAY 2e-6
 #define OSCILLATOR_AGING_PER_S 1e-9
 
-enum direction {
-    OUTBOUND,
-    INBOUND,
-};
-
 /* What is kept about one direction. Times are on our θ, relative to the origin. */
 struct lane {
-    struct lane_sums {
-        double count, time, transit, time_time, time_transit, transit_transit;
-    } sums; /* for the first fit */
-    struct {
-        double time_s, transit_s;
-    } tightest; /* the datagram that limits the offset most */
+    struct seed_point last;
+    struct seed_point tightest; /* the datagram that limits the offset most */
     struct {
         unsigned count;
         double since_s, lowest_s, sum_s;
@@ -37,7 +29,9 @@ struct lane {
 /* All zero is an empty filter. */
 struct link_filter {
     struct bank bank;
+    struct seed seed;
     struct lane lanes[2];
+    unsigned smoothness; /* rises while datagrams differ far less than the noise would have them */
     struct instant origin;
     int64_t origin_offset_ns;
     double epoch_s;

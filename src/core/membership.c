@@ -15,10 +15,12 @@
 #define BURST_AFTER_SAMPLES 24
 #define OUTRANKED_SAMPLES 6
 #define PROBATION_SAMPLES_MIN 24
-#define PROBATION_SAMPLES 400
+#define PROBATION_SAMPLES 800
 #define PROBATION_S 120.0
 #define SETTLED_RATE 2e-6
 #define PROMOTION_RATE 1e-8
+/* A clock that is in use takes over another rate only once that is well measured. */
+#define MOVE_RATE_SIGMA 2e-6
 /* A group's hosts move one after another, and start their glide together after this long. */
 #define GLIDE_GRACE_TIMEOUTS 5
 #define BOUND_MEMORY_TIMEOUTS 4
@@ -174,7 +176,8 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
     const struct sample *sample = &neighbor->theirs.sample;
 
     if (edge->kind != EDGE_LISTENING)
-        return edge->kind == EDGE_TIME_APART || edge->kind == EDGE_RATE_APART;
+        return (edge->kind == EDGE_TIME_APART || edge->kind == EDGE_RATE_APART) &&
+               (!node->membership.running || edge->rate_sigma < MOVE_RATE_SIGMA);
     return node->sent.role == ROLE_LISTENER &&
            (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);
 }
@@ -303,13 +306,18 @@ static enum node_state judge_state(const struct node *node, const struct survey 
     return NODE_HOLDOVER;
 }
 
-/* If every link reports a jump, it was probably our own clock, and the bound means nothing. */
+/* If a jump leaves no edge standing, it was probably our own clock, and the bound means nothing. */
 static void review_bound(struct node *node, const struct survey *survey)
 {
+    struct membership *membership = &node->membership;
+    struct instant now = node->motion.hardware;
+
+    ROSTER_EACH (&node->roster, neighbor)
+        if (neighbor_disturbed(neighbor) && !contact_silent(&neighbor->contact, now))
+            membership->suspect_until = instant_add_s(now, timeout_s(node));
     if (survey->used == 0) {
-        ROSTER_EACH (&node->roster, neighbor)
-            if (neighbor_disturbed(neighbor) && neighbor_answers(neighbor))
-                node->bound = (struct bound){0};
+        if (instant_diff_ns(membership->suspect_until, now) > 0)
+            node->bound = (struct bound){0};
     } else if (node->keeper.census.parent == 0 && node->membership.running) {
         bound_lead(&node->bound, node->keeper.census.ensemble, motion_moment(&node->motion),
                    survey->child_radius_s, BOUND_MEMORY_TIMEOUTS * timeout_s(node));

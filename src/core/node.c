@@ -21,6 +21,7 @@ struct node *node_create(const struct node_settings *settings, const struct node
     while (node->id == 0)
         node->id = random_next(&node->random);
     node->sent.id = node->id;
+    node->membership.suspect_until = start->hardware;
     node->motion.hardware = node->motion.hold_until = start->hardware;
     timebase_set(&node->motion.timebase, start->log_second);
     law_init(&node->motion.law, &settings->gains, settings->target_drift, start->software,

@@ -26,7 +26,8 @@ struct membership {
     unsigned founding;  /* samples with edges, before the first synchronization */
     unsigned probation; /* samples with edges, as a follower */
     struct instant probation_start;
-    unsigned outranked; /* samples in a row at which another group had precedence */
+    struct instant suspect_until; /* a link has reported a jump, which may have been ours */
+    unsigned outranked;           /* samples in a row at which another group had precedence */
 };
 
 struct node {

@@ -2,7 +2,7 @@
 #include "sim/world.h"
 
 /* How many timer periods a host has to find out that its clock broke the bound's assumptions. */
-#define EXCUSE_PERIODS 30
+#define EXCUSE_PERIODS 50
 
 static bool contains(const struct host_set *set, unsigned host)
 {

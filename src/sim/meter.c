@@ -8,6 +8,8 @@
 /* Hosts that are still synchronized after this many quiet timer periods count as one ensemble
  * whatever names they give it, if they can reach each other. */
 #define QUIET_PERIODS 300
+/* A host that goes into holdover this soon after it was with another has lost that host. */
+#define PARTING_PERIODS 10
 
 struct reading {
     bool up;
@@ -15,6 +17,7 @@ struct reading {
     struct instant system;
     struct instant last_time; /* the latest that it has shown while or since it was synchronized */
     uint64_t last_id;
+    struct instant last_synchronized;
     unsigned island; /* the lowest host that it can exchange datagrams with, by any way round */
 };
 
@@ -33,6 +36,7 @@ struct meter {
     double rate_errors[2]; /* summed over each half of the measured time */
     double rate_samples[2];
     uint64_t bound_violations;
+    json_t *first_violation;
     uint64_t reversals;
 };
 
@@ -63,6 +67,7 @@ void meter_destroy(struct meter *meter)
 {
     if (!meter)
         return;
+    json_decref(meter->first_violation);
     free(meter->readings);
     free(meter->together);
     free(meter);
@@ -92,6 +97,8 @@ static void read_host(struct meter *meter, const struct world *world, const stru
         reading->last_id = status->id;
         reading->last_time = status->time;
     }
+    if (status->state == NODE_SYNCHRONIZED)
+        reading->last_synchronized = world->now;
     if (!meter->trace)
         return;
     (void)fprintf(meter->trace, "%.6f,%u,%s,%" PRId64 ",%" PRId64 ",", (double)world->now.ns * 1e-9,
@@ -210,13 +217,20 @@ static bool promised(struct meter *meter, const struct world *world, unsigned p,
     struct instant *together = &meter->together[(size_t)p * world->scenario->hosts + q];
     bool synchronized = a->state == NODE_SYNCHRONIZED && b->state == NODE_SYNCHRONIZED;
 
-    if (a->ensemble == b->ensemble) {
-        *together = synchronized ? world->now : *together;
+    if (synchronized && a->ensemble == b->ensemble) {
+        *together = world->now;
         return true;
     }
     if (synchronized)
         return quiet && meter->readings[p].island == meter->readings[q].island;
-    return together->ns > world->hosts[p].moved.ns && together->ns > world->hosts[q].moved.ns &&
+
+    int64_t parted_ns =
+        together->ns + ns_from_s(PARTING_PERIODS * world->scenario->node.timer_max_s);
+    bool lost =
+        (a->state == NODE_HOLDOVER && meter->readings[p].last_synchronized.ns < parted_ns) ||
+        (b->state == NODE_HOLDOVER && meter->readings[q].last_synchronized.ns < parted_ns);
+    return lost && together->ns > world->hosts[p].moved.ns &&
+           together->ns > world->hosts[q].moved.ns &&
            together->ns > world->hosts[p].excused_until.ns &&
            together->ns > world->hosts[q].excused_until.ns;
 }
@@ -234,9 +248,13 @@ static void check_bounds(struct meter *meter, const struct world *world)
             const struct node_status *a = &meter->readings[p].status;
             const struct node_status *b = &meter->readings[q].status;
 
-            meter->bound_violations +=
-                answerable(meter, world, q) && promised(meter, world, p, q, quiet) &&
-                fabs(instant_diff_s(a->time, b->time)) > a->error_bound_s + b->error_bound_s;
+            if (!answerable(meter, world, q) || !promised(meter, world, p, q, quiet) ||
+                fabs(instant_diff_s(a->time, b->time)) <= a->error_bound_s + b->error_bound_s)
+                continue;
+            if (meter->bound_violations++ == 0)
+                meter->first_violation =
+                    json_pack("{sf s[ii] sb}", "time_s", (double)world->now.ns * 1e-9, "hosts",
+                              (int)q, (int)p, "same_name", a->ensemble == b->ensemble);
         }
     }
 }
@@ -296,14 +314,15 @@ json_t *meter_summary(const struct meter *meter, const struct world *world)
     double creep = meter->rate_errors[1] / meter->rate_samples[1] -
                    meter->rate_errors[0] / meter->rate_samples[0];
     return json_pack(
-        "{ss si sf si so so so so so so sI sI sf si so}", "model", "daemon", "hosts",
+        "{ss si sf si so so so so so so sI sO? sI sf si so}", "model", "daemon", "hosts",
         (int)scenario->hosts, "duration_s", scenario->duration_s, "synchronized", synchronized,
         "converged_s", run_number(meter->converged_s), "pair_error_rms_s",
         run_number(sqrt(meter->pair_squares / meter->pair_samples)), "pair_error_max_s",
         run_number(meter->pair_max_s), "rate_error_max_ppm",
         run_number(meter->rate_error_max * 1e6), "rate_creep_ppm", run_number(creep * 1e6),
         "error_bound_max_s", run_number(meter->bound_max_s), "bound_violations",
-        (json_int_t)meter->bound_violations, "reversals", (json_int_t)reversals,
-        "sent_per_host_and_second", (double)sent / scenario->hosts / scenario->duration_s,
-        "received_most_in_a_second", (int)received, "members", members);
+        (json_int_t)meter->bound_violations, "first_violation", meter->first_violation, "reversals",
+        (json_int_t)reversals, "sent_per_host_and_second",
+        (double)sent / scenario->hosts / scenario->duration_s, "received_most_in_a_second",
+        (int)received, "members", members);
 }

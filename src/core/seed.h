@@ -1,0 +1,38 @@
+/* A first track from the last few datagrams of a link, unharmed by stragglers among them. */
+#ifndef CHRONOSYNC_CORE_SEED_H
+#define CHRONOSYNC_CORE_SEED_H
+
+#include "core/track.h"
+
+#include <stdbool.h>
+
+#define SEED_KEPT 8
+#define SEED_NEEDED 3
+
+enum direction {
+    OUTBOUND,
+    INBOUND,
+};
+
+/* All zero is empty. */
+struct seed {
+    struct seed_point {
+        double time_s;
+        double transit_s;
+    } points[2][SEED_KEPT];
+    unsigned count[2];
+    unsigned next[2];
+};
+
+static inline double direction_sign(enum direction direction)
+{
+    return direction == OUTBOUND ? 1 : -1;
+}
+
+void seed_add(struct seed *seed, enum direction direction, double time_s, double transit_s);
+
+/* Fits a track with Gaussian noise at `epoch_s`, with a rate of 0 if `constant`. Returns false
+ * until SEED_NEEDED datagrams in each direction agree. */
+bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct track *track);
+
+#endif
