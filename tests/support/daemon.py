@@ -51,11 +51,11 @@ class Daemon:
         return self
 
     def start(self, environment: Mapping[str, str] | None = None) -> "Daemon":
-        """Starts the program and waits until it listens."""
-        return self.launch(environment=environment).wait_until_listening()
+        """Starts the program and waits until it answers."""
+        return self.launch(environment=environment).wait_until_answering()
 
-    def wait_until_listening(self) -> "Daemon":
-        wait.until(f"{self.name} to listen", self._listening, interval_s=0.02)
+    def wait_until_answering(self) -> "Daemon":
+        wait.until(f"{self.name} to answer", self._answering, interval_s=0.02)
         return self
 
     def wait_for_state(self, state: str) -> Json:
@@ -130,11 +130,11 @@ class Daemon:
             report = SANITIZER_REPORT.search(log)
             assert not report, f"{self.name} tripped a sanitizer:\n{log[report.start():]}"
 
-    def _listening(self) -> bool:
+    def _answering(self) -> bool:
         assert self._process and self._process.poll() is None, f"{self.name} died:\n{self.log()}"
         try:
-            self.connect().close()
-        except (FileNotFoundError, ConnectionRefusedError):
+            self.status()
+        except (FileNotFoundError, ConnectionError):
             return False
         return True
 

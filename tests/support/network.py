@@ -89,4 +89,4 @@ def start_together(daemons: list[Daemon]) -> None:
     for daemon in daemons:
         daemon.launch()
     for daemon in daemons:
-        daemon.wait_until_listening()
+        daemon.wait_until_answering()
