@@ -18,6 +18,8 @@
 #define PROBATION_SAMPLES 800
 #define PROBATION_S 120.0
 #define SETTLED_RATE 2e-6
+/* A host is not synchronized until its rate would keep it within tolerance for this long. */
+#define RATE_HOLDS_S 250.0
 #define PROMOTION_RATE 1e-8
 /* A clock that is in use takes over another rate only once that is well measured. */
 #define MOVE_RATE_SIGMA 2e-6
@@ -48,6 +50,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
 {
     struct survey survey = {.rates_settled = true};
     unsigned seniors = 0;
+    bool rate_known = false;
 
     ROSTER_EACH (&node->roster, neighbor) {
         const struct edge *edge = &neighbor->edge;
@@ -59,8 +62,10 @@ static struct survey take_survey(const struct node *node, struct instant now)
         if (!edge->used)
             continue;
         survey.used++;
-        if (edge->seniority <= 0 && fabs(edge->rate) > SETTLED_RATE + 3 * edge->rate_sigma)
+        if (edge->seniority <= 0 && fabs(edge->rate) > SETTLED_RATE + 2 * edge->rate_sigma)
             survey.rates_settled = false;
+        rate_known |=
+            edge->seniority <= 0 && edge->rate_sigma < node->settings.tolerance_s / RATE_HOLDS_S;
         if (edge->seniority < 0) {
             seniors++;
             survey.senior_rate += (edge->rate - survey.senior_rate) / seniors;
@@ -76,6 +81,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
             survey.child_radius_s = fmax(survey.child_radius_s, radius_s);
         }
     }
+    survey.rates_settled &= rate_known;
     return survey;
 }
 

@@ -2,10 +2,14 @@
 
 import csv
 import json
+import math
 import subprocess
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
+from statistics import fmean, linear_regression
 from typing import Any
 
 from support.libconfig import render
@@ -14,6 +18,10 @@ from support.libconfig import render
 # simulator's default: ±50 ppm, a wander of 1e-9/√s, and 50 µs plus an exponential 10 µs.
 BASE: dict[str, Any] = {"hosts": 12, "duration": 2000, "offset": 0.5, "sample_interval": 1,
                         "timer": {"min": 0.9, "max": 1.1}}
+
+# As a host's offset.
+IN_1970 = -1798761600
+IN_2040 = 13 * 365 * 86400
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,48 @@ class Run:
                            float(row["slew_remaining_s"]))
                     for row in csv.DictReader(file)]
 
+    def of(self, host: int, since: float = 0, until: float = math.inf) -> list[Sample]:
+        return [s for s in self.samples if s.host == host and since <= s.time_s <= until]
+
+    def at(self, host: int, time_s: float) -> Sample:
+        return self.of(host, time_s)[0]
+
+    def moments(self, hosts: Collection[int], since: float = 0,
+                until: float = math.inf) -> list[list[Sample]]:
+        """The samples of those hosts, instant by instant."""
+        chosen = (s for s in self.samples if s.host in hosts and since <= s.time_s <= until)
+        return [list(group) for _, group in groupby(chosen, key=lambda s: s.time_s)]
+
+    def spread_ns(self, hosts: Collection[int], since: float, until: float = math.inf) -> int:
+        """The worst difference between two of the hosts' steered clocks."""
+        return max(max(offsets) - min(offsets) for moment in self.moments(hosts, since, until)
+                   for offsets in [[s.clock_offset_ns for s in moment]])
+
+    def upset(self, hosts: Collection[int], since: float, until: float) -> tuple[float, float]:
+        """How far the hosts leave the course that they were on: each clock in ns, and their
+        common rate in ppm. The course is a line through the twenty seconds before."""
+        before = self.moments(hosts, since - 20, since)
+        origin = before[0][0].clock_offset_ns
+        slope, intercept = linear_regression(
+            [moment[0].time_s for moment in before],
+            [fmean(s.clock_offset_ns - origin for s in moment) for moment in before])
+        rate_ppm = fmean(s.rate_ppm for moment in before for s in moment)
+        after = self.moments(hosts, since, until)
+        return (max(abs(s.clock_offset_ns - origin - intercept - slope * s.time_s)
+                    for moment in after for s in moment),
+                max(abs(fmean(s.rate_ppm for s in moment) - rate_ppm) for moment in after))
+
+    def steps(self) -> list[int]:
+        return [member["steps"] for member in self["members"]]
+
+    def verdict(self, host: int, other: int) -> str:
+        neighbors = self["members"][host]["neighbors"]
+        return str(next(n["verdict"] for n in neighbors if n["host"] == other))
+
+
+def event(at: float, action: str, hosts: Collection[int] = (), **more: Any) -> dict[str, Any]:
+    return {"at": at, "action": action, "hosts": list(hosts), **more}
+
 
 @dataclass
 class Simulator:
@@ -69,3 +119,11 @@ class Simulator:
         result = self.call("--json", *(["--csv", samples] if trace else []), "run", scenario)
         assert result.returncode == 0, result.stderr
         return Run(json.loads(result.stdout), samples)
+
+    def settle(self, base: dict[str, Any] | None = None, **settings: Any) -> Run:
+        """Runs a scenario that must end with all hosts synchronized and no promise broken."""
+        run = self.run(base, **settings)
+        assert run["synchronized"] == run["hosts"], run["members"]
+        assert run["reversals"] == 0
+        assert run["bound_violations"] == 0
+        return run
