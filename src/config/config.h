@@ -9,7 +9,6 @@
 #include <net/if.h>
 #include <netinet/in.h>
 
-#define CONFIG_PATH_DEFAULT "/etc/chronosync/chronosync.conf"
 #define CONFIG_KEY_FILE_DEFAULT "/etc/chronosync/key"
 #define CONFIG_SOCKET_DEFAULT "/run/chronosync/control"
 #define CONFIG_HOST_SIZE 254

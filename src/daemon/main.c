@@ -3,6 +3,7 @@
 
 #include "common/text.h"
 #include "daemon/daemon.h"
+#include "daemon/service.h"
 #include "net/address.h"
 
 #include <getopt.h>
@@ -153,5 +154,6 @@ int main(int argc, char **argv)
     }
     /* A log that nobody reads any more must not stop the clock's steering. */
     signal(SIGPIPE, SIG_IGN);
+    service_defer_signals();
     return serve(&log, &config, peers);
 }

@@ -19,15 +19,30 @@ static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
     sd_notify(0, "WATCHDOG=1");
 }
 
+static void mask_signals(int how)
+{
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    sigprocmask(how, &signals, NULL);
+}
+
+void service_defer_signals(void)
+{
+    mask_signals(SIG_BLOCK);
+}
+
 void service_run(struct service *service, struct ev_loop *loop)
 {
     uint64_t timeout_us;
-    sigset_t stops;
 
     ev_signal_init(&service->terminate, on_signal, SIGTERM);
     ev_signal_start(loop, &service->terminate);
     ev_signal_init(&service->interrupt, on_signal, SIGINT);
     ev_signal_start(loop, &service->interrupt);
+    mask_signals(SIG_UNBLOCK);
     if (sd_watchdog_enabled(0, &timeout_us) > 0) {
         ev_timer_init(&service->watchdog, on_watchdog, 0, (double)timeout_us * 1e-6 / 3);
         ev_timer_start(loop, &service->watchdog);
@@ -35,9 +50,6 @@ void service_run(struct service *service, struct ev_loop *loop)
     sd_notify(0, "READY=1");
     ev_run(loop, 0);
 
-    sigemptyset(&stops);
-    sigaddset(&stops, SIGTERM);
-    sigaddset(&stops, SIGINT);
-    sigprocmask(SIG_BLOCK, &stops, NULL);
+    service_defer_signals();
     sd_notify(0, "STOPPING=1");
 }

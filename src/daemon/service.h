@@ -14,4 +14,7 @@ struct service {
  * blocked, so that a second one cannot cut the clean-up short. `service` must outlive the loop. */
 void service_run(struct service *service, struct ev_loop *loop);
 
+/* Holds back the signals that service_run handles, so that none cuts the start short. */
+void service_defer_signals(void);
+
 #endif

@@ -76,7 +76,7 @@ def test_target_drift_makes_the_clocks_run_fast_and_a_stop_leaves_that_rate(boot
     time.sleep(20)
     rates = wait.until("both clocks to gain 100 ppm", rates_ppm, deadline_s=120, interval_s=2,
                        accept=lambda rates: (abs(sum(rates) / 2 - 100) < 2
-                                             and all(abs(rate - 100) < 10 for rate in rates)))
+                                             and all(abs(rate - 100) < 5 for rate in rates)))
     figure("guests with target_drift = 1.0001", "{:+.1f} and {:+.1f} ppm".format(*rates))
 
     for station in stations:
