@@ -26,6 +26,7 @@ include src/common/Makefile.inc
 include src/config/Makefile.inc
 include src/wire/Makefile.inc
 include src/clock/Makefile.inc
+include src/state/Makefile.inc
 include src/net/Makefile.inc
 include src/control/Makefile.inc
 include src/daemon/Makefile.inc

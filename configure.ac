@@ -10,6 +10,7 @@ AC_USE_SYSTEM_EXTENSIONS
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_SEARCH_LIBS([exp], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
 
 PKG_CHECK_MODULES([CONFIG], [libconfig >= 1.5])
 PKG_CHECK_MODULES([SODIUM], [libsodium])

@@ -6,13 +6,39 @@
 
 /* The first try finds the caches cold, and any one may be interrupted. */
 #define PAIR_TRIES 3
+/* No suspend is shorter, and no error of reading is longer. */
+#define SLEEP_MIN_NS 1000000
 
 struct hardware_clock {
     struct instant raw_start;
     double offset_s;
     double drift;
     struct pairing system;
+    int64_t system_lead_ns;  /* CLOCK_REALTIME less CLOCK_MONOTONIC_RAW, at the last pair */
+    int64_t slept_before_ns; /* from the boot to the start */
+    int64_t slept_ns;        /* since the start */
+    hardware_clock_resumed *resumed;
+    void *context;
 };
+
+/* How long the host has been suspended since it booted; 0 without CLOCK_BOOTTIME. */
+static int64_t read_slept_ns(void)
+{
+    int64_t most_ns = 0;
+
+    /* An interruption between the two readings can only make the result smaller. */
+    for (int i = 0; i < PAIR_TRIES; i++) {
+        struct timespec boot;
+
+        if (clock_gettime(CLOCK_BOOTTIME, &boot) != 0)
+            break;
+
+        int64_t ns = instant_diff_ns(instant_from_timespec(boot), instant_read(CLOCK_MONOTONIC));
+
+        most_ns = ns > most_ns ? ns : most_ns;
+    }
+    return most_ns;
+}
 
 struct hardware_clock *hardware_clock_create(double offset_s, double drift_ppm)
 {
@@ -23,6 +49,7 @@ struct hardware_clock *hardware_clock_create(double offset_s, double drift_ppm)
     clock->raw_start = instant_read(CLOCK_MONOTONIC_RAW);
     clock->offset_s = offset_s;
     clock->drift = drift_ppm * 1e-6;
+    clock->slept_before_ns = read_slept_ns();
     hardware_clock_pair(clock);
     return clock;
 }
@@ -32,11 +59,19 @@ void hardware_clock_destroy(struct hardware_clock *clock)
     free(clock);
 }
 
+void hardware_clock_on_resume(struct hardware_clock *clock, hardware_clock_resumed *resumed,
+                              void *context)
+{
+    clock->resumed = resumed;
+    clock->context = context;
+}
+
 static struct instant from_raw(const struct hardware_clock *clock, struct instant raw)
 {
     double gained_s = clock->drift * instant_diff_s(raw, clock->raw_start);
 
-    return instant_add_s(instant_add_s(raw, clock->offset_s), gained_s);
+    return instant_add_s(instant_add_s(instant_add_ns(raw, clock->slept_ns), clock->offset_s),
+                         gained_s);
 }
 
 struct instant hardware_clock_now(const struct hardware_clock *clock)
@@ -44,7 +79,8 @@ struct instant hardware_clock_now(const struct hardware_clock *clock)
     return from_raw(clock, instant_read(CLOCK_MONOTONIC_RAW));
 }
 
-struct clock_pair hardware_clock_pair(struct hardware_clock *clock)
+/* `hardware` is CLOCK_MONOTONIC_RAW as it is. */
+static struct clock_pair read_pair(void)
 {
     struct clock_pair best = {0};
     int64_t best_width_ns = INT64_MAX;
@@ -61,9 +97,39 @@ struct clock_pair hardware_clock_pair(struct hardware_clock *clock)
         }
         before = after;
     }
-    best.hardware = from_raw(clock, best.hardware);
-    pairing_add(&clock->system, best);
     return best;
+}
+
+/* Adds to θ any suspend that it lacks, and returns its length. The kernel adds a suspend to the
+ * system clock, so there is no need to ask unless that has jumped ahead. */
+static int64_t count_sleep(struct hardware_clock *clock, struct clock_pair raw)
+{
+    int64_t lead_before_ns = clock->system_lead_ns;
+
+    clock->system_lead_ns = instant_diff_ns(raw.other, raw.hardware);
+    if (clock->system_lead_ns - lead_before_ns < SLEEP_MIN_NS)
+        return 0;
+
+    int64_t sleep_ns = read_slept_ns() - clock->slept_before_ns - clock->slept_ns;
+
+    if (sleep_ns < SLEEP_MIN_NS)
+        return 0;
+    clock->slept_ns += sleep_ns;
+    return sleep_ns;
+}
+
+struct clock_pair hardware_clock_pair(struct hardware_clock *clock)
+{
+    struct clock_pair pair = read_pair();
+    int64_t sleep_ns = count_sleep(clock, pair);
+
+    if (sleep_ns > 0)
+        pair = read_pair(); /* the suspend may have come during the first reading, or after it */
+    pair.hardware = from_raw(clock, pair.hardware);
+    pairing_add(&clock->system, pair);
+    if (sleep_ns > 0 && clock->resumed)
+        clock->resumed(clock->context, pair.hardware, (double)sleep_ns * 1e-9);
+    return pair;
 }
 
 bool hardware_clock_from_system(const struct hardware_clock *clock, struct instant stamp,

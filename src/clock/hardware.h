@@ -6,10 +6,21 @@
 
 struct hardware_clock;
 
-/* θ is CLOCK_MONOTONIC_RAW. To simulate another oscillator, it can start `offset_s` ahead of that
- * and run `drift_ppm` faster; both are 0 otherwise. Returns NULL without memory. */
+/* θ is CLOCK_MONOTONIC_RAW plus the time spent suspended since this call. To simulate another
+ * oscillator, it can start `offset_s` ahead of that and run `drift_ppm` faster; both are 0
+ * otherwise. Returns NULL without memory. */
 struct hardware_clock *hardware_clock_create(double offset_s, double drift_ppm);
 void hardware_clock_destroy(struct hardware_clock *clock);
+
+/* The host was suspended, and θ has just jumped by `slept_s` to `now`. That length comes from the
+ * RTC, so it is rough. */
+typedef void hardware_clock_resumed(void *context, struct instant now, double slept_s);
+
+/* Call it once, after node_create, with a function that calls node_clock_disturbed(node, now) and
+ * logs. That function runs inside hardware_clock_pair, before anyone has seen the new θ. Only a
+ * pair notices a suspend, so the timer should take its `now` for node_tick from one. */
+void hardware_clock_on_resume(struct hardware_clock *clock, hardware_clock_resumed *resumed,
+                              void *context);
 
 struct instant hardware_clock_now(const struct hardware_clock *clock);
 

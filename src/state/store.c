@@ -1,0 +1,147 @@
+#include "state/store.h"
+
+#include "state/file.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The rate improves fast at first. Later, flash memory should be spared. */
+#define INTERVAL_FIRST_S 8.0
+#define INTERVAL_GROWTH 8.0
+#define INTERVAL_MAX_S 3600.0
+
+/* One write. Until `ended`, it belongs to its thread. */
+struct job {
+    const char *folder;
+    struct saved_state state;
+    bool succeeded;
+    struct error error;
+    atomic_bool ended;
+};
+
+struct store {
+    store_warning *warn;
+    void *context;
+    bool enabled;
+    struct saved_state latest;
+    bool unsaved;      /* `latest` has not gone to the disk */
+    bool failing;      /* the last write failed, and that has been said */
+    double interval_s; /* from the last write to the next; 0 before the first */
+    struct instant written;
+    bool writing; /* `thread` has to be joined */
+    pthread_t thread;
+    struct job job;
+    char folder[];
+};
+
+struct store *store_open(const char *folder, store_warning *warn, void *context,
+                         struct saved_state *saved)
+{
+    size_t size = strlen(folder) + 1;
+    struct store *store = calloc(1, sizeof(*store) + size);
+    struct error error;
+
+    *saved = (struct saved_state){0};
+    if (!store)
+        return NULL;
+    memcpy(store->folder, folder, size);
+    store->job.folder = store->folder;
+    store->warn = warn;
+    store->context = context;
+    if (!folder[0])
+        return store;
+
+    enum state_file_result result = state_file_read(folder, saved, &error);
+
+    if (result == STATE_FILE_SET_ASIDE || result == STATE_FILE_IN_THE_WAY)
+        warn(context, error.text);
+    store->enabled = result != STATE_FILE_IN_THE_WAY;
+    return store;
+}
+
+static void *run_job(void *argument)
+{
+    struct job *job = argument;
+
+    job->succeeded = state_file_write(job->folder, &job->state, &job->error);
+    job->ended = true;
+    return NULL;
+}
+
+static void prepare_job(struct store *store)
+{
+    store->job.state = store->latest;
+    store->job.ended = false;
+    store->unsaved = false;
+}
+
+static void review_job(struct store *store)
+{
+    if (!store->job.succeeded && !store->failing)
+        store->warn(store->context, store->job.error.text);
+    store->failing = !store->job.succeeded;
+    store->unsaved = store->unsaved || store->failing;
+}
+
+static void write_and_wait(struct store *store)
+{
+    prepare_job(store);
+    run_job(&store->job);
+    review_job(store);
+}
+
+static void start_writing(struct store *store)
+{
+    sigset_t all, before;
+
+    prepare_job(store);
+    /* The thread inherits the mask, which leaves every signal to the caller. */
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    store->writing = pthread_create(&store->thread, NULL, run_job, &store->job) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (!store->writing)
+        write_and_wait(store);
+}
+
+static void finish_writing(struct store *store)
+{
+    pthread_join(store->thread, NULL);
+    store->writing = false;
+    review_job(store);
+}
+
+void store_update(struct store *store, const struct node_status *status, struct instant now)
+{
+    if (!store->enabled)
+        return;
+    /* In holdover the rate is held, so the last one noted here stays the one to save. */
+    if (status->state == NODE_SYNCHRONIZED && !status->following) {
+        store->latest.log_second = status->log_second;
+        store->unsaved = true;
+    }
+    if (store->writing && store->job.ended)
+        finish_writing(store);
+    if (store->writing || !store->unsaved ||
+        (store->interval_s > 0 && instant_diff_s(now, store->written) < store->interval_s))
+        return;
+    store->written = now;
+    store->interval_s =
+        fmin(fmax(store->interval_s * INTERVAL_GROWTH, INTERVAL_FIRST_S), INTERVAL_MAX_S);
+    start_writing(store);
+}
+
+void store_close(struct store *store)
+{
+    if (!store)
+        return;
+    if (store->writing)
+        finish_writing(store);
+    if (store->unsaved)
+        write_and_wait(store);
+    free(store);
+}
