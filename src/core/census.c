@@ -9,6 +9,7 @@ void census_found(struct census_keeper *keeper, uint64_t ensemble, struct instan
 {
     keeper->census =
         (struct census){.ensemble = ensemble, .founded = software, .subtree = 1, .size = 1};
+    keeper->attached = true;
     keeper->steady = false;
     keeper->calm = 0;
 }
@@ -103,6 +104,7 @@ static void follow_root(struct census_keeper *keeper, const struct roster *roste
             parent = sample;
         }
     }
+    keeper->attached = parent != NULL;
     keeper->steady = parent && (parent->flags & MESSAGE_STEADY);
     keeper->orphaned =
         (!parent || parent->census.hops >= census->hops) && parent_gone(census, roster);

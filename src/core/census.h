@@ -11,6 +11,7 @@
 
 struct census_keeper {
     struct census census;
+    bool attached; /* it is the root, or has an edge that leads there */
     bool steady;
     bool orphaned; /* the parent has left, and no other neighbour is closer to the root */
     struct instant beat_heard;

@@ -63,12 +63,13 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
                    : EDGE_TIME_APART;
     if (fabs(edge->phase_s) > tolerance_s)
         return EDGE_TIME_APART;
-    /* A founder has a say only in the ensemble that it helped to found. */
-    if (sample_established(p) != sample_established(q) && strangers)
-        return EDGE_RATE_APART;
+    /* Ensembles that were founded apart are never averaged, however close they happen to be. */
+    if ((p->census.ensemble ^ q->census.ensemble) & CENSUS_LINEAGE)
+        return EDGE_OTHER_ENSEMBLE;
     if ((edge->seniority == 0 || strangers) && fabs(edge->rate) > RATE_APART + 6 * edge->rate_sigma)
         return EDGE_RATE_APART;
-    /* Two ensembles are averaged only once their rates are known to be close. */
+    /* The parts of an ensemble that was split are averaged only once their rates are known to be
+     * close. */
     if (strangers && fabs(edge->rate) + 2 * edge->rate_sigma > RATE_APART)
         return fabs(edge->rate) > RATE_APART / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
                                                                         : EDGE_NOISY;

@@ -101,9 +101,13 @@ static void set_role(struct node *node, enum role role)
     node->membership.probation = 0;
 }
 
-static void found(struct node *node)
+static void found(struct node *node, bool keep_lineage)
 {
-    census_found(&node->keeper, random_next(&node->random) | 1, node->motion.law.software);
+    uint64_t ensemble = random_next(&node->random) | 1;
+
+    if (keep_lineage)
+        ensemble = (ensemble & ~CENSUS_LINEAGE) | (node->keeper.census.ensemble & CENSUS_LINEAGE);
+    census_found(&node->keeper, ensemble, node->motion.law.software);
 }
 
 static void take_second(struct node *node, const struct neighbor *neighbor)
@@ -162,7 +166,7 @@ static void move_to(struct node *node, const struct neighbor *neighbor, const ch
         census_join(&node->keeper, sample, now);
     } else if (node->membership.role != ROLE_LISTENER) {
         set_role(node, ROLE_MEMBER);
-        found(node);
+        found(node, false);
     }
     /* Every edge was about the old time. */
     ROSTER_EACH (&node->roster, other)
@@ -182,7 +186,7 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
     const struct sample *sample = &neighbor->theirs.sample;
 
     if (edge->kind != EDGE_LISTENING)
-        return (edge->kind == EDGE_TIME_APART || edge->kind == EDGE_RATE_APART) &&
+        return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
                (!node->membership.running || edge->rate_sigma < MOVE_RATE_SIGMA);
     return node->sent.role == ROLE_LISTENER &&
            (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);
@@ -246,7 +250,7 @@ static void review_role(struct node *node, const struct survey *survey, struct i
         if (membership->samples >= LISTEN_SAMPLES && !survey->waiting_established &&
             membership->outranked == 0) {
             set_role(node, ROLE_MEMBER);
-            found(node);
+            found(node, false);
         }
     } else if (survey->used == 0) {
         if (membership->running)
@@ -355,7 +359,7 @@ void membership_review(struct node *node, struct instant now)
     if (membership->role != ROLE_LISTENER) {
         census_update(&node->keeper, &node->roster, now);
         if (census_expire(&node->keeper, now, timeout_s(node))) {
-            found(node);
+            found(node, true);
             census_update(&node->keeper, &node->roster, now);
         }
     }

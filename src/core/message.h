@@ -58,7 +58,7 @@ struct entry {
 
 /* The sender's place in the spanning tree over which an ensemble counts itself. */
 struct census {
-    uint64_t ensemble; /* 0: none */
+    uint64_t ensemble; /* 0: none. Its low half is the lineage, which outlasts a change of root */
     struct instant founded;
     uint32_t beat;   /* rises for as long as the tree's root lives */
     uint64_t parent; /* 0: the sender is the root */
@@ -67,6 +67,8 @@ struct census {
     uint16_t size;    /* hosts in the ensemble */
     float spread_s;   /* how far from the sender a host below it may be */
 };
+
+#define CENSUS_LINEAGE 0xffffffffULL
 
 /* An interval that holds the ensemble's reference time, as offsets from the sample's ϑ. */
 struct reference {
@@ -89,7 +91,7 @@ struct sample {
     uint8_t role;            /* enum role */
     uint8_t flags;           /* enum message_flag; unknown bits are ignored */
     uint8_t degree;          /* neighbours that the sender can measure */
-    uint16_t population;     /* hosts that the sender hears */
+    uint16_t population;     /* datagrams that the sender receives in one interval */
     struct instant hardware; /* θ */
     struct instant software; /* ϑ */
     double log_second;       /* ln ρ */

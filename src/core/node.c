@@ -116,16 +116,6 @@ static unsigned load(const struct node *node, struct instant now)
     return datagrams;
 }
 
-static unsigned crowd(const struct node *node, struct instant now)
-{
-    unsigned most = load(node, now);
-
-    ROSTER_EACH (&node->roster, neighbor)
-        if (neighbor->edge.used && neighbor->theirs.sample.population > most)
-            most = neighbor->theirs.sample.population;
-    return most;
-}
-
 static void describe_links(struct node *node, struct instant now, struct sample *sample)
 {
     float best_s[2] = {INFINITY, INFINITY};
@@ -170,8 +160,8 @@ static void take_sample(struct node *node, struct instant now)
         sample.flags |= MESSAGE_RUNNING;
     if (node->keeper.steady)
         sample.flags |= MESSAGE_STEADY;
-    if (bound_publish(&node->bound, sample.census.ensemble, motion_moment(&node->motion),
-                      &sample.reference))
+    if (node->keeper.attached && bound_publish(&node->bound, sample.census.ensemble,
+                                               motion_moment(&node->motion), &sample.reference))
         sample.flags |= MESSAGE_BOUNDED;
     describe_links(node, now, &sample);
     node->sent = sample;
@@ -238,7 +228,7 @@ static size_t plan_routes(struct node *node, struct instant now, struct route *r
 
 size_t node_tick(struct node *node, struct instant now, struct route routes[NODE_ROUTES_MAX])
 {
-    if (!pace_due(&node->pace, now, crowd(node, now)))
+    if (!pace_due(&node->pace, now, load(node, now)))
         return 0;
     motion_advance(&node->motion, now);
     roster_review(&node->roster, now, crowded(node));
@@ -334,7 +324,7 @@ bool node_receive(struct node *node, const struct message *message, const struct
     if (sample->id == node->id ||
         (!(sample->flags & MESSAGE_UNICAST) && arrival->channel >= CHANNELS_MAX))
         return false;
-    pace_hear(&node->pace, sample->id);
+    pace_hear(&node->pace, sample->id, sample->population);
 
     const struct entry *entry = answer_in(node, message);
     int index = roster_find(&node->roster, sample->id);

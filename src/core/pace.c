@@ -11,6 +11,7 @@
 #define WELCOME_INTERVALS 24
 #define WELCOMES_MAX 64
 #define BITMAP_BITS (64 * PACE_BITMAP_WORDS)
+#define CROWD_MAX 10000
 #define TIMEOUT_INTERVALS 12
 #define TIMEOUT_MIN_S 2.0
 
@@ -28,7 +29,7 @@ static double interval_s(const struct pace *pace, bool burst, double draw)
     double mean_s = crowded_mean_s(pace->crowd);
 
     if (min_s + max_s < 2 * mean_s)
-        return law_timer_s(mean_s * 2 / 3, mean_s * 4 / 3, draw);
+        return law_timer_s(0.8 * mean_s, 1.2 * mean_s, draw);
     return law_timer_s(min_s, max_s, draw);
 }
 
@@ -52,12 +53,14 @@ void pace_init(struct pace *pace, const struct node_settings *settings, struct i
     pace->deadline = planned(pace);
 }
 
-void pace_hear(struct pace *pace, uint64_t id)
+void pace_hear(struct pace *pace, uint64_t id, unsigned load)
 {
     uint64_t hash = random_mix(id);
     unsigned word = (unsigned)(hash >> 6) % PACE_BITMAP_WORDS;
     uint64_t bit = 1ULL << (hash % 64);
 
+    if (load > pace->loads[0])
+        pace->loads[0] = load < CROWD_MAX ? load : CROWD_MAX;
     if (pace->heard[0][word] & bit)
         return;
     pace->bits += !(pace->heard[1][word] & bit);
@@ -76,12 +79,16 @@ static void start_period(struct pace *pace, struct instant now)
         pace->bits += (unsigned)__builtin_popcountll(pace->heard[0][i]);
     memcpy(pace->heard[1], pace->heard[0], sizeof(pace->heard[0]));
     memset(pace->heard[0], 0, sizeof(pace->heard[0]));
+    pace->loads[1] = pace->loads[0];
+    pace->loads[0] = 0;
     pace->period_start = now;
 }
 
-bool pace_due(struct pace *pace, struct instant now, unsigned crowd)
+bool pace_due(struct pace *pace, struct instant now, unsigned own_load)
 {
-    pace->crowd = crowd;
+    pace->crowd = pace->loads[pace->loads[1] > pace->loads[0]];
+    if (own_load > pace->crowd)
+        pace->crowd = own_load;
     pace->deadline = planned(pace);
     return instant_diff_s(pace->deadline, now) < 1e-3;
 }

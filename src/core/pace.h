@@ -19,18 +19,20 @@ struct pace {
     /* Senders are counted by the bits that their ids set, in this period and the one before. */
     uint64_t heard[2][PACE_BITMAP_WORDS];
     unsigned bits;
+    unsigned loads[2]; /* the most that another host has reported, in the same two periods */
     struct instant period_start;
 };
 
 void pace_init(struct pace *pace, const struct node_settings *settings, struct instant now,
                double draw);
 
-void pace_hear(struct pace *pace, uint64_t id);
+/* `load` is how many datagrams that host says it receives in one interval. */
+void pace_hear(struct pace *pace, uint64_t id, unsigned load);
 unsigned pace_population(const struct pace *pace);
 
 /* Whether to fire now. If the crowd has grown since the timer was set, it moves the deadline on
  * instead, which keeps a thousand hosts that start together from all speaking at once. */
-bool pace_due(struct pace *pace, struct instant now, unsigned crowd);
+bool pace_due(struct pace *pace, struct instant now, unsigned own_load);
 
 /* Sets the timer again, with a `draw` in [0, 1]. */
 void pace_fired(struct pace *pace, struct instant now, double draw);

@@ -35,5 +35,5 @@ struct precedence precedence_between(const struct sample *first, const struct sa
     if (apart)
         return decided(lead_s < 0, "its time is the later one");
     return decided(first->census.ensemble < second->census.ensemble,
-                   "the two ensembles ran at different rates");
+                   "two equal ensembles met, and the lot fell to ours");
 }

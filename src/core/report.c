@@ -27,6 +27,9 @@ static const struct {
                              "will move; if this lasts, check its clock and the path"},
     [NEIGHBOR_RATE_APART] = {"rate_apart", "its rate is too far from ours to average, so one of us "
                                            "will move; if this lasts, check its oscillator"},
+    [NEIGHBOR_OTHER_ENSEMBLE] =
+        {"other_ensemble",
+         "it belongs to another ensemble; one of the two is about to join the other"},
     [NEIGHBOR_REFUSES_US] = {"refuses_us", "it finds our samples wrong; if this lasts, check this "
                                            "host's clock and restart its daemon"},
 };
@@ -68,6 +71,8 @@ static enum neighbor_verdict verdict_on(const struct neighbor *neighbor, struct 
         return NEIGHBOR_TIME_APART;
     case EDGE_RATE_APART:
         return NEIGHBOR_RATE_APART;
+    case EDGE_OTHER_ENSEMBLE:
+        return NEIGHBOR_OTHER_ENSEMBLE;
     case EDGE_CLOSE:
         break;
     }

@@ -12,9 +12,10 @@ static bool contains(const struct host_set *set, unsigned host)
     return set->count == 0;
 }
 
-static void excuse(const struct world *world, struct host *host)
+static void excuse(struct world *world, struct host *host)
 {
-    host->excused_until = instant_add_s(world->now, EXCUSE_PERIODS * host->settings.timer_max_s);
+    host->excused_until = world->excused_until =
+        instant_add_s(world->now, EXCUSE_PERIODS * host->settings.timer_max_s);
 }
 
 static void change_wires(struct world *world, const struct event_plan *event, unsigned host,

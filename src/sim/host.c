@@ -152,8 +152,11 @@ void host_wake(struct world *world, struct host *host)
 
     size_t count = node_tick(host->node, now, routes);
     while (node_next_event(host->node, &event))
-        if (event.kind == NODE_EVENT_MOVE)
+        if (event.kind == NODE_EVENT_MOVE) {
+            /* It may have taken its time from a host that has yet to notice its own jump. */
             host->moved = world->now;
+            host->excused_until = world->excused_until;
+        }
     node_status(host->node, now, &status);
     if (status.steering)
         steer(host, &status, now);

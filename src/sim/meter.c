@@ -239,7 +239,8 @@ static void check_bounds(struct meter *meter, const struct world *world)
 {
     const struct scenario *scenario = world->scenario;
     bool quiet =
-        instant_diff_s(world->now, world->last_upset) > QUIET_PERIODS * scenario->node.timer_max_s;
+        instant_diff_s(world->now, world->last_upset) >
+        QUIET_PERIODS * fmax(scenario->node.timer_max_s, meter->readings[0].status.timer_max_s);
 
     if (quiet && meter->islands_as_of.ns != world->last_upset.ns)
         find_islands(meter, world);

@@ -65,7 +65,8 @@ struct world {
     struct random random;
     struct agenda agenda;
     struct instant now;
-    struct instant last_upset; /* when a link or a host last came or went */
+    struct instant last_upset;    /* when a link or a host last came or went */
+    struct instant excused_until; /* the latest of any host */
     bool out_of_memory;
     struct host *hosts;
     struct wire *wires;
