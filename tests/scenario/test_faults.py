@@ -53,11 +53,13 @@ def test_when_every_neighbour_stops_the_rate_is_held_and_the_bound_grows(sim):
     run = sim.run(STILL, events=[event(100, "kill", [1, 2, 3, 4])])
     assert run.at(0, 103).state == "holdover"
     assert run.upset([0], 100, 200)[1] < 0.01
-    assert run.at(0, 99).error_bound_ns < run.at(0, 110).error_bound_ns < run.at(0, 199).error_bound_ns
+    before, soon, late = (run.at(0, at).error_bound_ns for at in (99, 110, 199))
+    assert before < soon < late
 
 
 def test_repeated_blackouts_cause_no_step_and_no_jump_in_rate(sim):
-    run = sim.settle(STILL, offset=0, events=[event(at, "cut", duration=10) for at in range(60, 180, 15)])
+    run = sim.settle(STILL, offset=0,
+                     events=[event(at, "cut", duration=10) for at in range(60, 180, 15)])
     moved_ns, rate_ppm = run.upset(ALL, 60, 200)
     assert run.steps() == [0] * 5
     assert moved_ns < 2000 and rate_ppm < 0.01
@@ -75,7 +77,8 @@ def test_a_host_that_stood_still_catches_up_and_pulls_nobody(sim, host, action, 
     assert moved_ns < 1000 and rate_ppm < 0.01
 
 
-@pytest.mark.parametrize("action, value", [("step_clock", -30), ("step_clock", 2), ("retune_clock", 300)])
+@pytest.mark.parametrize("action, value",
+                         [("step_clock", -30), ("step_clock", 2), ("retune_clock", 300)])
 def test_a_rival_program_leaves_the_ensemble_untouched(sim, action, value):
     quiet = sim.settle(STILL)
     run = sim.settle(STILL, events=[event(100, action, [0], value=value)])
@@ -85,7 +88,8 @@ def test_a_rival_program_leaves_the_ensemble_untouched(sim, action, value):
 
 
 @pytest.mark.parametrize("host", ALL)
-@pytest.mark.parametrize("fault", [{"action": "drift", "value": 200}, {"action": "drift", "value": -200},
+@pytest.mark.parametrize("fault", [{"action": "drift", "value": 200},
+                                   {"action": "drift", "value": -200},
                                    {"action": "lie", "value": 1, "duration": 30},
                                    {"action": "lie", "value": -1, "duration": 30}], ids=str)
 def test_a_bad_member_is_set_aside_and_finds_its_way_back(sim, figure, host, fault):
@@ -156,5 +160,6 @@ def test_the_bound_is_tight_on_a_quiet_lan(sim, figure):
 
 def test_the_bound_holds_over_many_hops_that_are_all_one_way(sim):
     run = sim.settle(hosts=8, topology="chain", duration=120, network={"delay": 0, "jitter": 1e-6},
-                     events=[*(event(0, "delay", [i], others=[i + 1], value=400e-6) for i in range(7))])
+                     events=[event(0, "delay", [i], others=[i + 1], value=400e-6)
+                             for i in range(7)])
     assert run["pair_error_max_s"] == pytest.approx(7 * 200e-6, rel=0.05)

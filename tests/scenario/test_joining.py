@@ -22,7 +22,7 @@ def test_a_cold_lan_is_within_100_us_in_3_s(sim, figure, seed):
 
 def test_hosts_that_start_together_meet_in_the_middle(sim):
     run = sim.settle(hosts=3, drift_ppm=0, duration=20,
-                     host=[{"id": 0, "offset": -0.3}, {"id": 1, "offset": 0}, {"id": 2, "offset": 0.3}])
+                     host=[{"id": i, "offset": 0.3 * (i - 1)} for i in range(3)])
     assert abs(run.at(0, 20).clock_offset_ns) < 0.1e9
 
 

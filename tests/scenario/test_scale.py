@@ -45,11 +45,13 @@ def test_a_month_of_churn_asymmetry_and_loss_leaves_the_rate_alone(sim, figure):
                    duration=draw.uniform(10, 1500)) for at in range(3600, month - 3600, 900)]
     run = sim.settle(hosts=6, duration=month, wander=0, timer={"min": 1.5, "max": 2.5},
                      network={"loss": 0.2, "asymmetry": 100e-6}, events=churn)
-    moments = [[s for s in moment if s.state == "synchronized"] for moment in run.moments(range(6), 1000)]
+    moments = [[s for s in moment if s.state == "synchronized"]
+               for moment in run.moments(range(6), 1000)]
     rates = [fmean(s.rate_ppm for s in moment) for moment in moments]
     # The clocks themselves must keep that rate too, day by day.
     days = [moment[0] for moment in moments[::66]]
-    rates += [(b.clock_offset_ns - a.clock_offset_ns) / (b.time_s - a.time_s) / 1e3 for a, b in zip(days, days[1:])]
+    rates += [(b.clock_offset_ns - a.clock_offset_ns) / (b.time_s - a.time_s) / 1e3
+              for a, b in zip(days, days[1:])]
     strayed = max(abs(rate - rates[0]) for rate in rates)
     figure("a month of churn", f"the rate strayed {strayed:.3f} ppm")
     assert strayed < 1
