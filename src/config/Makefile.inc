@@ -1,6 +1,7 @@
 # Link with libcommon.a and $(CONFIG_LIBS).
 noinst_LIBRARIES += libsettings.a
 libsettings_a_SOURCES = \
+	src/config/compare.c src/config/compare.h \
 	src/config/config.c src/config/config.h \
 	src/config/node_settings.c src/config/node_settings.h \
 	src/config/prepare.c src/config/prepare.h \

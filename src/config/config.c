@@ -1,6 +1,7 @@
 #include "config/config.h"
 
 #include "common/text.h"
+#include "config/compare.h"
 #include "config/node_settings.h"
 
 #include <arpa/inet.h>
@@ -168,8 +169,10 @@ static bool complete(struct reader *reader, struct config *config)
     const config_setting_t *simulate = reader_find(reader, "simulate");
 
     for (size_t i = 0; i < config->peer_count; i++)
-        if (config->peers[i].port == 0)
+        if (config->peers[i].port == 0) {
             config->peers[i].port = config->port;
+            config->peers[i].usual_port = true;
+        }
     config->simulate.enabled = simulate != NULL;
     if (config->authentication == CONFIG_AUTHENTICATION_KEY && !config->key_file[0])
         return reader_refuse(reader, reader_find(reader, "key_file"),
@@ -211,4 +214,10 @@ bool config_load(const char *path, struct config *config, struct error *error)
     if (valid)
         *config = loaded;
     return valid;
+}
+
+size_t config_differences(const struct config *a, const struct config *b, const char **names,
+                          size_t room)
+{
+    return compare_fields(config_fields, a, b, names, room);
 }

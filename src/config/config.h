@@ -32,6 +32,7 @@ enum config_authentication {
 struct config_peer {
     char host[CONFIG_HOST_SIZE]; /* a name or an address for getaddrinfo, without brackets */
     unsigned port;               /* the `port` setting unless the peer has its own */
+    bool usual_port;             /* it has none of its own */
 };
 
 struct config_simulate {
@@ -63,5 +64,9 @@ void config_defaults(struct config *config);
 
 /* Reads and checks the file, but not the key file. On failure `config` is left as it was. */
 bool config_load(const char *path, struct config *config, struct error *error);
+
+/* Gives the names of the settings that differ, as static text. Returns how many, up to `room`. */
+size_t config_differences(const struct config *a, const struct config *b, const char **names,
+                          size_t room);
 
 #endif

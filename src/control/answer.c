@@ -30,7 +30,7 @@ static json_t *answer_reload(const struct control_handlers *handlers)
         return refusal("failed", "this daemon cannot reload; restart it");
     if (!handlers->reload(handlers->context, &error))
         return refusal("failed", error.text);
-    return success(json_object());
+    return answer_report(handlers, report_settings);
 }
 
 static json_t *answer(const struct control_handlers *handlers, struct control_users users,

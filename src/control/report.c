@@ -86,20 +86,73 @@ static json_t *steered_clocks(const struct snapshot *snapshot)
     return array;
 }
 
+static json_t *outlet(const struct snapshot_outlet *outlet)
+{
+    const struct field fields[] = {
+        {"transmit_timestamps", report_text(outlet->transmit_timestamps)},
+        {"receive_timestamps", report_text(outlet->receive_timestamps)},
+        {"transmit_fault", report_text(outlet->transmit_fault)},
+        {"send_error", report_text(outlet->send_error)},
+    };
+    return OBJECT(fields);
+}
+
 static json_t *interfaces(const struct snapshot *snapshot)
 {
     json_t *array = json_array();
 
     for (size_t i = 0; i < snapshot->interface_count; i++) {
         const struct snapshot_interface *interface = &snapshot->interfaces[i];
+
+        array =
+            append(array, put(outlet(&interface->outlet), "name", report_text(interface->name)));
+    }
+    return array;
+}
+
+static json_t *texts(const char *const *items, size_t count)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < count; i++)
+        array = append(array, report_text(items[i]));
+    return array;
+}
+
+static json_t *peers(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->peer_count; i++) {
+        const struct snapshot_peer *peer = &snapshot->peers[i];
         const struct field fields[] = {
-            {"name", report_text(interface->name)},
-            {"transmit_timestamps", report_text(interface->transmit_timestamps)},
-            {"receive_timestamps", report_text(interface->receive_timestamps)},
+            {"name", report_text(peer->name)},
+            {"address", report_text(peer->address[0] ? peer->address : NULL)},
+            {"state", report_text(peer->state)},
+            {"lookup_error", report_text(peer->failure)},
         };
         array = append(array, OBJECT(fields));
     }
     return array;
+}
+
+static json_t *keys(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->key_count; i++)
+        array = append(array, json_sprintf("%08" PRIx32, snapshot->key_ids[i]));
+    return array;
+}
+
+json_t *report_settings(const struct snapshot *snapshot)
+{
+    const struct field fields[] = {
+        {"peers", peers(snapshot)},
+        {"keys", keys(snapshot)},
+        {"restart_needed", texts(snapshot->pending, snapshot->pending_count)},
+    };
+    return OBJECT(fields);
 }
 
 static json_t *packets(const struct snapshot *snapshot)
@@ -142,6 +195,11 @@ json_t *report_status(const struct snapshot *snapshot)
         {"timer_max_ns", nanoseconds(true, status->timer_max_s)},
         {"steered", steered_clocks(snapshot)},
         {"interfaces", interfaces(snapshot)},
+        {"unicast", outlet(&snapshot->unicast)},
+        {"waiting_for", texts(snapshot->waits, snapshot->wait_count)},
+        {"peers", peers(snapshot)},
+        {"keys", keys(snapshot)},
+        {"restart_needed", texts(snapshot->pending, snapshot->pending_count)},
         {"packets", packets(snapshot)},
     };
     return OBJECT(fields);

@@ -8,6 +8,7 @@
 #include <jansson.h>
 
 json_t *report_status(const struct snapshot *snapshot);
+json_t *report_settings(const struct snapshot *snapshot); /* the part that a reload changes */
 json_t *report_neighbors(const struct snapshot *snapshot);
 
 /* Any bytes as a string, with controls and invalid UTF-8 spelled out. NULL becomes null. */

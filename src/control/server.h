@@ -15,8 +15,8 @@ struct control_handlers {
     /* Fills in `snapshot`, which arrives zeroed. */
     void (*snapshot)(void *context, struct snapshot *snapshot);
 
-    /* Reads the keys again, or keeps the old ones and returns false. Only root and the daemon's
-     * user get this far. NULL if the daemon cannot reload. */
+    /* Reads the keys and peers again, or keeps the old ones and returns false. Only root and the
+     * daemon's user get this far. NULL if the daemon cannot reload. */
     bool (*reload)(void *context, struct error *error);
 };
 

@@ -7,6 +7,8 @@
 
 #define SNAPSHOT_CLOCKS_MAX 4
 #define SNAPSHOT_CAUSES_MAX 16
+#define SNAPSHOT_KEYS_MAX 4
+#define SNAPSHOT_SETTINGS_MAX 32
 #define SNAPSHOT_ADDRESS_SIZE 80
 
 struct snapshot_clock {
@@ -16,11 +18,24 @@ struct snapshot_clock {
     uint64_t steps;
 };
 
-struct snapshot_interface {
-    const char *name;
-    uint8_t channel;                 /* as in the neighbour reports */
+struct snapshot_outlet {
     const char *transmit_timestamps; /* one word, such as "kernel" */
     const char *receive_timestamps;
+    const char *transmit_fault; /* why the kernel's are not used, or NULL */
+    const char *send_error;     /* why the last send failed, or NULL */
+};
+
+struct snapshot_interface {
+    const char *name;
+    uint8_t channel; /* as in the neighbour reports */
+    struct snapshot_outlet outlet;
+};
+
+struct snapshot_peer {
+    const char *name;
+    const char *state;                   /* one word, such as "silent" */
+    const char *failure;                 /* of the last look-up, or NULL */
+    char address[SNAPSHOT_ADDRESS_SIZE]; /* "": not known */
 };
 
 struct snapshot_drops {
@@ -41,6 +56,17 @@ struct snapshot {
 
     size_t interface_count;
     struct snapshot_interface interfaces[CHANNELS_MAX];
+    struct snapshot_outlet unicast;
+    size_t wait_count;
+    const char *waits[CHANNELS_MAX]; /* each completes "waiting for ..." */
+
+    size_t peer_count;
+    struct snapshot_peer peers[NODE_PEERS_MAX];
+
+    size_t key_count;
+    uint32_t key_ids[SNAPSHOT_KEYS_MAX]; /* the first one signs */
+    size_t pending_count;
+    const char *pending[SNAPSHOT_SETTINGS_MAX]; /* changed settings that need a restart */
 
     uint64_t packets_sent;
     uint64_t packets_received;

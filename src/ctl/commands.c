@@ -52,6 +52,12 @@ static bool run_neighbors(const struct call *call, FILE *out, struct error *erro
                    show_neighbors);
 }
 
+static bool run_reload(const struct call *call, FILE *out, struct error *error)
+{
+    return present(call, out, ask(call, "reload", JSON_OBJECT, call->timeout_s, error),
+                   show_settings);
+}
+
 static bool is_synchronized(const json_t *status, struct error *error)
 {
     const char *state = json_string_value(json_object_get(status, "state"));
@@ -103,6 +109,7 @@ const struct command commands[] = {
     {"neighbors", NULL, "list the hosts that it hears, and why any is not used", ANSWER_TIMEOUT_S,
      run_neighbors},
     {"wait", NULL, "wait until this host is synchronized", WAIT_TIMEOUT_S, run_wait},
+    {"reload", NULL, "make the daemon read its keys and peers again", ANSWER_TIMEOUT_S, run_reload},
     {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen},
     {0},
 };

@@ -84,16 +84,58 @@ static void show_steered(FILE *out, const json_t *clocks)
     }
 }
 
-static void show_interfaces(FILE *out, const json_t *interfaces)
+static void show_note(FILE *out, const json_t *object, const char *key, const char *lead)
 {
+    if (json_is_string(json_object_get(object, key)))
+        print(out, LABEL "%s %s\n", "", lead, TEXT(object, key));
+}
+
+/* One line for each string of an array. The first has `first` after it, the others `rest`. */
+static void show_texts(FILE *out, const char *label, const json_t *texts, const char *first,
+                       const char *rest)
+{
+    for (size_t i = 0; i < json_array_size(texts); i++) {
+        const char *text = json_string_value(json_array_get(texts, i));
+
+        print(out, LABEL "%s%s\n", label, TEXT_SAFE(text ? text : "-"), i == 0 ? first : rest);
+    }
+}
+
+static void show_outlet(FILE *out, const char *label, const char *name, const json_t *outlet)
+{
+    print(out, LABEL "%s (timestamps: transmit %s, receive %s)\n", label, name,
+          TEXT(outlet, "transmit_timestamps"), TEXT(outlet, "receive_timestamps"));
+    show_note(out, outlet, "transmit_fault", "the kernel's transmit timestamps are");
+    show_note(out, outlet, "send_error", "cannot send; check the firewall and the routes:");
+}
+
+static void show_interfaces(FILE *out, const json_t *status)
+{
+    const json_t *interfaces = json_object_get(status, "interfaces");
+
     if (json_array_size(interfaces) == 0)
         print(out, LABEL "none\n", "Interface");
     for (size_t i = 0; i < json_array_size(interfaces); i++) {
         const json_t *interface = json_array_get(interfaces, i);
-        print(out, LABEL "%s (timestamps: transmit %s, receive %s)\n", "Interface",
-              TEXT(interface, "name"), TEXT(interface, "transmit_timestamps"),
-              TEXT(interface, "receive_timestamps"));
+        show_outlet(out, "Interface", TEXT(interface, "name"), interface);
     }
+    show_texts(out, "Waiting for", json_object_get(status, "waiting_for"), "", "");
+    if (integer(status, "neighbors_known") > 0)
+        show_outlet(out, "Unicast", "any interface", json_object_get(status, "unicast"));
+}
+
+void show_settings(FILE *out, const json_t *settings)
+{
+    const json_t *peers = json_object_get(settings, "peers");
+
+    for (size_t i = 0; i < json_array_size(peers); i++) {
+        const json_t *peer = json_array_get(peers, i);
+        print(out, LABEL "%s (%s, address %s)\n", "Peer", TEXT(peer, "name"), TEXT(peer, "state"),
+              TEXT(peer, "address"));
+        show_note(out, peer, "lookup_error", "the last look-up failed:");
+    }
+    show_texts(out, "Key", json_object_get(settings, "keys"), " (signs)", " (accepted)");
+    show_texts(out, "Needs restart", json_object_get(settings, "restart_needed"), "", "");
 }
 
 static void show_packets(FILE *out, const json_t *packets)
@@ -121,7 +163,8 @@ void show_status(FILE *out, const json_t *status)
         print(out, LABEL "%s (size %lld)\n", "Ensemble", TEXT(status, "ensemble"),
               integer(status, "ensemble_size"));
     show_steered(out, json_object_get(status, "steered"));
-    show_interfaces(out, json_object_get(status, "interfaces"));
+    show_interfaces(out, status);
+    show_settings(out, status);
     show_packets(out, json_object_get(status, "packets"));
 }
 

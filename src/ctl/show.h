@@ -7,6 +7,7 @@
 #include <stdio.h>
 
 void show_status(FILE *out, const json_t *status);
+void show_settings(FILE *out, const json_t *settings);
 void show_neighbors(FILE *out, const json_t *neighbors);
 
 #endif

@@ -3,6 +3,7 @@
 #include "control/server.h"
 #include "daemon/announcer.h"
 #include "daemon/exchange.h"
+#include "daemon/reloader.h"
 #include "daemon/scanner.h"
 #include "daemon/service.h"
 #include "daemon/steering.h"
@@ -25,10 +26,12 @@ struct daemon {
     struct ev_loop *loop;
     struct hardware_clock *clock;
     struct node *node;
+    struct peers *peers;
     struct exchange *exchange;
     struct control_server *control; /* NULL without a control socket */
     struct steering *steering;      /* NULL with steer = "none" */
     struct announcer announcer;
+    struct reloader reloader;
     struct scanner scanner;
     struct service service;
     ev_prepare before_sleep;
@@ -119,6 +122,23 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
     if (daemon->steering)
         steering_describe(daemon->steering, snapshot);
     exchange_describe(daemon->exchange, snapshot);
+    scanner_describe(&daemon->scanner, snapshot);
+    peers_describe(daemon->peers, snapshot);
+    reloader_describe(&daemon->reloader, snapshot);
+}
+
+static bool reload(void *context, struct error *error)
+{
+    struct daemon *daemon = context;
+
+    return reloader_reload(&daemon->reloader, error);
+}
+
+static void on_hangup(void *context)
+{
+    struct error logged;
+
+    (void)reload(context, &logged);
 }
 
 static bool create_node(struct daemon *daemon, struct error *error)
@@ -138,23 +158,24 @@ static bool create_node(struct daemon *daemon, struct error *error)
     start.software = instant_add_s(pair.other, config->simulate.offset_s);
     daemon->steering_due = start.hardware;
     daemon->node = node_create(&config->node, &start);
-    if (!daemon->node)
-        return error_set(error, "out of memory");
-    node_set_peers(daemon->node, daemon->setup.peers, config->peer_count);
-    return true;
+    return daemon->node || error_set(error, "out of memory");
 }
 
 static bool open_sockets(struct daemon *daemon, struct error *error)
 {
     const struct config *config = daemon->setup.config;
-    const struct control_handlers handlers = {.context = daemon, .snapshot = take_snapshot};
+    const struct control_handlers handlers = {daemon, take_snapshot, reload};
 
     daemon->loop = ev_loop_new(EVFLAG_AUTO);
     if (!daemon->loop)
         return error_set(error, "cannot start the event loop; unset LIBEV_FLAGS if it is set");
+    daemon->peers = peers_create(daemon->setup.log, daemon->loop, daemon->node, config);
+    if (!daemon->peers)
+        return error_set(error, "out of memory");
 
-    const struct exchange_parts parts = {daemon->setup.log, daemon->loop, daemon->clock,
-                                         daemon->node, daemon->setup.keyring};
+    const struct exchange_parts parts = {daemon->setup.log, daemon->loop,
+                                         daemon->clock,     daemon->node,
+                                         daemon->peers,     daemon->reloader.keyring};
 
     daemon->network_settings = (struct network_settings){
         config->group, config->port, config->interfaces, config->interface_count};
@@ -181,10 +202,15 @@ struct daemon *daemon_create(const struct daemon_setup *setup, struct error *err
     struct daemon *daemon = calloc(1, sizeof(*daemon));
 
     if (!daemon) {
+        keyring_destroy(setup->keyring);
         error_set(error, "out of memory");
         return NULL;
     }
     daemon->setup = *setup;
+    daemon->reloader = (struct reloader){.log = setup->log,
+                                         .path = setup->config_path,
+                                         .running = setup->config,
+                                         .keyring = setup->keyring};
     daemon->announcer = announcer_make(setup->log, setup->config->port);
     /* The clock comes last, so that a second daemon fails before it disturbs the first one's. */
     if (!create_node(daemon, error) || !open_sockets(daemon, error) ||
@@ -203,8 +229,13 @@ static void start_watchers(struct daemon *daemon)
         .settings = &daemon->network_settings,
         .network = exchange_network(daemon->exchange),
         .node = daemon->node,
+        .peers = daemon->peers,
     };
     scanner_start(&daemon->scanner);
+    peers_set(daemon->peers, daemon->setup.config->peers, daemon->setup.config->peer_count);
+    daemon->reloader.exchange = daemon->exchange;
+    daemon->reloader.peers = daemon->peers;
+    daemon->service = (struct service){.reload = on_hangup, .context = daemon};
     ev_init(&daemon->timer, on_timer);
     daemon->timer.data = daemon;
     ev_prepare_init(&daemon->before_sleep, on_before_sleep);
@@ -229,7 +260,10 @@ void daemon_destroy(struct daemon *daemon)
 {
     steering_destroy(daemon->steering);
     control_server_destroy(daemon->control);
+    scanner_stop(&daemon->scanner);
     exchange_destroy(daemon->exchange);
+    peers_destroy(daemon->peers);
+    reloader_finish(&daemon->reloader);
     if (daemon->loop)
         ev_loop_destroy(daemon->loop);
     if (daemon->node)

@@ -8,18 +8,18 @@
 
 struct daemon;
 
-/* All of these must outlive the daemon. */
+/* All but the keyring must outlive the daemon. */
 struct daemon_setup {
     const struct log *log;
     const struct config *config;
-    const struct keyring *keyring; /* NULL: no authentication */
-    const struct address *peers;   /* one for each of the configuration's */
+    const char *config_path;
+    struct keyring *keyring; /* daemon_create takes it over, even on failure; NULL: no key */
 };
 
 /* Returns NULL on failure, with the system clock untouched and nothing logged. */
 struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error);
 
-/* Runs until SIGTERM or SIGINT, then says goodbye to the neighbours. */
+/* Runs until SIGTERM or SIGINT, then says goodbye to the neighbours. SIGHUP reloads. */
 void daemon_run(struct daemon *daemon);
 
 void daemon_destroy(struct daemon *daemon);

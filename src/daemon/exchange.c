@@ -3,6 +3,7 @@
 #include "wire/codec.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The causes of a drop: the codec's results, then these. */
 enum {
@@ -59,6 +60,8 @@ static void on_arrived(void *context, const struct packet *packet)
     enum codec_result result =
         codec_decode(packet->bytes, packet->length, parts->keyring, &message);
 
+    if (result == CODEC_OK)
+        peers_hear(parts->peers, &packet->arrival.source);
     if (result == CODEC_OK && message.sample.id == exchange->own_id)
         return; /* loopback, and two interfaces on one LAN, bring our own messages back */
     exchange->received++;
@@ -110,6 +113,11 @@ void exchange_destroy(struct exchange *exchange)
     free(exchange);
 }
 
+void exchange_set_keyring(struct exchange *exchange, const struct keyring *keyring)
+{
+    exchange->parts.keyring = keyring;
+}
+
 struct network *exchange_network(const struct exchange *exchange)
 {
     return exchange->network;
@@ -122,6 +130,9 @@ void exchange_send(struct exchange *exchange, const struct route *routes, size_t
         struct message message;
         struct error error;
 
+        if (routes[i].unicast && !routes[i].neighbor &&
+            !peers_may_greet(exchange->parts.peers, &routes[i].address))
+            continue;
         node_compose(exchange->parts.node, &routes[i], &message);
 
         size_t length = codec_encode(&message, exchange->parts.keyring, datagram);
@@ -137,6 +148,16 @@ void exchange_send(struct exchange *exchange, const struct route *routes, size_t
     network_flush(exchange->network);
 }
 
+static struct snapshot_outlet describe_outlet(const struct outlet *outlet)
+{
+    return (struct snapshot_outlet){
+        .transmit_timestamps = stamp_source_name(outlet->stamping.transmit),
+        .receive_timestamps = stamp_source_name(outlet->stamping.receive),
+        .transmit_fault = stamping_fault(&outlet->stamping),
+        .send_error = outlet->send_error ? strerror(outlet->send_error) : NULL,
+    };
+}
+
 void exchange_describe(const struct exchange *exchange, struct snapshot *snapshot)
 {
     for (uint8_t number = 0; number < CHANNELS_MAX; number++) {
@@ -146,10 +167,10 @@ void exchange_describe(const struct exchange *exchange, struct snapshot *snapsho
             snapshot->interfaces[snapshot->interface_count++] = (struct snapshot_interface){
                 .name = channel->interface.name,
                 .channel = number,
-                .transmit_timestamps = stamp_source_name(channel->transmit),
-                .receive_timestamps = stamp_source_name(channel->receive),
+                .outlet = describe_outlet(&channel->outlet),
             };
     }
+    snapshot->unicast = describe_outlet(network_unicast(exchange->network));
     snapshot->packets_sent = exchange->sent;
     snapshot->packets_received = exchange->received;
     for (int cause = CODEC_OK + 1; cause < DROP_CAUSES; cause++)

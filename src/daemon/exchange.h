@@ -4,6 +4,7 @@
 
 #include "control/snapshot.h"
 #include "daemon/log.h"
+#include "daemon/peers.h"
 #include "net/network.h"
 #include "wire/keyring.h"
 
@@ -15,6 +16,7 @@ struct exchange_parts {
     struct ev_loop *loop;
     struct hardware_clock *clock;
     struct node *node;
+    struct peers *peers;
     const struct keyring *keyring; /* NULL: no authentication */
 };
 
@@ -24,6 +26,9 @@ struct exchange *exchange_create(const struct exchange_parts *parts,
 
 /* Accepts NULL. */
 void exchange_destroy(struct exchange *exchange);
+
+/* From now on the old keyring is not needed. */
+void exchange_set_keyring(struct exchange *exchange, const struct keyring *keyring);
 
 /* For scanning its interfaces. */
 struct network *exchange_network(const struct exchange *exchange);

@@ -4,7 +4,6 @@
 #include "common/text.h"
 #include "daemon/daemon.h"
 #include "daemon/service.h"
-#include "net/address.h"
 
 #include <getopt.h>
 #include <signal.h>
@@ -77,16 +76,6 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
     return true;
 }
 
-static bool parse_peers(const char *path, const struct config *config, struct address *peers,
-                        struct error *error)
-{
-    for (size_t i = 0; i < config->peer_count; i++)
-        if (!address_parse(config->peers[i].host, config->peers[i].port, &peers[i]))
-            return error_set(error, "%s: cannot use the peer \"%s\"; give its IP address", path,
-                             config->peers[i].host);
-    return true;
-}
-
 static int fail(const struct log *log, const struct error *error, int status)
 {
     log_write(log, LOG_ERR, "%s", error->text);
@@ -106,7 +95,7 @@ static void log_start(const struct log *log, const struct config *config)
                   config->port);
 }
 
-static int serve(const struct log *log, const struct config *config, const struct address *peers)
+static int serve(const struct log *log, const struct config *config, const char *path)
 {
     struct keyring *keyring = NULL;
     struct error error;
@@ -115,7 +104,7 @@ static int serve(const struct log *log, const struct config *config, const struc
         !(keyring = keyring_load(config->key_file, &error)))
         return fail(log, &error, EX_CONFIG);
 
-    const struct daemon_setup setup = {log, config, keyring, peers};
+    const struct daemon_setup setup = {log, config, path, keyring};
     struct daemon *daemon = daemon_create(&setup, &error);
     int status = daemon ? EXIT_SUCCESS : fail(log, &error, EXIT_FAILURE);
 
@@ -125,14 +114,12 @@ static int serve(const struct log *log, const struct config *config, const struc
         daemon_destroy(daemon);
         log_write(log, LOG_INFO, "chronosyncd stopped");
     }
-    keyring_destroy(keyring);
     return status;
 }
 
 int main(int argc, char **argv)
 {
     const struct log log = log_open();
-    struct address peers[NODE_PEERS_MAX];
     struct options options;
     struct config config;
     struct error error;
@@ -145,8 +132,7 @@ int main(int argc, char **argv)
         fputs(options.action == ACTION_HELP ? usage : "chronosyncd " PACKAGE_VERSION "\n", stdout);
         return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
     }
-    if (!config_load(options.config_path, &config, &error) ||
-        !parse_peers(options.config_path, &config, peers, &error))
+    if (!config_load(options.config_path, &config, &error))
         return fail(&log, &error, EX_CONFIG);
     if (options.action == ACTION_CHECK) {
         printf("%s is valid\n", TEXT_SAFE(options.config_path));
@@ -155,5 +141,5 @@ int main(int argc, char **argv)
     /* A log that nobody reads any more must not stop the clock's steering. */
     signal(SIGPIPE, SIG_IGN);
     service_defer_signals();
-    return serve(&log, &config, peers);
+    return serve(&log, &config, options.config_path);
 }

@@ -3,23 +3,37 @@
 #define CHRONOSYNC_DAEMON_SCANNER_H
 
 #include "daemon/log.h"
+#include "daemon/peers.h"
 #include "net/network.h"
 
 #include <ev.h>
 
-/* The caller fills in the first five, which must outlive it, and zeroes the rest. */
+#define SCANNER_WAIT_SIZE 96
+
+/* The caller fills in the first six, which must outlive it, and zeroes the rest. */
 struct scanner {
     const struct log *log;
     struct ev_loop *loop;
     const struct network_settings *settings;
     struct network *network;
     struct node *node;
+    struct peers *peers;
 
-    ev_timer retry;
+    ev_io notices; /* active while netlink works */
+    ev_timer scan;
+    ev_timer renew;
     struct log_limit failures;
+    struct log_limit changes;
+    char waits[CHANNELS_MAX][SCANNER_WAIT_SIZE]; /* for each named interface; "": nothing */
 };
 
-/* Scans at once, and again every second for as long as an interface is missing. */
+/* Scans at once, and then whenever netlink tells of a change; without netlink, every 5 s. */
 void scanner_start(struct scanner *scanner);
+
+/* Accepts one that was never started. */
+void scanner_stop(struct scanner *scanner);
+
+/* Fills in what the daemon waits for. */
+void scanner_describe(const struct scanner *scanner, struct snapshot *snapshot);
 
 #endif

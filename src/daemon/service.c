@@ -11,6 +11,15 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
     ev_break(loop, EVBREAK_ALL);
 }
 
+static void on_hangup(struct ev_loop *loop, ev_signal *watcher, int events)
+{
+    const struct service *service = watcher->data;
+
+    (void)loop;
+    (void)events;
+    service->reload(service->context);
+}
+
 static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 {
     (void)loop;
@@ -26,7 +35,8 @@ static void mask_signals(int how)
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
-    sigprocmask(how, &signals, NULL);
+    sigaddset(&signals, SIGHUP);
+    pthread_sigmask(how, &signals, NULL);
 }
 
 void service_defer_signals(void)
@@ -42,6 +52,9 @@ void service_run(struct service *service, struct ev_loop *loop)
     ev_signal_start(loop, &service->terminate);
     ev_signal_init(&service->interrupt, on_signal, SIGINT);
     ev_signal_start(loop, &service->interrupt);
+    ev_signal_init(&service->hangup, on_hangup, SIGHUP);
+    service->hangup.data = service;
+    ev_signal_start(loop, &service->hangup);
     mask_signals(SIG_UNBLOCK);
     if (sd_watchdog_enabled(0, &timeout_us) > 0) {
         ev_timer_init(&service->watchdog, on_watchdog, 0, (double)timeout_us * 1e-6 / 3);

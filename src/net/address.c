@@ -12,6 +12,13 @@ int address_family(const struct address *address)
     return memcmp(address->bytes, ipv4_prefix, sizeof(ipv4_prefix)) == 0 ? AF_INET : AF_INET6;
 }
 
+bool address_equal(const struct address *a, const struct address *b)
+{
+    /* A link-local address that was given without its interface stands for any. */
+    return memcmp(a->bytes, b->bytes, sizeof(a->bytes)) == 0 && a->port == b->port &&
+           (a->scope == b->scope || !a->scope || !b->scope);
+}
+
 bool address_is_loopback(const struct address *address)
 {
     if (address_family(address) == AF_INET)

@@ -25,6 +25,8 @@ const char *address_format(const struct address *address, unsigned usual_port,
 /* AF_INET or AF_INET6. */
 int address_family(const struct address *address);
 
+bool address_equal(const struct address *a, const struct address *b);
+
 bool address_is_loopback(const struct address *address);
 
 struct address address_from_socket(const union socket_address *socket);

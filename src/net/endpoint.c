@@ -18,11 +18,6 @@ struct endpoint {
     struct departures departures;
 };
 
-const char *stamp_source_name(enum stamp_source source)
-{
-    return source == STAMP_KERNEL ? "kernel" : "user";
-}
-
 static bool convert_stamp(const struct endpoint *endpoint, const struct udp_details *details,
                           struct instant *hardware)
 {

@@ -3,16 +3,11 @@
 #define CHRONOSYNC_NET_ENDPOINT_H
 
 #include "clock/hardware.h"
+#include "net/stamping.h"
 #include "net/udp.h"
 
 struct endpoint;
 struct ev_loop;
-
-/* Where a timestamp comes from, worst first. */
-enum stamp_source {
-    STAMP_USER, /* the daemon's own reading of the clock */
-    STAMP_KERNEL,
-};
 
 struct endpoint_handlers {
     void *context;
@@ -43,7 +38,5 @@ bool endpoint_send(struct endpoint *endpoint, const struct route *route,
 
 /* Takes the transmit timestamps that are ready after some sends, which saves a turn of the loop. */
 void endpoint_flush(struct endpoint *endpoint);
-
-const char *stamp_source_name(enum stamp_source source);
 
 #endif

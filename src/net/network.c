@@ -4,9 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An interface has stopped giving transmit timestamps once this many in a row are missing. */
-#define UNSTAMPED_MAX 8
-
 enum {
     ENDPOINT_IPV4,
     ENDPOINT_IPV6,
@@ -22,7 +19,7 @@ struct network {
     struct endpoint *endpoints[ENDPOINTS]; /* NULL where there is none */
     uint32_t in_use;
     struct channel channels[CHANNELS_MAX];
-    unsigned unstamped[CHANNELS_MAX];
+    struct outlet unicast;
 };
 
 uint32_t network_channels(const struct network *network)
@@ -34,6 +31,19 @@ const struct channel *network_channel(const struct network *network, unsigned nu
 {
     return number < CHANNELS_MAX && (network->in_use >> number & 1) ? &network->channels[number]
                                                                     : NULL;
+}
+
+const struct outlet *network_unicast(const struct network *network)
+{
+    return &network->unicast;
+}
+
+/* NULL for a greeting, whose fate says more about the peer than about this host. */
+static struct outlet *find_outlet(struct network *network, const struct route *route)
+{
+    if (!route->unicast)
+        return &network->channels[route->channel].outlet;
+    return route->neighbor ? &network->unicast : NULL;
 }
 
 static bool find_channel(const struct network *network, unsigned interface, uint8_t *number)
@@ -57,9 +67,14 @@ static void on_arrived(void *context, const struct udp_datagram *datagram, struc
     };
 
     if (find_channel(network, datagram->details.interface, &packet.arrival.channel)) {
-        network->channels[packet.arrival.channel].receive = source;
-        packet.channel = &network->channels[packet.arrival.channel];
+        struct channel *channel = &network->channels[packet.arrival.channel];
+
+        channel->outlet.stamping.receive = source;
+        channel->renewal.heard |= datagram->details.multicast;
+        packet.channel = channel;
     }
+    if (!datagram->details.multicast)
+        network->unicast.stamping.receive = source;
     network->handlers.arrived(network->handlers.context, &packet);
 }
 
@@ -67,14 +82,10 @@ static void on_departed(void *context, const struct route *route, struct instant
                         enum stamp_source source)
 {
     struct network *network = context;
+    struct outlet *outlet = find_outlet(network, route);
 
-    if (!route->unicast) {
-        unsigned *unstamped = &network->unstamped[route->channel];
-
-        *unstamped = source == STAMP_USER ? *unstamped + 1 : 0;
-        if (source != STAMP_USER || *unstamped > UNSTAMPED_MAX)
-            network->channels[route->channel].transmit = source;
-    }
+    if (outlet)
+        stamping_note(&outlet->stamping, route->sequence, source);
     network->handlers.departed(network->handlers.context, route, sent);
 }
 
@@ -184,33 +195,44 @@ static bool add_channel(struct network *network, const struct interface *interfa
     /* A scan finds at most CHANNELS_MAX, so if no other number is free, the last one is. */
     while (number < CHANNELS_MAX - 1 && network_channel(network, number))
         number++;
-    network->channels[number] = (struct channel){*interface, STAMP_USER, STAMP_USER};
-    network->unstamped[number] = 0;
+    network->channels[number] = (struct channel){.interface = *interface};
     network->in_use |= 1U << number;
     return true;
 }
 
-bool network_scan(struct network *network, struct error *error)
+bool network_use(struct network *network, const struct interface_list *found, struct error *error)
 {
-    struct interface_list found;
     bool complete = true;
 
-    if (!network->multicast)
-        return true;
-    if (!interfaces_scan(network->settings.interfaces, network->settings.interface_count,
-                         address_family(&network->group), &found, error))
-        return false;
     for (unsigned number = 0; number < CHANNELS_MAX; number++) {
         const struct channel *channel = network_channel(network, number);
 
-        if (channel && !interfaces_contain(&found, channel->interface.index)) {
+        if (channel && !interfaces_contain(found, channel->interface.index)) {
             set_membership(network, &channel->interface, false);
             network->in_use &= ~(1U << number);
         }
     }
-    for (size_t i = 0; i < found.count; i++)
-        complete = add_channel(network, &found.items[i], error) && complete;
+    for (size_t i = 0; i < found->count; i++)
+        complete = add_channel(network, &found->items[i], error) && complete;
     return complete;
+}
+
+bool network_renew(struct network *network)
+{
+    uint32_t before = network->in_use;
+
+    for (unsigned number = 0; number < CHANNELS_MAX; number++) {
+        struct channel *channel = &network->channels[number];
+
+        if (!network_channel(network, number) || channel->interface.loopback ||
+            !renewal_due(&channel->renewal))
+            continue;
+        /* The kernel sends a report unasked only when it joins. */
+        set_membership(network, &channel->interface, false);
+        if (!set_membership(network, &channel->interface, true))
+            network->in_use &= ~(1U << number);
+    }
+    return network->in_use == before;
 }
 
 static struct endpoint *choose_endpoint(const struct network *network,
@@ -232,13 +254,18 @@ bool network_send(struct network *network, const struct route *route, const uint
     const struct address *destination = route->unicast ? &route->address : &network->group;
     struct endpoint *endpoint = choose_endpoint(
         network, destination, interface->loopback || address_is_loopback(destination));
+    struct outlet *outlet = find_outlet(network, route);
     char text[ADDRESS_TEXT_SIZE];
+    int cause = EAFNOSUPPORT;
 
-    if (endpoint && endpoint_send(endpoint, route, destination, interface->index, bytes, length))
+    if (endpoint)
+        cause = endpoint_send(endpoint, route, destination, interface->index, bytes, length)
+                    ? 0
+                    : errno;
+    if (outlet)
+        outlet->send_error = cause;
+    if (cause == 0)
         return true;
-
-    int cause = endpoint ? errno : EAFNOSUPPORT;
-
     return error_set(error, "%s%scannot send to %s: %s; check %s", interface->name,
                      route->unicast ? "" : ": ",
                      address_format(destination, network->settings.port, text), strerror(cause),

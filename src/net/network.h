@@ -8,6 +8,7 @@
 
 #include "net/endpoint.h"
 #include "net/interfaces.h"
+#include "net/renewal.h"
 
 struct network;
 
@@ -18,11 +19,17 @@ struct network_settings {
     size_t interface_count;                /* 0: all that are up and can multicast */
 };
 
+/* How datagrams fare on one way out. */
+struct outlet {
+    struct stamping stamping;
+    int send_error; /* the errno of the last send, or 0 */
+};
+
 /* An interface on which we are in the group. */
 struct channel {
     struct interface interface;
-    enum stamp_source transmit;
-    enum stamp_source receive;
+    struct outlet outlet;
+    struct renewal renewal;
 };
 
 struct packet {
@@ -39,7 +46,7 @@ struct network_handlers {
     void (*departed)(void *context, const struct route *route, struct instant sent);
 };
 
-/* Opens the sockets. There are no channels before the first scan. Returns NULL on failure. */
+/* Opens the sockets. There are no channels at first. Returns NULL on failure. */
 struct network *network_create(struct ev_loop *loop, struct hardware_clock *clock,
                                const struct network_settings *settings,
                                const struct network_handlers *handlers, struct error *error);
@@ -47,9 +54,16 @@ struct network *network_create(struct ev_loop *loop, struct hardware_clock *cloc
 /* Accepts NULL. */
 void network_destroy(struct network *network);
 
-/* Brings the channels in line with the interfaces as they are now; those that stay keep their
- * numbers. An interface that fails gives an error, but does not hold up the rest. */
-bool network_scan(struct network *network, struct error *error);
+/* Makes these interfaces the channels; those that stay keep their numbers. An interface that fails
+ * gives an error, but does not hold up the rest. There must be a group. */
+bool network_use(struct network *network, const struct interface_list *found, struct error *error);
+
+/* Call it once a second, to keep the memberships alive in the switches. Returns false if that cost
+ * a channel, which calls for network_use. */
+bool network_renew(struct network *network);
+
+/* How unicast to and from the neighbours fares, on all interfaces together. */
+const struct outlet *network_unicast(const struct network *network);
 
 /* Bit n is set if channel n is in use. */
 uint32_t network_channels(const struct network *network);

@@ -8,6 +8,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Datagrams that wait for ARP count against this. The kernel may grant less. */
+#define SEND_BUFFER_BYTES (1 << 19)
+
 struct control_buffer {
     _Alignas(struct cmsghdr) char bytes[256];
 };
@@ -50,6 +53,7 @@ int udp_open(const struct address *local, bool shared)
         errno = cause;
         return -1;
     }
+    set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER_BYTES);
     udp_restart_timestamps(fd);
     return fd;
 }
@@ -156,8 +160,10 @@ static struct udp_details read_details(struct msghdr *header)
             details.stamped = details.stamp.ns != 0;
         } else if (extract(at, IPPROTO_IP, IP_PKTINFO, &info4, sizeof(info4))) {
             details.interface = (unsigned)info4.ipi_ifindex;
+            details.multicast = IN_MULTICAST(ntohl(info4.ipi_addr.s_addr));
         } else if (extract(at, IPPROTO_IPV6, IPV6_PKTINFO, &info6, sizeof(info6))) {
             details.interface = info6.ipi6_ifindex;
+            details.multicast = IN6_IS_ADDR_MULTICAST(&info6.ipi6_addr);
         } else if (extract(at, IPPROTO_IP, IP_RECVERR, &report, sizeof(report)) ||
                    extract(at, IPPROTO_IPV6, IPV6_RECVERR, &report, sizeof(report))) {
             details.numbered = report.ee_origin == SO_EE_ORIGIN_TIMESTAMPING;

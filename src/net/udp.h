@@ -10,6 +10,7 @@
 /* What the kernel says about a datagram. */
 struct udp_details {
     unsigned interface; /* the index of the one that it came in on, or 0 */
+    bool multicast;     /* it was sent to a group */
     bool stamped;
     struct instant stamp; /* on CLOCK_REALTIME */
     bool numbered;
