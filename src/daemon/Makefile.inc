@@ -1,8 +1,8 @@
 sbin_PROGRAMS += chronosyncd
 chronosyncd_SOURCES = src/daemon/main.c
 chronosyncd_CPPFLAGS = $(AM_CPPFLAGS) -DSYSCONFDIR='"$(sysconfdir)"'
-chronosyncd_LDADD = libdaemon.a libcontrol.a libnet.a libclock.a libsettings.a libwire.a \
-	libcore.a libcommon.a \
+chronosyncd_LDADD = libdaemon.a libcontrol.a libnet.a libclock.a libstate.a libsettings.a \
+	libwire.a libcore.a libcommon.a \
 	$(CONFIG_LIBS) $(SODIUM_LIBS) $(JANSSON_LIBS) $(SYSTEMD_LIBS) $(EV_LIBS)
 
 noinst_LIBRARIES += libdaemon.a

@@ -7,6 +7,7 @@
 #include "daemon/scanner.h"
 #include "daemon/service.h"
 #include "daemon/steering.h"
+#include "state/store.h"
 
 #include <errno.h>
 #include <math.h>
@@ -15,6 +16,7 @@
 #include <sys/random.h>
 
 #define EVENTS_PER_TURN 32
+#define STORE_WARNINGS 4
 /* The loop's timers run on the steered clock. This keeps one from firing a hair before θ is due. */
 #define TIMER_MARGIN_S 1e-5
 
@@ -26,11 +28,13 @@ struct daemon {
     struct ev_loop *loop;
     struct hardware_clock *clock;
     struct node *node;
+    struct store *store;
     struct peers *peers;
     struct exchange *exchange;
     struct control_server *control; /* NULL without a control socket */
     struct steering *steering;      /* NULL with steer = "none" */
     struct announcer announcer;
+    struct log_limit store_warnings;
     struct reloader reloader;
     struct scanner scanner;
     struct service service;
@@ -66,8 +70,9 @@ static void settle(struct daemon *daemon, bool steer)
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct daemon *daemon = timer->data;
-    struct instant now = hardware_clock_now(daemon->clock);
+    struct instant now = hardware_clock_pair(daemon->clock).hardware; /* notices a suspend */
     struct route routes[NODE_ROUTES_MAX];
+    struct node_status status;
 
     (void)loop;
     (void)events;
@@ -76,6 +81,9 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 
         settle(daemon, true);
         exchange_send(daemon->exchange, routes, count);
+        now = hardware_clock_now(daemon->clock);
+        node_status(daemon->node, now, &status);
+        store_update(daemon->store, &status, now);
     } else if (instant_diff_ns(now, daemon->steering_due) >= 0) {
         settle(daemon, true);
     }
@@ -141,24 +149,47 @@ static void on_hangup(void *context)
     (void)reload(context, &logged);
 }
 
+static void on_store_warning(void *context, const char *text)
+{
+    struct daemon *daemon = context;
+
+    log_limited(daemon->setup.log, &daemon->store_warnings, LOG_WARNING, "%s", text);
+}
+
+static void on_resume(void *context, struct instant now, double slept_s)
+{
+    struct daemon *daemon = context;
+
+    node_clock_disturbed(daemon->node, now);
+    log_write(daemon->setup.log, LOG_NOTICE,
+              "the host was suspended for %.3f s; measuring the neighbours anew", slept_s);
+}
+
 static bool create_node(struct daemon *daemon, struct error *error)
 {
     const struct config *config = daemon->setup.config;
     struct node_start start = {0};
+    struct saved_state saved;
 
     if (getentropy(&start.seed, sizeof(start.seed)) != 0)
         return error_set(error, "cannot get random numbers from the kernel: %s", strerror(errno));
     daemon->clock = hardware_clock_create(config->simulate.offset_s, config->simulate.drift_ppm);
-    if (!daemon->clock)
+    daemon->store_warnings.burst = STORE_WARNINGS;
+    daemon->store = store_open(config->state_dir, on_store_warning, daemon, &saved);
+    if (!daemon->clock || !daemon->store)
         return error_set(error, "out of memory");
 
     struct clock_pair pair = hardware_clock_pair(daemon->clock);
 
+    start.log_second = saved.log_second;
     start.hardware = pair.hardware;
     start.software = instant_add_s(pair.other, config->simulate.offset_s);
     daemon->steering_due = start.hardware;
     daemon->node = node_create(&config->node, &start);
-    return daemon->node || error_set(error, "out of memory");
+    if (!daemon->node)
+        return error_set(error, "out of memory");
+    hardware_clock_on_resume(daemon->clock, on_resume, daemon);
+    return true;
 }
 
 static bool open_sockets(struct daemon *daemon, struct error *error)
@@ -269,5 +300,6 @@ void daemon_destroy(struct daemon *daemon)
     if (daemon->node)
         node_destroy(daemon->node);
     hardware_clock_destroy(daemon->clock);
+    store_close(daemon->store);
     free(daemon);
 }

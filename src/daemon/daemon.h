@@ -16,7 +16,7 @@ struct daemon_setup {
     struct keyring *keyring; /* daemon_create takes it over, even on failure; NULL: no key */
 };
 
-/* Returns NULL on failure, with the system clock untouched and nothing logged. */
+/* Returns NULL on failure, with the system clock untouched. */
 struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error);
 
 /* Runs until SIGTERM or SIGINT, then says goodbye to the neighbours. SIGHUP reloads. */
