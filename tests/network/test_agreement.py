@@ -70,4 +70,5 @@ def test_chronosyncctl_shows_the_neighbour_and_kernel_timestamps(pair):
 
     status = json.loads(pair[0].ctl("--json", "status").stdout)
     assert status["interfaces"] == [
-        {"name": "eth0", "transmit_timestamps": "kernel", "receive_timestamps": "kernel"}]
+        {"name": "eth0", "transmit_timestamps": "kernel", "receive_timestamps": "kernel",
+         "transmit_fault": None, "send_error": None}]
