@@ -79,6 +79,11 @@ struct instant hardware_clock_now(const struct hardware_clock *clock)
     return from_raw(clock, instant_read(CLOCK_MONOTONIC_RAW));
 }
 
+int64_t hardware_clock_slept_ns(const struct hardware_clock *clock)
+{
+    return clock->slept_ns;
+}
+
 /* `hardware` is CLOCK_MONOTONIC_RAW as it is. */
 static struct clock_pair read_pair(void)
 {

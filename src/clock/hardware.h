@@ -24,6 +24,9 @@ void hardware_clock_on_resume(struct hardware_clock *clock, hardware_clock_resum
 
 struct instant hardware_clock_now(const struct hardware_clock *clock);
 
+/* How much of θ is time spent suspended. */
+int64_t hardware_clock_slept_ns(const struct hardware_clock *clock);
+
 /* Reads θ and, as `other`, the real CLOCK_REALTIME at one instant, and remembers the pair. Call it
  * just before and just after adjusting the system clock. */
 struct clock_pair hardware_clock_pair(struct hardware_clock *clock);

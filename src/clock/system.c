@@ -5,10 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool adjust(struct timex request, const char *verb, struct error *error)
+/* The kernel overwrites `request` with the state that results. */
+static bool exchange(struct timex *request, const char *verb, struct error *error)
 {
     /* Any other result, TIME_ERROR too, is the clock's state. */
-    if (adjtimex(&request) != -1)
+    if (adjtimex(request) != -1)
         return true;
     if (errno == EPERM)
         return error_set(error,
@@ -16,6 +17,17 @@ static bool adjust(struct timex request, const char *verb, struct error *error)
                          "or set steer = \"none\" to leave the clock alone",
                          verb);
     return error_set(error, "cannot %s the system clock: %s", verb, strerror(errno));
+}
+
+static bool adjust(struct timex request, const char *verb, struct error *error)
+{
+    return exchange(&request, verb, error);
+}
+
+bool system_clock_inspect(struct timex *kernel, struct error *error)
+{
+    *kernel = (struct timex){.modes = ADJ_OFFSET_SS_READ};
+    return exchange(kernel, "inspect", error);
 }
 
 bool system_clock_claim(struct error *error)
@@ -30,9 +42,10 @@ bool system_clock_claim(struct error *error)
            system_clock_report(&unknown, error);
 }
 
-bool system_clock_set_rate(double rate, struct error *error)
+bool system_clock_set_rate(double rate, struct timex *kernel, struct error *error)
 {
-    return adjust(timex_for_rate(rate, sysconf(_SC_CLK_TCK)), "set the rate of", error);
+    *kernel = timex_for_rate(rate, sysconf(_SC_CLK_TCK));
+    return exchange(kernel, "set the rate of", error);
 }
 
 bool system_clock_step(int64_t step_ns, struct error *error)

@@ -5,12 +5,15 @@
 #include "clock/timex.h"
 #include "common/error.h"
 
-/* Cancels what an earlier daemon left the kernel to do, and marks the clock unsynchronized. The
+/* Cancels what another program left the kernel to do, and marks the clock unsynchronized. The
  * time and the frequency stay as they are. */
 bool system_clock_claim(struct error *error);
 
-/* `rate` is d(CLOCK_REALTIME)/d(CLOCK_MONOTONIC_RAW). */
-bool system_clock_set_rate(double rate, struct error *error);
+/* `rate` is d(CLOCK_REALTIME)/d(CLOCK_MONOTONIC_RAW). `kernel` gets the state that results. */
+bool system_clock_set_rate(double rate, struct timex *kernel, struct error *error);
+
+/* Changes nothing. kernel->offset is what is left of an adjtime, not of the PLL's offset. */
+bool system_clock_inspect(struct timex *kernel, struct error *error);
 
 /* A positive step moves the clock forward. The kernel then calls the clock unsynchronized. */
 bool system_clock_step(int64_t step_ns, struct error *error);

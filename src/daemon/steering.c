@@ -1,10 +1,12 @@
 #include "daemon/steering.h"
 
 #include "clock/quality.h"
+#include "clock/rival.h"
 #include "clock/servo.h"
 #include "clock/system.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 /* In between, the kernel widens the bound by 500 µs a second. */
@@ -21,6 +23,9 @@ struct steering {
     uint64_t steps;
     struct clock_quality reported;
     struct instant report_due;
+    struct rival_watch watch;
+    int64_t slept_ns; /* as of the last update */
+    struct log_limit rivals[RIVALS];
     struct log_limit failures;
     struct log_limit slews;
 };
@@ -47,6 +52,8 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
         .failures = {.burst = 1},
         .slews = {.burst = 4},
     };
+    for (int rival = 0; rival < RIVALS; rival++)
+        steering->rivals[rival].burst = 2;
     return steering;
 }
 
@@ -56,9 +63,10 @@ void steering_destroy(struct steering *steering)
 
     if (steering && steering->started) {
         double rate = node_rate(steering->node, hardware_clock_now(steering->clock), 0);
+        struct timex kernel;
 
         steering->reported.synchronized = false;
-        if (!system_clock_set_rate(rate, &error) ||
+        if (!system_clock_set_rate(rate, &kernel, &error) ||
             !system_clock_report(&steering->reported, &error))
             log_write(steering->log, LOG_ERR, "%s", error.text);
     }
@@ -74,9 +82,49 @@ static void log_failure(struct steering *steering, const struct error *error)
 static const char *likely_cause(const struct steering *steering, bool committed)
 {
     if (committed)
-        return "it was off the ensemble's time; did another program set it, or the host sleep?";
+        return "it was off the ensemble's time";
     return steering->started ? "the hosts are still agreeing on the time"
                              : "it was off the ensemble's time at the start";
+}
+
+/* Names the rival, and cancels what it left the kernel to do. The servo repairs the rest. */
+static void oppose(struct steering *steering, enum rival rival, double gain_s)
+{
+    char size[48] = "";
+    struct error error;
+
+    if (rival == RIVAL_NONE)
+        return;
+    if (rival == RIVAL_STEP)
+        snprintf(size, sizeof(size), " by %+.6f s", gain_s);
+    log_limited(steering->log, &steering->rivals[rival], LOG_WARNING, "%s%s: %s", rival_deed(rival),
+                size, rival_advice(rival));
+    if (rival != RIVAL_RATE && !system_clock_claim(&error))
+        log_failure(steering, &error);
+    steering->report_due = steering->watch.pair.hardware; /* the kernel must be told again */
+}
+
+/* What has moved the clock since the last update, to complete "because ...", or NULL. */
+static const char *find_disturbance(struct steering *steering, struct clock_pair pair)
+{
+    int64_t slept_before_ns = steering->slept_ns;
+    struct timex kernel;
+    struct error error;
+
+    steering->slept_ns = hardware_clock_slept_ns(steering->clock);
+    if (steering->slept_ns != slept_before_ns)
+        return "the host was suspended";
+    if (!rival_watch_suspects(&steering->watch, pair))
+        return NULL;
+    if (!system_clock_inspect(&kernel, &error)) {
+        log_failure(steering, &error);
+        return NULL;
+    }
+
+    enum rival rival = rival_watch_identify(&steering->watch, pair, &kernel);
+
+    oppose(steering, rival, rival_watch_gain_s(&steering->watch, pair));
+    return rival_deed(rival);
 }
 
 static bool step(struct steering *steering, int64_t step_ns, const char *reason)
@@ -96,13 +144,20 @@ static bool step(struct steering *steering, int64_t step_ns, const char *reason)
 
 static void set_rate(struct steering *steering, double rate)
 {
+    struct timex kernel;
     struct error error;
 
     hardware_clock_pair(steering->clock);
-    if (!system_clock_set_rate(rate, &error))
-        log_failure(steering, &error);
-    hardware_clock_pair(steering->clock);
     steering->started = true;
+    if (!system_clock_set_rate(rate, &kernel, &error)) {
+        log_failure(steering, &error);
+        steering->watch.armed = false;
+        return;
+    }
+
+    struct clock_pair pair = hardware_clock_pair(steering->clock);
+
+    oppose(steering, rival_watch_set(&steering->watch, pair, rate, &kernel), 0);
 }
 
 static void note_slew(struct steering *steering, double error_s, const char *reason)
@@ -138,8 +193,11 @@ struct instant steering_update(struct steering *steering, const char *reason)
     node_status(steering->node, now, &status);
     if (!status.steering)
         return node_deadline(steering->node);
+
+    const char *disturbance = find_disturbance(steering, pair);
+
     if (!reason)
-        reason = likely_cause(steering, steering->servo.committed);
+        reason = disturbance ? disturbance : likely_cause(steering, steering->servo.committed);
 
     struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
     struct servo_action action = servo_decide(&steering->servo, steering->settings, &input);

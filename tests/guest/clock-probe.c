@@ -1,17 +1,21 @@
 /* Measures a guest's system clock without any help from the daemon. It never sets a clock.
  *
  *     clock-probe clocks            this host's clocks and what the kernel thinks of them
+ *     clock-probe steps FILE        adds the size of each step to the file, in nanoseconds
  *     clock-probe serve             answers the requests of `offset`
  *     clock-probe offset ADDRESS    that host's system clock less ours
  */
 #include <arpa/inet.h>
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/timerfd.h>
 #include <sys/timex.h>
 #include <sysexits.h>
 #include <time.h>
+#include <unistd.h>
 
 #define PROBE_PORT 21320
 #define TRIES 40
@@ -38,10 +42,10 @@ static int fail(const char *what)
 /* Of several readings, prints the one that was interrupted least. */
 static int print_clocks(void)
 {
-    struct timex kernel = {.modes = 0};
+    struct timex kernel = {.modes = 0}, adjtime = {.modes = ADJ_OFFSET_SS_READ};
     int64_t shortest_ns = INT64_MAX, raw_ns = 0, system_ns = 0;
 
-    if (adjtimex(&kernel) == -1)
+    if (adjtimex(&kernel) == -1 || adjtimex(&adjtime) == -1)
         return fail("adjtimex");
     for (int i = 0; i < TRIES; i++) {
         int64_t before_ns = read_ns(CLOCK_MONOTONIC_RAW);
@@ -55,10 +59,48 @@ static int print_clocks(void)
         }
     }
     printf("{\"raw_ns\": %" PRId64 ", \"system_ns\": %" PRId64 ", \"synchronized\": %s, "
-           "\"max_error_us\": %ld, \"frequency_ppm\": %.3f}\n",
+           "\"max_error_us\": %ld, \"frequency_ppm\": %.3f, \"slewing\": %s}\n",
            raw_ns, system_ns, kernel.status & STA_UNSYNC ? "false" : "true", (long)kernel.maxerror,
-           (double)kernel.freq / 65536 + (double)(kernel.tick - 10000) * 100);
+           (double)kernel.freq / 65536 + (double)(kernel.tick - 10000) * 100,
+           kernel.status & STA_PLL || kernel.offset || adjtime.offset ? "true" : "false");
     return 0;
+}
+
+/* Only a step or a suspend changes this. An interruption can only make a reading smaller. */
+static int64_t read_epoch_ns(void)
+{
+    int64_t most_ns = INT64_MIN;
+
+    for (int i = 0; i < TRIES; i++) {
+        int64_t ns = read_ns(CLOCK_REALTIME);
+
+        ns -= read_ns(CLOCK_MONOTONIC);
+        most_ns = ns > most_ns ? ns : most_ns;
+    }
+    return most_ns;
+}
+
+static int note_steps(const char *path)
+{
+    const struct itimerspec never = {.it_value.tv_sec = 8000000000};
+    int fd = timerfd_create(CLOCK_REALTIME, 0);
+    int64_t epoch_ns = read_epoch_ns();
+    uint64_t expirations;
+
+    if (timerfd_settime(fd, TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET, &never, NULL) == -1)
+        return fail("timerfd");
+    while (read(fd, &expirations, sizeof expirations) == -1 && errno == ECANCELED) {
+        int64_t before_ns = epoch_ns;
+        FILE *file = fopen(path, "a");
+
+        if (!file)
+            return fail(path);
+        epoch_ns = read_epoch_ns();
+        fprintf(file, "%" PRId64 "\n", epoch_ns - before_ns);
+        if (fclose(file) != 0)
+            return fail(path);
+    }
+    return fail("read");
 }
 
 static int serve(int fd, const struct sockaddr_in *address)
@@ -110,6 +152,8 @@ int main(int argc, char **argv)
 
     if (argc == 2 && strcmp(argv[1], "clocks") == 0)
         return print_clocks();
+    if (argc == 3 && strcmp(argv[1], "steps") == 0)
+        return note_steps(argv[2]);
 
     int fd = socket(AF_INET, SOCK_DGRAM, 0);
 
@@ -120,6 +164,6 @@ int main(int argc, char **argv)
     if (argc == 3 && strcmp(argv[1], "offset") == 0 &&
         inet_pton(AF_INET, argv[2], &address.sin_addr) == 1)
         return print_offset(fd, &address);
-    fputs("usage: clock-probe clocks | serve | offset ADDRESS\n", stderr);
+    fputs("usage: clock-probe clocks | steps FILE | serve | offset ADDRESS\n", stderr);
     return EX_USAGE;
 }

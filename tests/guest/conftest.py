@@ -1,4 +1,4 @@
-"""One image serves all tests, and each test boots guests of its own."""
+"""One image serves all tests, and the guests are booted once and reset for each test."""
 
 import os
 import socket
@@ -32,18 +32,30 @@ def image(build, packages, tmp_path_factory):
     return image
 
 
-@pytest.fixture
-def boot_pair(build, image, tmp_path):
-    """boot_pair(lead) gives two stations on one cable. The first one's date is `lead` ahead."""
-    def boot(lead):
-        process.run(build / "chronosyncctl", "keygen", tmp_path / "key")
+@pytest.fixture(scope="session")
+def booted(build, image, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("guests")
+    process.run(build / "chronosyncctl", "keygen", folder / "key")
+    with ExitStack() as cleanup:
         one_end, other_end = socket.socketpair()
         with one_end, other_end:
-            guests = [cleanup.enter_context(closing(Guest(name, image, tmp_path, date, [end])))
-                      for name, date, end in (("first", NOON + lead, one_end),
-                                              ("second", NOON, other_end))]
-        return [Station(guest, f"198.18.0.{number}", tmp_path / "key")
-                for number, guest in enumerate(guests, 1)]
+            guests = [cleanup.enter_context(closing(Guest(name, image, folder, NOON, [end])))
+                      for name, end in (("first", one_end), ("second", other_end))]
+        yield [Station(guest, f"198.18.0.{number}", folder / "key")
+               for number, guest in enumerate(guests, 1)]
 
-    with ExitStack() as cleanup:
-        yield boot
+
+@pytest.fixture
+def boot_pair(booted):
+    """boot_pair(lead) gives two stations on one cable. The first one's date is `lead` ahead."""
+    def boot(lead):
+        for station, date in zip(booted, (NOON + lead, NOON)):
+            station.reset(date)
+        return booted
+
+    yield boot
+    for station in booted:
+        process.show_log(f"log of {station.guest.name}", station.log())
+        if station.running:
+            station.guest.control("cont")
+            station.stop()

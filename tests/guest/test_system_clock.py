@@ -4,29 +4,7 @@ import time
 from datetime import timedelta
 
 from support import wait
-
-
-def gained_ns(before, after):
-    """How much the system clock gained on the guest's oscillator between two readings."""
-    return after["system_ns"] - before["system_ns"] - (after["raw_ns"] - before["raw_ns"])
-
-
-def wait_for_agreement(first, second):
-    """Waits for five readings in a row that are within 2 ms, even allowing for the probe's own
-    uncertainty, and describes the worst."""
-    readings = []
-
-    def read():
-        readings.append(first.offset_to(second))
-        return readings[-5:]
-
-    for station in (first, second):
-        station.wait_for_state("synchronized")
-    last = wait.until("clocks within 2 ms", read, interval_s=1, accept=lambda last: (
-        len(last) == 5
-        and all(abs(seen["offset_ns"]) + seen["round_trip_ns"] / 2 < 2e6 for seen in last)))
-    worst = max(last, key=lambda seen: abs(seen["offset_ns"]))
-    return f"{abs(worst['offset_ns']) / 1e3:.0f} ± {worst['round_trip_ns'] / 2e3:.0f} µs apart"
+from support.station import gained_ns, wait_for_agreement
 
 
 def test_guests_whose_dates_are_minutes_apart_meet_on_the_later_one(boot_pair, figure):

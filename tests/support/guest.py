@@ -1,6 +1,7 @@
 """QEMU guests, whose clocks a test may set."""
 
 import base64
+import json
 import shlex
 import socket
 import subprocess
@@ -30,22 +31,41 @@ class Guest:
         self._console = folder / f"{name}.console"
         self._ready = False
         ours, theirs = socket.socketpair()
+        self._monitor, their_monitor = socket.socketpair()
+        self._monitor.settimeout(DEADLINE_S)
+        self._replies = self._monitor.makefile("rb")
         command: list[process.Word] = [
             *process.TETHER, process.require(QEMU), "-accel", "tcg", "-m", "256", "-nodefaults",
             "-nic", "none", "-display", "none", "-no-reboot",
             "-kernel", image.kernel, "-initrd", image.initramfs, "-append", KERNEL_OPTIONS,
             "-rtc", f"base={date:%Y-%m-%dT%H:%M:%S}", "-serial", "stdio",
-            "-chardev", f"socket,id=agent,fd={theirs.fileno()}", "-serial", "chardev:agent"]
+            "-chardev", f"socket,id=agent,fd={theirs.fileno()}", "-serial", "chardev:agent",
+            "-chardev", f"socket,id=qmp,fd={their_monitor.fileno()}", "-mon", "qmp,mode=control"]
         for index, cable in enumerate(cables):
             mac = "52:54:00:" + cable.fileno().to_bytes(3, "big").hex(":")
             command += ["-netdev", f"socket,id=cable{index},fd={cable.fileno()}",
                         "-device", f"virtio-net-pci,netdev=cable{index},mac={mac},romfile="]
-        with theirs, ours, open(self._console, "wb") as console:
+        with theirs, their_monitor, ours, open(self._console, "wb") as console:
             self._qemu = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=console, stderr=console,
-                pass_fds=[end.fileno() for end in (theirs, *cables)])
+                pass_fds=[end.fileno() for end in (theirs, their_monitor, *cables)])
             ours.settimeout(DEADLINE_S)
             self._agent = ours.makefile("rwb")
+        self.control("qmp_capabilities")
+
+    def control(self, command: str, **arguments: object) -> None:
+        """Gives QEMU a command of its machine protocol, such as "stop" or "cont"."""
+        self._monitor.sendall(json.dumps({"execute": command, "arguments": arguments}).encode())
+        while "return" not in (reply := json.loads(self._replies.readline() or '{"error": 0}')):
+            assert "error" not in reply, f"{self.name} failed {command}: {reply}\n{self.console()}"
+
+    def plug(self, plugged: bool) -> None:
+        """Plugs the first cable in or pulls it out."""
+        self.control("set_link", name="cable0", up=plugged)
+
+    def suspend(self, seconds: int) -> None:
+        """Suspends the guest to memory, and returns once its RTC has woken it."""
+        self.run(f"echo +{seconds} >/sys/class/rtc/rtc0/wakealarm\necho mem >/sys/power/state")
 
     def attempt(self, script: str) -> tuple[int, str]:
         """Runs a shell script as root. Returns its exit status and all that it printed."""
@@ -80,6 +100,8 @@ class Guest:
         self._qemu.kill()
         self._qemu.wait()
         self._agent.close()
+        self._replies.close()
+        self._monitor.close()
         process.show_log(f"console of {self.name}", self.console())
 
     def _read_line(self) -> str:

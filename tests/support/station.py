@@ -1,13 +1,14 @@
 """A guest in which the daemon steers the real system clock, and a probe watches that clock."""
 
 import json
+from datetime import datetime
 from pathlib import Path
 
 from support import libconfig, wait
 from support.daemon import Json
 from support.guest import Guest
 
-PROGRAMS = ("chronosyncd", "chronosyncctl", "clock-probe")
+PROGRAMS = ("chronosyncd", "chronosyncctl", "clock-nudge", "clock-probe")
 
 
 class Station:
@@ -17,19 +18,48 @@ class Station:
         self.guest = guest
         self.address = address
         self._pid: int | None = None
+        self._log_start = 0
         guest.run(f"ip address add {address}/24 dev eth0; ip link set eth0 up")
         guest.write("/etc/chronosync/key", key_file.read_text())
         guest.run("mkdir /var/lib/chronosync")
         guest.spawn("clock-probe serve")
+        guest.spawn("clock-probe steps /tmp/steps")
+
+    @property
+    def running(self) -> bool:
+        return self._pid is not None
 
     def start(self, **settings: object) -> None:
         """Starts the daemon with its defaults, apart from `settings`."""
         self.guest.write("/etc/chronosync/chronosync.conf", libconfig.render(settings))
+        self._log_start = len(self.guest.console())
         self._pid = self.guest.spawn("chronosyncd -c /etc/chronosync/chronosync.conf")
 
     def stop(self) -> None:
         self.guest.run(f"kill {self._pid}")
         wait.until("the daemon to exit", lambda: self.guest.attempt(f"kill -0 {self._pid}")[0])
+        self._pid = None
+
+    def reset(self, date: datetime) -> None:
+        """Makes a stopped station as good as newly booted, with that date in UTC."""
+        self.guest.plug(True)
+        self.guest.run("rm -f /var/lib/chronosync/*\nadjtimex -q -f 0 -t 10000\n"
+                       f"date -u -s '{date:%Y-%m-%d %H:%M:%S}'")
+
+    def log(self) -> str:
+        """The console since the daemon's last start."""
+        return self.guest.console()[self._log_start:]
+
+    def wait_for_log(self, text: str) -> None:
+        wait.until(f"{self.guest.name} to log {text!r}", self.log, lambda log: text in log)
+
+    def forget_steps(self) -> None:
+        """Forgets the steps so far."""
+        self.guest.run(": >/tmp/steps")
+
+    def steps_s(self) -> list[float]:
+        """The size of each step since forget_steps()."""
+        return [int(line) / 1e9 for line in self.guest.run("cat /tmp/steps").split()]
 
     def status(self) -> Json:
         """The daemon's status, or else only why there is none, as its state."""
@@ -52,3 +82,26 @@ class Station:
     def _probe(self, arguments: str) -> Json:
         reading: Json = json.loads(self.guest.run(f"clock-probe {arguments}"))
         return reading
+
+
+def gained_ns(before: Json, after: Json) -> int:
+    """How much the system clock gained on the guest's oscillator between two readings."""
+    return int(after["system_ns"] - before["system_ns"] - (after["raw_ns"] - before["raw_ns"]))
+
+
+def wait_for_agreement(first: Station, second: Station) -> str:
+    """Waits for five readings in a row that are within 2 ms, even allowing for the probe's own
+    uncertainty, and describes the worst."""
+    readings: list[Json] = []
+
+    def read() -> list[Json]:
+        readings.append(first.offset_to(second))
+        return readings[-5:]
+
+    for station in (first, second):
+        station.wait_for_state("synchronized")
+    last = wait.until("clocks within 2 ms", read, interval_s=0.3, accept=lambda last: (
+        len(last) == 5
+        and all(abs(seen["offset_ns"]) + seen["round_trip_ns"] / 2 < 2e6 for seen in last)))
+    worst = max(last, key=lambda seen: abs(seen["offset_ns"]))
+    return f"{abs(worst['offset_ns']) / 1e3:.0f} ± {worst['round_trip_ns'] / 2e3:.0f} µs apart"
