@@ -32,4 +32,5 @@ include src/control/Makefile.inc
 include src/daemon/Makefile.inc
 include src/ctl/Makefile.inc
 include src/sim/Makefile.inc
+include tests/fuzz/Makefile.inc
 include tests/guest/Makefile.inc

@@ -31,5 +31,10 @@ AS_IF([test "$enable_sanitizers" = yes],
     [CFLAGS="$CFLAGS -fsanitize=address,undefined,float-cast-overflow"
      CFLAGS="$CFLAGS -fno-sanitize-recover=all -fno-omit-frame-pointer"])
 
+AC_ARG_ENABLE([fuzzers],
+    [AS_HELP_STRING([--enable-fuzzers], [build the libFuzzer targets; needs CC=clang])])
+AS_IF([test "$enable_fuzzers" = yes], [CFLAGS="$CFLAGS -fsanitize=fuzzer-no-link"])
+AM_CONDITIONAL([FUZZERS], [test "$enable_fuzzers" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -21,6 +21,7 @@ struct steering {
     bool started; /* the rate has been set at least once */
     bool slewing; /* an error beyond the tolerance is being slewed away */
     uint64_t steps;
+    const char *first_reason; /* for the first adjustment: the time may move while it must wait */
     struct clock_quality reported;
     struct instant report_due;
     struct rival_watch watch;
@@ -48,6 +49,7 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
         .clock = clock,
         .node = node,
         .settings = settings,
+        .first_reason = "it was off the ensemble's time at the start",
         .report_due = hardware_clock_now(clock),
         .failures = {.burst = 1},
         .slews = {.burst = 4},
@@ -83,8 +85,7 @@ static const char *likely_cause(const struct steering *steering, bool committed)
 {
     if (committed)
         return "it was off the ensemble's time";
-    return steering->started ? "the hosts are still agreeing on the time"
-                             : "it was off the ensemble's time at the start";
+    return steering->started ? "the hosts are still agreeing on the time" : steering->first_reason;
 }
 
 /* Names the rival, and cancels what it left the kernel to do. The servo repairs the rest. */
@@ -191,8 +192,10 @@ struct instant steering_update(struct steering *steering, const char *reason)
     struct node_status status;
 
     node_status(steering->node, now, &status);
-    if (!status.steering)
+    if (!status.steering) {
+        steering->first_reason = reason ? reason : steering->first_reason;
         return node_deadline(steering->node);
+    }
 
     const char *disturbance = find_disturbance(steering, pair);
 

@@ -17,8 +17,8 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
 /* Leaves the clock at the ensemble's lasting rate, marked unsynchronized. Accepts NULL. */
 void steering_destroy(struct steering *steering);
 
-/* Adjusts the clock. `reason` completes "because ..." if the node's time has just moved, and is
- * NULL otherwise. Returns when, on θ, it must run again at the latest. */
+/* Adjusts the clock. `reason` is static text that completes "because ..." if the node's time has
+ * just moved, and NULL otherwise. Returns when, on θ, it must run again at the latest. */
 struct instant steering_update(struct steering *steering, const char *reason);
 
 /* Whether the clock has had its last free step. Until then, tell nobody "synchronized". */

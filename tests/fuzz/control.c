@@ -1,0 +1,22 @@
+/* Any line is understood, or refused with a reason. Only a reload may change anything. */
+#include "control/request.h"
+#include "fuzz.h"
+
+void fuzz_prepare(void)
+{
+    fuzz_seed_text("{\"command\": \"status\"}");
+    fuzz_seed_text("{\"command\": \"neighbors\"}");
+    fuzz_seed_text("{\"command\": \"reload\"}");
+    fuzz_seed_text("{\"command\": \"\\u00e9\\ud83d\\ude00\", \"more\": [1.5e3, null, {}]}");
+}
+
+void fuzz_one(const uint8_t *bytes, size_t length)
+{
+    struct control_request request;
+    struct error error = {""};
+
+    if (control_request_parse((const char *)bytes, length, &request, &error))
+        FUZZ_REQUIRE(request.changes == (request.command == CONTROL_RELOAD));
+    else
+        FUZZ_REQUIRE(error.text[0]);
+}
