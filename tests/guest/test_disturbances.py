@@ -47,11 +47,34 @@ def test_a_guest_with_a_wrong_date_steps_once_before_it_is_synchronized(boot_pai
     for steps_s in (newcomer.steps_s(), logged_steps_s(newcomer)):
         assert steps_s == [pytest.approx(behind_s, abs=0.1)]
     log = newcomer.log()
-    assert log.index("stepped the system clock") < log.index("synchronized")
+    assert log.index("stepped the system clock") < log.index("\nsynchronized:")
     assert_unmoved(running, before)
 
 
-def test_a_synchronized_clock_that_is_ahead_slews_back_and_never_steps(boot_pair):
+def test_the_smaller_of_two_groups_slews_back_to_the_larger_and_says_for_how_long(boot_pair):
+    stations = smaller, larger = boot_pair(lead=timedelta(hours=2))
+    smaller.guest.plug(False)
+    for station, size in zip(stations, (2, 3)):
+        station.start(interfaces=["eth0", "lo"])
+        for _ in range(size - 1):
+            station.add_companion()
+    for station, size in zip(stations, (2, 3)):
+        wait.until(f"a group of {size}", station.status, lambda status: (
+            status["state"] == "synchronized" and status["ensemble_size"] == size))
+        station.forget_steps()
+    before = larger.clocks()
+
+    smaller.guest.plug(True)
+    status = wait.until("a slew", smaller.status, lambda status: status["slew_offset_ns"] > 1e9)
+    assert status["slew_offset_ns"] == pytest.approx(7200e9, rel=0.01)
+    assert status["slew_remaining_ns"] == pytest.approx(7200e9 / 0.08, rel=0.1)
+    wait.until("the clock to run slow", smaller.clocks, lambda clocks: (
+        clocks["frequency_ppm"] < -70_000 and not clocks["synchronized"]))
+    assert smaller.steps_s() == []
+    assert_unmoved(larger, before)
+
+
+def test_a_synchronized_clock_that_is_set_ahead_slews_back_and_never_steps(boot_pair):
     other, ahead = start_ensemble(boot_pair(lead=timedelta(minutes=2)), step_threshold=0.1)
     before = other.clocks()
     ahead.guest.run("clock-nudge 400")

@@ -18,6 +18,7 @@ class Station:
         self.guest = guest
         self.address = address
         self._pid: int | None = None
+        self._companions: list[int] = []
         self._log_start = 0
         guest.run(f"ip address add {address}/24 dev eth0; ip link set eth0 up")
         guest.write("/etc/chronosync/key", key_file.read_text())
@@ -35,10 +36,19 @@ class Station:
         self._log_start = len(self.guest.console())
         self._pid = self.guest.spawn("chronosyncd -c /etc/chronosync/chronosync.conf")
 
+    def add_companion(self) -> None:
+        """Starts one more daemon, which steers nothing and talks on `lo`. stop() ends it too."""
+        path = f"/tmp/companion{len(self._companions)}.conf"
+        self.guest.write(path, libconfig.render(
+            {"interfaces": ["lo"], "steer": "none", "control_socket": "", "state_dir": ""}))
+        self._companions.append(self.guest.spawn(f"sh -c 'exec chronosyncd -c {path} 2>/tmp/log'"))
+
     def stop(self) -> None:
-        self.guest.run(f"kill {self._pid}")
-        wait.until("the daemon to exit", lambda: self.guest.attempt(f"kill -0 {self._pid}")[0])
+        for pid in (self._pid, *self._companions):
+            self.guest.run(f"kill {pid}")
+            wait.until("the daemon to exit", lambda: self.guest.attempt(f"kill -0 {pid}")[0])
         self._pid = None
+        self._companions = []
 
     def reset(self, date: datetime) -> None:
         """Makes a stopped station as good as newly booted, with that date in UTC."""
