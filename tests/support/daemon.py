@@ -15,6 +15,7 @@ from support.namespace import Namespace
 
 DEADLINE_S = 60.0
 SANITIZER_REPORT = re.compile(r"^.*(?:ERROR: \w+Sanitizer|runtime error:)", re.MULTILINE)
+MOVE = re.compile(r" by ([-+][\d.]+) s to the time of ")
 
 # What the service manager that runs the tests, if any, must not pass on to the daemon.
 SYSTEMD_VARIABLES = ("JOURNAL_STREAM", "NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC")
@@ -110,6 +111,15 @@ class Daemon:
         done = process.attempt(self._build / "chronosyncctl", "-s", self.control_socket, *arguments)
         assert not SANITIZER_REPORT.search(done.stderr), done.stderr
         return done
+
+    def resident_kib(self) -> int:
+        assert self._process, f"{self.name} is not running"
+        rollup = Path(f"/proc/{self._process.pid}/smaps_rollup").read_text()
+        return int(rollup.partition("Rss:")[2].split()[0])
+
+    def moves_s(self) -> list[float]:
+        """The size of each step or slew that it has logged."""
+        return [float(size) for size in MOVE.findall(self.log())]
 
     def log(self) -> str:
         """All that it has printed, over every start."""

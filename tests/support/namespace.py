@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 from support import process
 from support.errors import Unavailable
@@ -61,6 +62,12 @@ class Namespace:
     def ip(self, *commands: str) -> str:
         """Runs commands of ip(8), such as "link set eth0 down"."""
         return self.run(process.require("ip"), "-batch", "-", stdin="\n".join(commands) + "\n")
+
+    def packets_received(self, interface: str) -> int:
+        """The kernel's count, of every protocol."""
+        rows = Path(f"/proc/{self.pid}/net/dev").read_text().splitlines()[2:]
+        counters = dict(row.strip().split(":") for row in rows)
+        return int(counters[interface].split()[1])
 
     def udp_socket(self) -> socket.socket:
         """An IPv4 socket that belongs to this namespace, for the test itself to use."""

@@ -1,13 +1,17 @@
 """Hosts and LANs made of namespaces, bridges and veth pairs, cut off from every real network."""
 
+import socket
 import tempfile
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from support import process
-from support.daemon import Daemon
+from support import process, wait
+from support.daemon import Daemon, spread_ns
 from support.namespace import Namespace
+
+GROUP = "239.255.67.83"
+PORT = 21319
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,17 @@ class Host(Namespace):
         super().__init__(beside=switch)
         self.number = number
         self.links: list[Link] = []
+
+    def group_socket(self) -> socket.socket:
+        """A socket that hears the daemons' multicast on eth0, and can send there."""
+        address = socket.inet_aton(self.links[0].address)
+        udp = self.udp_socket()
+        udp.settimeout(60)
+        udp.bind((GROUP, PORT))
+        udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP,
+                       socket.inet_aton(GROUP) + address)
+        udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, address)
+        return udp
 
 
 class Network:
@@ -53,6 +68,16 @@ class Network:
         self.switch.ip(f"link add {lan.bridge} up type bridge")
         return lan
 
+    def add_segment(self, lan: Lan) -> Lan:
+        """Another bridge with the addresses of `lan`, and no cable to it yet."""
+        return Lan(self.add_lan().bridge, lan.prefix)
+
+    def connect(self, first: Lan, second: Lan) -> None:
+        """Lays a cable between two bridges."""
+        near, far = f"{first.bridge}-{second.bridge}", f"{second.bridge}-{first.bridge}"
+        self.switch.ip(f"link add {near} up master {first.bridge} type veth peer name {far}",
+                       f"link set {far} up master {second.bridge}")
+
     def add_host(self, *lans: Lan) -> Host:
         """A host with eth0 on the first of `lans`, eth1 on the second, and so on."""
         self._hosts += 1
@@ -61,17 +86,28 @@ class Network:
             self.plug(host, lan)
         return host
 
+    def add_hosts(self, lan: Lan, count: int) -> list[Host]:
+        """Many hosts on one LAN, more quickly than one by one."""
+        hosts = [self.add_host() for _ in range(count)]
+        self._plug_all(hosts, lan)
+        return hosts
+
     def plug(self, host: Host, lan: Lan) -> Link:
         """Gives the host one more interface, up and with an address."""
-        assert host.number < 255, "a network has addresses for 254 hosts"
-        link = Link(f"eth{len(host.links)}", f"{lan.prefix}.{host.number}",
-                    f"host{host.number}-{len(host.links)}")
-        self.switch.ip(f"link add {link.port} up master {lan.bridge} "
-                       f"type veth peer name {link.interface} netns {host.pid}")
-        host.ip(f"address add {link.address}/24 dev {link.interface}",
-                f"link set {link.interface} up")
-        host.links.append(link)
-        return link
+        self._plug_all([host], lan)
+        return host.links[-1]
+
+    def _plug_all(self, hosts: list[Host], lan: Lan) -> None:
+        assert all(host.number < 255 for host in hosts), "a network has addresses for 254 hosts"
+        links = [Link(f"eth{len(host.links)}", f"{lan.prefix}.{host.number}",
+                      f"host{host.number}-{len(host.links)}") for host in hosts]
+        self.switch.ip(*(f"link add {link.port} up master {lan.bridge} "
+                         f"type veth peer name {link.interface} netns {host.pid}"
+                         for host, link in zip(hosts, links)))
+        for host, link in zip(hosts, links):
+            host.ip(f"address add {link.address}/24 dev {link.interface}",
+                    f"link set {link.interface} up")
+            host.links.append(link)
 
     def add_daemon(self, host: Host, **settings: object) -> Daemon:
         """A daemon that is not yet started. It steers nothing and has the network's key, unless
@@ -90,3 +126,22 @@ def start_together(daemons: list[Daemon]) -> None:
         daemon.launch()
     for daemon in daemons:
         daemon.wait_until_answering()
+
+
+def wait_for_agreement(daemons: list[Daemon], within_ns: float = 100_000,
+                       deadline_s: float = 60.0) -> float:
+    """Waits until all are synchronized in one ensemble and that close. Returns their spread."""
+    def look() -> tuple[set[str], set[str], float]:
+        statuses = [daemon.status() for daemon in daemons]
+        return ({status["state"] for status in statuses},
+                {status["ensemble"] for status in statuses}, spread_ns(daemons))
+
+    return wait.until("agreement", look, lambda seen: (
+        seen[0] == {"synchronized"} and len(seen[1]) == 1 and seen[2] < within_ns), deadline_s)[2]
+
+
+def synchronize(daemons: list[Daemon]) -> list[Daemon]:
+    """Starts them together and waits until they agree."""
+    start_together(daemons)
+    wait_for_agreement(daemons)
+    return daemons
