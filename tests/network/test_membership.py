@@ -222,7 +222,7 @@ def assert_bounds_overlap(daemons):
 def test_error_bounds_overlap_along_a_chain_of_lans(network, figure):
     lans = [network.add_lan() for _ in range(4)]
     hosts = [network.add_host(*lans[max(place - 1, 0):place + 1]) for place in range(5)]
-    daemons = synchronize([network.add_daemon(host, simulate=clock(0.05 * place, 20.0 * place - 40))
+    daemons = synchronize([network.add_daemon(host, simulate=clock(place / 1e4, 20.0 * place))
                            for place, host in enumerate(hosts)])
     seen = []
     for _ in range(30):
