@@ -2,6 +2,7 @@
 
 import socket
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,7 +89,12 @@ class Network:
 
     def add_hosts(self, lan: Lan, count: int) -> list[Host]:
         """Many hosts on one LAN, more quickly than one by one."""
-        hosts = [self.add_host() for _ in range(count)]
+        # The threads must outlive the hosts: a namespace ends with the thread that made it.
+        pool = self._cleanup.enter_context(ThreadPoolExecutor(8))
+        numbers = range(self._hosts + 1, self._hosts + 1 + count)
+        self._hosts += count
+        hosts = [self._cleanup.enter_context(closing(host))
+                 for host in pool.map(lambda number: Host(self.switch, number), numbers)]
         self._plug_all(hosts, lan)
         return hosts
 
@@ -104,10 +110,14 @@ class Network:
         self.switch.ip(*(f"link add {link.port} up master {lan.bridge} "
                          f"type veth peer name {link.interface} netns {host.pid}"
                          for host, link in zip(hosts, links)))
-        for host, link in zip(hosts, links):
+
+        def configure(host: Host, link: Link) -> None:
             host.ip(f"address add {link.address}/24 dev {link.interface}",
                     f"link set {link.interface} up")
             host.links.append(link)
+
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(configure, hosts, links))
 
     def add_daemon(self, host: Host, **settings: object) -> Daemon:
         """A daemon that is not yet started. It steers nothing and has the network's key, unless
@@ -136,8 +146,12 @@ def wait_for_agreement(daemons: list[Daemon], within_ns: float = 100_000,
         return ({status["state"] for status in statuses},
                 {status["ensemble"] for status in statuses}, spread_ns(daemons))
 
-    return wait.until("agreement", look, lambda seen: (
-        seen[0] == {"synchronized"} and len(seen[1]) == 1 and seen[2] < within_ns), deadline_s)[2]
+    def agreed(seen: tuple[set[str], set[str], float]) -> bool:
+        states, ensembles, spread = seen
+        return states == {"synchronized"} and len(ensembles) == 1 and spread < within_ns
+
+    *_, spread = wait.until("agreement", look, agreed, deadline_s)
+    return spread
 
 
 def synchronize(daemons: list[Daemon]) -> list[Daemon]:
