@@ -220,6 +220,7 @@ bool link_filter_predict(const struct link_filter *filter, struct instant now, u
     view->rate_sigma = sqrt(fabs(p[1][1]));
     view->delay_s = fmax(track->mean[TRACK_DELAY] - track_noise_blur_s(track, bank->shape), 0);
     view->mean_delay_s = track->mean[TRACK_DELAY] + track_noise_mean_s(track, bank->shape);
+    view->noise_s = track->scale_s;
     view->above_s = cap_s(filter, OUTBOUND, time_s) - offset_s + TIMESTAMP_SLACK_S;
     view->below_s = cap_s(filter, INBOUND, time_s) + offset_s + TIMESTAMP_SLACK_S;
     return fabs(view->rate) < RATE_MAX;

@@ -47,6 +47,7 @@ struct link_view {
     double rate_sigma;
     double delay_s; /* the shortest */
     double mean_delay_s;
+    double noise_s; /* the size of one datagram's noise */
     double below_s; /* whatever the path, their θ is within [seen - below, seen + above] */
     double above_s;
 };

@@ -147,21 +147,21 @@ static void correct(const struct neighbor *neighbor, struct instant now, struct 
     view->above_s -= share * bias_s;
 }
 
-/* Their errors are not independent, so the better view gets far more than its share. */
-static void combine(struct link_view *view, const struct link_view *other)
+/* Unicast datagrams are rare, so their filter is slow to notice a change in the clocks. It counts
+ * only where they are much cleaner, and only while multicast does not contradict it. Their errors
+ * are not independent, so the better view gets far more than its share. */
+static void combine(struct link_view *view, const struct link_view *unicast)
 {
-    double ratio = (other->sigma_s + 1e-12) / (view->sigma_s + 1e-12);
-    double share = 1 / (1 + ratio * ratio * ratio * ratio);
-    double gap_s = instant_diff_s(other->seen, view->seen);
-    double rate_ratio = (other->rate_sigma + 1e-15) / (view->rate_sigma + 1e-15);
+    double gap_s = instant_diff_s(unicast->seen, view->seen);
+    double doubt = (unicast->sigma_s * unicast->sigma_s + gap_s * gap_s / 4 + 1e-24) /
+                   (view->sigma_s * view->sigma_s + 1e-24);
+    double share = unicast->noise_s < view->noise_s / 2 ? 1 / (1 + doubt * doubt) : 0;
 
     view->seen = instant_add_s(view->seen, share * gap_s);
-    view->rate += (other->rate - view->rate) / (1 + pow(rate_ratio, 4));
-    view->sigma_s = fmin(view->sigma_s, other->sigma_s);
-    view->rate_sigma = fmin(view->rate_sigma, other->rate_sigma);
-    view->delay_s = share > 0.5 ? other->delay_s : view->delay_s;
-    view->above_s = fmin(view->above_s, other->above_s + gap_s) - share * gap_s;
-    view->below_s = fmin(view->below_s, other->below_s - gap_s) + share * gap_s;
+    view->rate += share * (unicast->rate - view->rate);
+    view->sigma_s += share * (unicast->sigma_s - view->sigma_s);
+    view->above_s = fmin(view->above_s, unicast->above_s + gap_s) - share * gap_s;
+    view->below_s = fmin(view->below_s, unicast->below_s - gap_s) + share * gap_s;
 }
 
 bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned links,
