@@ -6,6 +6,7 @@
 
 #define RATE_SIGMA_MAX 5e-5
 #define RATE_APART 1e-5
+#define RATE_REJOIN 3e-6
 /* The least quality of an edge on which several hosts hang, however noisy it is. */
 #define TRUNK_QUALITY 0.25
 
@@ -70,9 +71,9 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
         return EDGE_RATE_APART;
     /* The parts of an ensemble that was split are averaged only once their rates are known to be
      * close. */
-    if (strangers && fabs(edge->rate) + 2 * edge->rate_sigma > RATE_APART)
-        return fabs(edge->rate) > RATE_APART / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
-                                                                        : EDGE_NOISY;
+    if (strangers && fabs(edge->rate) + edge->rate_sigma > RATE_REJOIN)
+        return fabs(edge->rate) > RATE_REJOIN / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
+                                                                         : EDGE_NOISY;
     return EDGE_CLOSE;
 }
 

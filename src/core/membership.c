@@ -62,7 +62,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
         if (!edge->used)
             continue;
         survey.used++;
-        if (edge->seniority <= 0 && fabs(edge->rate) > SETTLED_RATE + 2 * edge->rate_sigma)
+        if (edge->seniority == 0 && fabs(edge->rate) > SETTLED_RATE + 2 * edge->rate_sigma)
             survey.rates_settled = false;
         rate_known |=
             edge->seniority <= 0 && edge->rate_sigma < node->settings.tolerance_s / RATE_HOLDS_S;
@@ -81,7 +81,8 @@ static struct survey take_survey(const struct node *node, struct instant now)
             survey.child_radius_s = fmax(survey.child_radius_s, radius_s);
         }
     }
-    survey.rates_settled &= rate_known;
+    survey.rates_settled &=
+        rate_known && fabs(survey.senior_rate) < SETTLED_RATE / 2 + survey.senior_rate_sigma;
     return survey;
 }
 
