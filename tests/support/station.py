@@ -44,7 +44,7 @@ class Station:
         self._companions.append(self.guest.spawn(f"sh -c 'exec chronosyncd -c {path} 2>/tmp/log'"))
 
     def stop(self) -> None:
-        for pid in (self._pid, *self._companions):
+        for pid in [self._pid, *self._companions]:
             self.guest.run(f"kill {pid}")
             wait.until("the daemon to exit", lambda: self.guest.attempt(f"kill -0 {pid}")[0])
         self._pid = None
@@ -61,7 +61,7 @@ class Station:
         return self.guest.console()[self._log_start:]
 
     def wait_for_log(self, text: str) -> None:
-        wait.until(f"{self.guest.name} to log {text!r}", self.log, lambda log: text in log)
+        wait.until(f"{self.guest.name} to log {text!r}", lambda: text in self.log())
 
     def forget_steps(self) -> None:
         """Forgets the steps so far."""
@@ -108,10 +108,12 @@ def wait_for_agreement(first: Station, second: Station) -> str:
         readings.append(first.offset_to(second))
         return readings[-5:]
 
+    def close(last: list[Json]) -> bool:
+        return len(last) == 5 and all(
+            abs(seen["offset_ns"]) + seen["round_trip_ns"] / 2 < 2e6 for seen in last)
+
     for station in (first, second):
         station.wait_for_state("synchronized")
-    last = wait.until("clocks within 2 ms", read, interval_s=0.3, accept=lambda last: (
-        len(last) == 5
-        and all(abs(seen["offset_ns"]) + seen["round_trip_ns"] / 2 < 2e6 for seen in last)))
-    worst = max(last, key=lambda seen: abs(seen["offset_ns"]))
+    last = wait.until("clocks within 2 ms", read, close, interval_s=0.3)
+    worst = max(last, key=lambda seen: abs(int(seen["offset_ns"])))
     return f"{abs(worst['offset_ns']) / 1e3:.0f} ± {worst['round_trip_ns'] / 2e3:.0f} µs apart"
