@@ -38,12 +38,15 @@ const struct outlet *network_unicast(const struct network *network)
     return &network->unicast;
 }
 
-/* NULL for a greeting, whose fate says more about the peer than about this host. */
+/* The fate of a greeting says more about the peer than about this host. */
+static bool is_greeting(const struct route *route)
+{
+    return route->unicast && !route->neighbor;
+}
+
 static struct outlet *find_outlet(struct network *network, const struct route *route)
 {
-    if (!route->unicast)
-        return &network->channels[route->channel].outlet;
-    return route->neighbor ? &network->unicast : NULL;
+    return route->unicast ? &network->unicast : &network->channels[route->channel].outlet;
 }
 
 static bool find_channel(const struct network *network, unsigned interface, uint8_t *number)
@@ -82,10 +85,9 @@ static void on_departed(void *context, const struct route *route, struct instant
                         enum stamp_source source)
 {
     struct network *network = context;
-    struct outlet *outlet = find_outlet(network, route);
 
-    if (outlet)
-        stamping_note(&outlet->stamping, route->sequence, source);
+    if (!is_greeting(route))
+        stamping_note(&find_outlet(network, route)->stamping, route->sequence, source);
     network->handlers.departed(network->handlers.context, route, sent);
 }
 
@@ -254,7 +256,6 @@ bool network_send(struct network *network, const struct route *route, const uint
     const struct address *destination = route->unicast ? &route->address : &network->group;
     struct endpoint *endpoint = choose_endpoint(
         network, destination, interface->loopback || address_is_loopback(destination));
-    struct outlet *outlet = find_outlet(network, route);
     char text[ADDRESS_TEXT_SIZE];
     int cause = EAFNOSUPPORT;
 
@@ -262,8 +263,8 @@ bool network_send(struct network *network, const struct route *route, const uint
         cause = endpoint_send(endpoint, route, destination, interface->index, bytes, length)
                     ? 0
                     : errno;
-    if (outlet)
-        outlet->send_error = cause;
+    if (!is_greeting(route))
+        find_outlet(network, route)->send_error = cause;
     if (cause == 0)
         return true;
     return error_set(error, "%s%scannot send to %s: %s; check %s", interface->name,

@@ -1,5 +1,7 @@
 #include "net/address.h"
 #include "net/departures.h"
+#include "net/renewal.h"
+#include "net/stamping.h"
 #include "unit.h"
 
 static const char *shown(const char *host, unsigned port, char text[ADDRESS_TEXT_SIZE])
@@ -66,6 +68,49 @@ START_TEST(the_timestamp_of_a_forgotten_datagram_is_not_given_to_another)
 }
 END_TEST
 
+static unsigned seconds_to_renewal(struct renewal *renewal, bool heard)
+{
+    unsigned seconds = 0;
+
+    do {
+        renewal->heard = heard;
+        seconds++;
+    } while (!renewal_due(renewal));
+    return seconds;
+}
+
+START_TEST(a_quiet_group_is_renewed_soon_and_then_ever_more_rarely)
+{
+    const unsigned expected_s[] = {2, 4, 8, 16, 32, 60, 60};
+    struct renewal renewal = {0};
+
+    for (size_t i = 0; i < sizeof(expected_s) / sizeof(expected_s[0]); i++)
+        ck_assert_uint_eq(seconds_to_renewal(&renewal, false), expected_s[i]);
+    ck_assert_uint_eq(seconds_to_renewal(&renewal, true), 60);
+    ck_assert_uint_eq(seconds_to_renewal(&renewal, false), 2);
+}
+END_TEST
+
+START_TEST(late_timestamps_are_told_from_missing_ones)
+{
+    struct stamping stamping = {0};
+    uint32_t sequence = 1;
+
+    for (; sequence <= STAMPING_PATIENCE + 1; sequence++) {
+        ck_assert_ptr_null(stamping_fault(&stamping));
+        stamping_note(&stamping, sequence, STAMP_USER);
+        stamping_note(&stamping, sequence, STAMP_USER); /* a copy for another neighbour */
+    }
+    ck_assert_str_eq(stamping_fault(&stamping), "missing");
+    stamping_note(&stamping, sequence - 2, STAMP_KERNEL);
+    ck_assert_str_eq(stamping_fault(&stamping), "late");
+    ck_assert_int_eq(stamping.transmit, STAMP_USER);
+    stamping_note(&stamping, sequence - 1, STAMP_KERNEL);
+    ck_assert_ptr_null(stamping_fault(&stamping));
+    ck_assert_int_eq(stamping.transmit, STAMP_KERNEL);
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("net");
@@ -75,5 +120,7 @@ Suite *unit_suite(void)
     tcase_add_test(tests, only_numeric_addresses_parse);
     tcase_add_test(tests, transmit_timestamps_find_their_datagrams_once_and_in_any_order);
     tcase_add_test(tests, the_timestamp_of_a_forgotten_datagram_is_not_given_to_another);
+    tcase_add_test(tests, a_quiet_group_is_renewed_soon_and_then_ever_more_rarely);
+    tcase_add_test(tests, late_timestamps_are_told_from_missing_ones);
     return suite;
 }
