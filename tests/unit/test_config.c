@@ -76,8 +76,10 @@ START_TEST(each_setting_reaches_its_member)
         "state_dir = \"s\"; simulate = { offset = -3000000000; drift_ppm = 40.5; };\n"));
 
     static const struct node_settings node = {1, 2, {3, 4, 5}, 6, 7, 8, 9, true};
-    const struct config_peer peers[] = {
-        {"alpha", 4000}, {"192.0.2.7", 9}, {"fe80::7%eth0", 4000}, {"2001:db8::7", 10}};
+    const struct config_peer peers[] = {{"alpha", 4000, true},
+                                        {"192.0.2.7", 9, false},
+                                        {"fe80::7%eth0", 4000, true},
+                                        {"2001:db8::7", 10, false}};
 
     ck_assert_mem_eq(&config.node, &node, offsetof(struct node_settings, step_backward) + 1);
     ck_assert_uint_eq(config.interface_count, 2);
@@ -87,6 +89,7 @@ START_TEST(each_setting_reaches_its_member)
     for (int i = 0; i < COUNT(peers); i++) {
         ck_assert_str_eq(config.peers[i].host, peers[i].host);
         ck_assert_uint_eq(config.peers[i].port, peers[i].port);
+        ck_assert(config.peers[i].usual_port == peers[i].usual_port);
     }
     ck_assert(config.steer == CONFIG_STEER_NONE && config.simulate.enabled);
     ck_assert(config.authentication == CONFIG_AUTHENTICATION_NONE);
