@@ -9,10 +9,13 @@ import pytest
 from support import wait
 from support.station import gained_ns, wait_for_agreement
 
+# On the guests' noisy link, the default takes several times as long to reach.
+TOLERANCE_S = 0.005
+
 
 def start_ensemble(stations, **settings):
     for station in stations:
-        station.start(**settings)
+        station.start(tolerance=TOLERANCE_S, **settings)
     wait_for_agreement(*stations)
     for station in stations:
         station.forget_steps()
@@ -40,7 +43,7 @@ def test_a_guest_with_a_wrong_date_steps_once_before_it_is_synchronized(boot_pai
     newcomer.forget_steps()
     before = running.clocks()
 
-    newcomer.start()
+    newcomer.start(tolerance=TOLERANCE_S)
     first = newcomer.wait_for_state("synchronized")
     assert abs(first["system_time_ns"] - first["software_time_ns"]) < 10e6
     wait_for_agreement(running, newcomer)
@@ -55,9 +58,9 @@ def test_the_smaller_of_two_groups_slews_back_to_the_larger_and_says_for_how_lon
     stations = smaller, larger = boot_pair(lead=timedelta(hours=2))
     smaller.guest.plug(False)
     for station, size in zip(stations, (2, 3)):
-        station.start(interfaces=["eth0", "lo"])
+        station.start(interfaces=["eth0", "lo"], tolerance=TOLERANCE_S)
         for _ in range(size - 1):
-            station.add_companion()
+            station.add_companion(tolerance=TOLERANCE_S)
     for station, size in zip(stations, (2, 3)):
         wait.until(f"a group of {size}", station.status, lambda status: (
             status["state"] == "synchronized" and status["ensemble_size"] == size))
@@ -100,7 +103,9 @@ def test_a_paused_guest_catches_up_and_pulls_nobody(boot_pair):
 
 
 def test_a_suspended_guest_counts_its_sleep_and_pulls_nobody(boot_pair):
-    other, sleeper = start_ensemble(boot_pair(lead=timedelta(minutes=2)))
+    other, sleeper = start_ensemble(boot_pair(lead=timedelta(minutes=2)), interfaces=["eth0", "lo"])
+    other.add_companion(tolerance=TOLERANCE_S)
+    wait.until("a third host", other.status, lambda status: status["ensemble_size"] == 3)
     before = other.clocks()
     sleeper.guest.plug(False)
     sleeper.guest.suspend(4)

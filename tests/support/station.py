@@ -36,11 +36,12 @@ class Station:
         self._log_start = len(self.guest.console())
         self._pid = self.guest.spawn("chronosyncd -c /etc/chronosync/chronosync.conf")
 
-    def add_companion(self) -> None:
+    def add_companion(self, **settings: object) -> None:
         """Starts one more daemon, which steers nothing and talks on `lo`. stop() ends it too."""
         path = f"/tmp/companion{len(self._companions)}.conf"
         self.guest.write(path, libconfig.render(
-            {"interfaces": ["lo"], "steer": "none", "control_socket": "", "state_dir": ""}))
+            {"interfaces": ["lo"], "steer": "none", "control_socket": "", "state_dir": "",
+             **settings}))
         self._companions.append(self.guest.spawn(f"sh -c 'exec chronosyncd -c {path} 2>/tmp/log'"))
 
     def stop(self) -> None:
