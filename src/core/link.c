@@ -10,6 +10,8 @@
 /* How long a queue is waited out before it counts as the path's new nature. */
 #define QUEUE_PATIENCE_S 90.0
 #define EARLY_STRIKES 3
+#define JUMP_MIN_S 5e-6
+#define MATURE_DATAGRAMS 64
 #define SMOOTHNESS_SUSPECT 10
 #define TIMESTAMP_SLACK_S 2e-7
 
@@ -50,14 +52,12 @@ static double cap_s(const struct link_filter *filter, enum direction direction, 
 
 /* A datagram came sooner than any track allows. If both directions gain, the path got shorter. If
  * one gains what the other loses, a clock jumped. */
-static void note_early(struct link_filter *filter, enum direction direction, double time_s,
-                       double residual_s)
+static void note_early(struct link_filter *filter, enum direction direction, double residual_s)
 {
     struct lane *lane = &filter->lanes[direction];
     struct lane *opposite = &filter->lanes[!direction];
 
-    if (lane->early.count++ == 0)
-        lane->early.since_s = time_s;
+    lane->early.count++;
     lane->early.pardon = 8;
     lane->early.residual_s = residual_s;
 
@@ -65,8 +65,10 @@ static void note_early(struct link_filter *filter, enum direction direction, dou
         bank_shift(&filter->bank, (residual_s + opposite->early.residual_s) / 2, 0);
     } else if (lane->early.count < EARLY_STRIKES) {
         return;
-    } else if (opposite->late.count >= 2 && residual_s < -5e-6) {
-        link_filter_reset(filter, true);
+    } else if (opposite->late.count >= 2 && opposite->late.last_s > -residual_s / 2 &&
+               residual_s < -JUMP_MIN_S) {
+        /* A young filter may simply have had the rate wrong. */
+        link_filter_reset(filter, filter->bank.updates > MATURE_DATAGRAMS || residual_s < -1e-3);
         return;
     } else {
         bank_shift(&filter->bank, residual_s / 2, residual_s / 2);
@@ -124,7 +126,7 @@ static bool screen(struct link_filter *filter, enum direction direction, double 
                                          observation, &widest);
 
         if (fmax(wide_s, residual_s) < -5 * sqrt(fmax(widest, variance) + blur_s * blur_s)) {
-            note_early(filter, direction, time_s, residual_s);
+            note_early(filter, direction, residual_s);
             return false;
         }
     }
@@ -142,11 +144,19 @@ static bool screen(struct link_filter *filter, enum direction direction, double 
     }
     lane->late.lowest_s = fmin(lane->late.lowest_s, residual_s);
     lane->late.sum_s += residual_s;
+    lane->late.last_s = residual_s;
     if (lane->late.count < LATE_RUN_IGNORED)
         return true;
     if (lane->late.count >= LATE_RUN_BELIEVED)
         note_late_run(filter, lane, time_s);
     return false;
+}
+
+/* Whether a young filter would have to reach far beyond the time that it has seen. */
+static bool overreaches(const struct link_filter *filter, struct instant now)
+{
+    return filter->bank.updates < MATURE_DATAGRAMS &&
+           instant_diff_s(now, filter->origin) > 3 * filter->epoch_s + 1;
 }
 
 void link_filter_add(struct link_filter *filter, enum direction direction, struct instant sent,
@@ -156,6 +166,8 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
     struct instant theirs = direction == OUTBOUND ? received : sent;
     struct lane *lane = &filter->lanes[direction];
 
+    if (filter->started && overreaches(filter, ours))
+        link_filter_reset(filter, false);
     if (filter->seed.count[OUTBOUND] + filter->seed.count[INBOUND] == 0) {
         filter->origin = ours;
         filter->origin_offset_ns = instant_diff_ns(theirs, ours);
@@ -203,7 +215,7 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
 bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,
                          struct link_view *view)
 {
-    if (!filter->started || filter->quarantine > 0)
+    if (!filter->started || filter->quarantine > 0 || overreaches(filter, now))
         return false;
 
     const struct bank *bank = &filter->bank;

@@ -18,11 +18,11 @@ struct lane {
     struct seed_point tightest; /* the datagram that limits the offset most */
     struct {
         unsigned count;
-        double since_s, lowest_s, sum_s;
+        double since_s, lowest_s, last_s, sum_s;
     } late; /* the present run of datagrams that stayed clear of the floor */
     struct {
         unsigned count, pardon;
-        double since_s, residual_s;
+        double residual_s;
     } early; /* recent datagrams that came sooner than seemed possible */
 };
 

@@ -10,6 +10,7 @@
 /* How long a neighbour that is still being measured holds up our first decisions. */
 #define WAIT_SAMPLES 60
 #define WAIT_ESTABLISHED_SAMPLES 400
+#define WAIT_SAMPLES_IN_ALL 600
 #define FOUNDING_WAIT_SAMPLES 120
 #define BURST_SAMPLES_MAX 300
 #define BURST_AFTER_SAMPLES 24
@@ -64,8 +65,8 @@ static struct survey take_survey(const struct node *node, struct instant now)
         survey.used++;
         if (edge->seniority == 0 && fabs(edge->rate) > SETTLED_RATE + 2 * edge->rate_sigma)
             survey.rates_settled = false;
-        rate_known |=
-            edge->seniority <= 0 && edge->rate_sigma < node->settings.tolerance_s / RATE_HOLDS_S;
+        rate_known |= (edge->seniority <= 0 || node->keeper.census.parent == 0) &&
+                      edge->rate_sigma < node->settings.tolerance_s / RATE_HOLDS_S;
         if (edge->seniority < 0) {
             seniors++;
             survey.senior_rate += (edge->rate - survey.senior_rate) / seniors;
@@ -81,6 +82,9 @@ static struct survey take_survey(const struct node *node, struct instant now)
             survey.child_radius_s = fmax(survey.child_radius_s, radius_s);
         }
     }
+    /* A stream of recorded hosts must not keep us waiting for ever. */
+    if (node->membership.samples > WAIT_SAMPLES_IN_ALL)
+        survey.waiting = survey.waiting_established = false;
     survey.rates_settled &=
         rate_known && fabs(survey.senior_rate) < SETTLED_RATE / 2 + survey.senior_rate_sigma;
     return survey;
@@ -380,6 +384,9 @@ void membership_review(struct node *node, struct instant now)
     enum node_state state = judge_state(node, &survey);
     if (state != membership->state)
         report_event(node, (struct node_event){.kind = NODE_EVENT_STATE, .state = state});
+    /* A founder that has been left behind comes back as a newcomer. */
+    if (state == NODE_ALONE && membership->state != NODE_ALONE)
+        found(node, false);
     membership->state = state;
     if (state == NODE_JOINING && !membership->running && membership->samples < BURST_SAMPLES_MAX)
         pace_hurry(&node->pace, 1);

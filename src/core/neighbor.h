@@ -29,6 +29,7 @@ struct neighbor {
     bool picked;         /* the roster keeps it */
     bool wants_unicast;  /* we asked for that in `ours` */
     enum neighbor_verdict announced;
+    unsigned unannounced; /* our samples since its verdict was last that one */
 
     uint8_t their_channel;
     struct stamp_log unicast_departures;

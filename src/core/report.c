@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#define PASSING_SAMPLES 50
+
 static const struct {
     const char *name;
     const char *reason;
@@ -11,6 +13,7 @@ static const struct {
     [NEIGHBOR_USED] = {"used", NULL},
     [NEIGHBOR_MEASURING] = {"measuring", "the link is being measured; wait a moment"},
     [NEIGHBOR_SILENT] = {"silent", "it has stopped sending; check its daemon and its cable"},
+    [NEIGHBOR_LEFT] = {"left", "its daemon was stopped"},
     [NEIGHBOR_ONE_WAY] = {"one_way", "one-way link: we hear it, but it does not hear us; check its "
                                      "firewall, and that it has our key"},
     [NEIGHBOR_NOT_CHOSEN] = {"not_chosen", "the LAN has more hosts than one host measures; it is "
@@ -51,13 +54,18 @@ const char *node_state_name(enum node_state state)
     return names[state];
 }
 
-static enum neighbor_verdict verdict_on(const struct neighbor *neighbor, struct instant now)
+static enum neighbor_verdict verdict_on(const struct node *node, const struct neighbor *neighbor,
+                                        struct instant now)
 {
+    if (neighbor->theirs.sample.flags & MESSAGE_LEAVING)
+        return NEIGHBOR_LEFT;
     if (contact_silent(&neighbor->contact, now))
         return NEIGHBOR_SILENT;
+    /* On a crowded LAN it may just have no place for us, unless nobody at all has. */
     if (neighbor->unanswered > ROSTER_PATIENCE)
-        return neighbor->theirs.sample.degree >= ROSTER_NEIGHBORS - 2 ? NEIGHBOR_NOT_CHOSEN
-                                                                      : NEIGHBOR_ONE_WAY;
+        return neighbor->theirs.sample.population >= ROSTER_NEIGHBORS && node->sent.degree > 0
+                   ? NEIGHBOR_NOT_CHOSEN
+                   : NEIGHBOR_ONE_WAY;
     switch (neighbor->edge.kind) {
     case EDGE_UNMEASURED:
         return neighbor_disturbed(neighbor) ? NEIGHBOR_DISTURBED : NEIGHBOR_MEASURING;
@@ -107,13 +115,19 @@ void report_verdicts(struct node *node, struct instant now)
 
         neighbor->refusals = refused ? neighbor->refusals + 1 : 0;
 
-        enum neighbor_verdict verdict = verdict_on(neighbor, now);
-        if (verdict != neighbor->announced)
-            report_event(node, (struct node_event){.kind = NODE_EVENT_NEIGHBOR,
-                                                   .neighbor = neighbor->contact.id,
-                                                   .address = neighbor->contact.address,
-                                                   .verdict = verdict});
+        enum neighbor_verdict verdict = verdict_on(node, neighbor, now);
+        bool passing = verdict == NEIGHBOR_NOISY || verdict >= NEIGHBOR_TIME_APART;
+
+        /* Every merge passes through some verdicts. They are only news if they last. */
+        neighbor->unannounced = verdict == neighbor->announced ? 0 : neighbor->unannounced + 1;
+        if (neighbor->unannounced <= (passing ? PASSING_SAMPLES : 0))
+            continue;
+        report_event(node, (struct node_event){.kind = NODE_EVENT_NEIGHBOR,
+                                               .neighbor = neighbor->contact.id,
+                                               .address = neighbor->contact.address,
+                                               .verdict = verdict});
         neighbor->announced = verdict;
+        neighbor->unannounced = 0;
     }
 }
 
@@ -163,7 +177,9 @@ void node_status(const struct node *node, struct instant now, struct node_status
         .log_second = motion.timebase.log_second,
         .slew_offset_s = (double)lead_ns * 1e-9,
         .slew_remaining_s = glide_remaining_s(&node->glide, motion.law.software),
-        .ensemble = node->keeper.census.ensemble,
+        /* The name goes with the promise, so a new one waits until the bound has caught up. */
+        .ensemble = membership->state == NODE_SYNCHRONIZED ? node->bound.ensemble
+                                                           : node->keeper.census.ensemble,
         .ensemble_size = node->keeper.census.size,
         .population = pace_population(&node->pace),
         .timer_max_s = pace_timer_max_s(&node->pace),
@@ -174,7 +190,7 @@ void node_status(const struct node *node, struct instant now, struct node_status
     status->error_bound_s =
         status->bounded ? status->error_bound_s + fabs(status->slew_offset_s) : 0;
     ROSTER_EACH (&node->roster, neighbor)
-        status->neighbors_used += verdict_on(neighbor, now) == NEIGHBOR_USED;
+        status->neighbors_used += verdict_on(node, neighbor, now) == NEIGHBOR_USED;
     /* The timer may be late, as after a pause, and the state must not wait for it. */
     if (status->state == NODE_SYNCHRONIZED && status->neighbors_used == 0)
         status->state = NODE_HOLDOVER;
@@ -203,8 +219,8 @@ size_t node_neighbors(const struct node *node, struct instant now,
         struct neighbor_report *report = &reports[count++];
         struct link_view view;
 
-        *report = report_contact(&neighbor->contact, now, verdict_on(neighbor, now));
-        if (report->verdict == NEIGHBOR_SILENT)
+        *report = report_contact(&neighbor->contact, now, verdict_on(node, neighbor, now));
+        if (contact_silent(&neighbor->contact, now))
             continue;
         report->has_offset = edge->kind >= EDGE_NOISY;
         report->offset_s = edge->phase_s;

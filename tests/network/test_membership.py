@@ -131,7 +131,7 @@ def test_a_host_that_loses_every_neighbour_holds_its_rate_and_widens_its_bound(t
     stopped.stop()
 
     first = last.wait_for_state("holdover")
-    wait_for_verdicts(last, "silent", "silent")
+    wait_for_verdicts(last, "silent", "left")
     let_run(last, 20)
     later = last.status()
     assert (later["state"], later["neighbors"]) == ("holdover", 0)
