@@ -178,6 +178,7 @@ static void move_to(struct node *node, const struct neighbor *neighbor, const ch
         other->edge = (struct edge){.kind = EDGE_UNMEASURED};
     report_event(node, (struct node_event){.kind = NODE_EVENT_MOVE,
                                            .amount_s = amount_s,
+                                           .slew_s = glide_remaining_s(&node->glide, law->software),
                                            .slewed = slewed,
                                            .reason = reason,
                                            .neighbor = sample->id,
@@ -383,7 +384,10 @@ void membership_review(struct node *node, struct instant now)
 
     enum node_state state = judge_state(node, &survey);
     if (state != membership->state)
-        report_event(node, (struct node_event){.kind = NODE_EVENT_STATE, .state = state});
+        report_event(node, (struct node_event){.kind = NODE_EVENT_STATE,
+                                               .state = state,
+                                               .slew_s = glide_remaining_s(
+                                                   &node->glide, node->motion.law.software)});
     /* A founder that has been left behind comes back as a newcomer. */
     if (state == NODE_ALONE && membership->state != NODE_ALONE)
         found(node, false);

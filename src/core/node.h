@@ -117,6 +117,7 @@ struct node_event {
     enum node_event_kind kind;
     enum node_state state;
     double amount_s;
+    double slew_s;      /* how long the glide that is under way will take; 0: there is none */
     bool slewed;        /* the move is a glide, not a jump */
     const char *reason; /* static text that completes "because ..." */
     uint64_t neighbor;

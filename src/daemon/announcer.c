@@ -2,6 +2,7 @@
 
 #include "net/address.h"
 
+#include <math.h>
 #include <systemd/sd-daemon.h>
 
 #define BURST 20
@@ -48,6 +49,12 @@ void announcer_log(struct announcer *announcer, const struct node_event *event)
 
     switch (event->kind) {
     case NODE_EVENT_STATE:
+        if (event->state == NODE_JOINING && event->slew_s > 0) {
+            log_limited(announcer->log, &announcer->states, LOG_NOTICE,
+                        "joining: the slew onto the ensemble's time will take %.0f s",
+                        ceil(event->slew_s));
+            break;
+        }
         log_limited(announcer->log, &announcer->states,
                     event->state == NODE_HOLDOVER ? LOG_WARNING : LOG_NOTICE, "%s: %s",
                     node_state_name(event->state), state_meaning(event->state));
