@@ -35,4 +35,7 @@ tests_unit_test_law_LDADD = libunit.a libcore.a $(CHECK_LIBS)
 check_PROGRAMS += tests/unit/test_link
 TESTS += tests/unit/test_link
 tests_unit_test_link_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_pace
+TESTS += tests/unit/test_pace
+tests_unit_test_pace_LDADD = libunit.a libcore.a $(CHECK_LIBS)
 endif

@@ -12,6 +12,9 @@
 #define WELCOMES_MAX 64
 #define BITMAP_BITS (64 * PACE_BITMAP_WORDS)
 #define CROWD_MAX 10000
+/* A real crowd never sends this few datagrams in this long. */
+#define LULL_DATAGRAMS 100
+#define LULL_S 5.0
 #define TIMEOUT_INTERVALS 12
 #define TIMEOUT_MIN_S 2.0
 
@@ -38,6 +41,14 @@ static struct instant planned(const struct pace *pace)
     return instant_add_s(pace->last, interval_s(pace, pace->burst > 0, pace->draw));
 }
 
+/* A long stretch is looked at again now and then, in case the crowd has gone. */
+static void set_deadline(struct pace *pace, struct instant now)
+{
+    pace->deadline = planned(pace);
+    if (crowded_mean_s(pace->crowd) > LULL_S && instant_diff_s(pace->deadline, now) > LULL_S)
+        pace->deadline = instant_add_s(now, LULL_S);
+}
+
 void pace_init(struct pace *pace, const struct node_settings *settings, struct instant now,
                double draw)
 {
@@ -48,6 +59,7 @@ void pace_init(struct pace *pace, const struct node_settings *settings, struct i
         .draw = draw,
         .burst = 1,
         .period_start = now,
+        .recent_since = now,
         .welcomes = WELCOMES_MAX,
     };
     pace->deadline = planned(pace);
@@ -59,6 +71,7 @@ void pace_hear(struct pace *pace, uint64_t id, unsigned load)
     unsigned word = (unsigned)(hash >> 6) % PACE_BITMAP_WORDS;
     uint64_t bit = 1ULL << (hash % 64);
 
+    pace->recent++;
     if (load > pace->loads[0])
         pace->loads[0] = load < CROWD_MAX ? load : CROWD_MAX;
     if (pace->heard[0][word] & bit)
@@ -86,10 +99,20 @@ static void start_period(struct pace *pace, struct instant now)
 
 bool pace_due(struct pace *pace, struct instant now, unsigned own_load)
 {
+    if (instant_diff_s(now, pace->recent_since) >= LULL_S) {
+        if (pace->recent < LULL_DATAGRAMS &&
+            crowded_mean_s(pace->crowd) > fmax(LULL_S, pace->max_s)) {
+            start_period(pace, now);
+            start_period(pace, now);
+            own_load = 0;
+        }
+        pace->recent = 0;
+        pace->recent_since = now;
+    }
     pace->crowd = pace->loads[pace->loads[1] > pace->loads[0]];
     if (own_load > pace->crowd)
         pace->crowd = own_load;
-    pace->deadline = planned(pace);
+    set_deadline(pace, now);
     return instant_diff_s(pace->deadline, now) < 1e-3;
 }
 
@@ -103,7 +126,7 @@ void pace_fired(struct pace *pace, struct instant now, double draw)
         pace->welcomes = fmin(pace->welcomes + 0.5, WELCOMES_MAX);
     pace->last = now;
     pace->draw = draw;
-    pace->deadline = planned(pace);
+    set_deadline(pace, now);
 }
 
 void pace_hurry(struct pace *pace, unsigned intervals)

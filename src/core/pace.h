@@ -21,6 +21,8 @@ struct pace {
     unsigned bits;
     unsigned loads[2]; /* the most that another host has reported, in the same two periods */
     struct instant period_start;
+    uint64_t recent; /* datagrams heard lately */
+    struct instant recent_since;
 };
 
 void pace_init(struct pace *pace, const struct node_settings *settings, struct instant now,
