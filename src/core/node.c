@@ -191,13 +191,22 @@ static bool reached(const struct node *node, const struct address *address, stru
     return false;
 }
 
+/* At the start of a large LAN everybody hears the same few hosts first, and must not swamp them. */
+static bool open_to_unicast(const struct node *node, const struct neighbor *neighbor,
+                            struct instant now)
+{
+    return neighbor->contact.id != 0 && !contact_silent(&neighbor->contact, now) &&
+           (!crowded(node) || neighbor_answers(neighbor) ||
+            path_last_arrival(&neighbor->unicast)->sequence != 0);
+}
+
 static const struct neighbor *next_to_probe(struct node *node, struct instant now)
 {
     for (unsigned i = 0; node->sent.sequence % PROBE_EVERY == 0 && i < ROSTER_NEIGHBORS; i++) {
         const struct neighbor *neighbor = &node->roster.neighbors[node->next_probe];
 
         node->next_probe = (node->next_probe + 1) % ROSTER_NEIGHBORS;
-        if (neighbor->contact.id != 0 && !contact_silent(&neighbor->contact, now))
+        if (open_to_unicast(node, neighbor, now))
             return neighbor;
     }
     return NULL;
@@ -216,7 +225,7 @@ static size_t plan_routes(struct node *node, struct instant now, struct route *r
         const struct contact *contact = &neighbor->contact;
 
         if (neighbor == probed ||
-            (neighbor_needs_unicast(neighbor) && !contact_silent(contact, now)))
+            (neighbor_needs_unicast(neighbor) && open_to_unicast(node, neighbor, now)))
             routes[count++] =
                 (struct route){sequence, true, contact->channel, contact->address, contact->id};
     }

@@ -62,5 +62,4 @@ def test_a_flood_neither_stalls_nor_swells_the_daemon(network, lan, add_daemon, 
     assert late_kib - early_kib < 1024
     assert daemon.log().count("\n") - lines < 100
     assert daemon.moves_s() == moves_s
-    if make is junk:
-        wait_for_agreement(daemons)
+    wait_for_agreement(daemons)
