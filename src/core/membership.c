@@ -374,6 +374,7 @@ void membership_review(struct node *node, struct instant now)
     if (yield(node, &survey, now)) {
         survey = (struct survey){.waiting = true};
     } else {
+        membership->slept &= survey.used == 0;
         review_role(node, &survey, now);
         if (!membership->running)
             review_first_synchronization(node, &survey);

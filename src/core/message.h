@@ -26,6 +26,7 @@ enum message_flag {
     MESSAGE_LEAVING = 1 << 2, /* the sender's last message */
     MESSAGE_STEADY = 1 << 3,  /* the ensemble's head count can be relied on */
     MESSAGE_BOUNDED = 1 << 4, /* `reference` is valid */
+    MESSAGE_SLEPT = 1 << 5,   /* the sender was suspended, and has yet to check its time */
 };
 
 enum entry_flag {

@@ -158,6 +158,8 @@ static void take_sample(struct node *node, struct instant now)
 
     if (node->membership.running)
         sample.flags |= MESSAGE_RUNNING;
+    if (node->membership.slept)
+        sample.flags |= MESSAGE_SLEPT;
     if (node->keeper.steady)
         sample.flags |= MESSAGE_STEADY;
     if (node->keeper.attached && bound_publish(&node->bound, sample.census.ensemble,
@@ -370,4 +372,5 @@ void node_clock_disturbed(struct node *node, struct instant now)
     }
     apply_edges(node);
     node->bound = (struct bound){0};
+    node->membership.slept = true;
 }

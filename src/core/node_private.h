@@ -22,6 +22,7 @@ struct membership {
     enum role role;
     enum node_state state;
     bool running;
+    bool slept;         /* and has had no edge since */
     unsigned samples;   /* since the start; saturates */
     unsigned founding;  /* samples with edges, before the first synchronization */
     unsigned probation; /* samples with edges, as a follower */

@@ -26,6 +26,8 @@ struct precedence precedence_between(const struct sample *first, const struct sa
     if (established != sample_established(second))
         return decided(established, "its ensemble was already synchronized");
     if (established) {
+        if ((first->flags ^ second->flags) & MESSAGE_SLEPT)
+            return decided(second->flags & MESSAGE_SLEPT, "this host was suspended");
         if (first->census.ensemble == second->census.ensemble ||
             !(first->flags & second->flags & MESSAGE_STEADY))
             return (struct precedence){0, ""};

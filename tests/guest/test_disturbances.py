@@ -103,9 +103,7 @@ def test_a_paused_guest_catches_up_and_pulls_nobody(boot_pair):
 
 
 def test_a_suspended_guest_counts_its_sleep_and_pulls_nobody(boot_pair):
-    other, sleeper = start_ensemble(boot_pair(lead=timedelta(minutes=2)), interfaces=["eth0", "lo"])
-    other.add_companion(tolerance=TOLERANCE_S)
-    wait.until("a third host", other.status, lambda status: status["ensemble_size"] == 3)
+    other, sleeper = start_ensemble(boot_pair(lead=timedelta(minutes=2)))
     before = other.clocks()
     sleeper.guest.plug(False)
     sleeper.guest.suspend(4)
