@@ -112,9 +112,13 @@ class Daemon:
         assert not SANITIZER_REPORT.search(done.stderr), done.stderr
         return done
 
-    def resident_kib(self) -> int:
+    @property
+    def pid(self) -> int:
         assert self._process, f"{self.name} is not running"
-        rollup = Path(f"/proc/{self._process.pid}/smaps_rollup").read_text()
+        return self._process.pid
+
+    def resident_kib(self) -> int:
+        rollup = Path(f"/proc/{self.pid}/smaps_rollup").read_text()
         return int(rollup.partition("Rss:")[2].split()[0])
 
     def moves_s(self) -> list[float]:
@@ -154,8 +158,8 @@ def offset_ns(status: Json) -> int:
     return int(status["software_time_ns"] - status["system_time_ns"])
 
 
-def spread_ns(daemons: list[Daemon]) -> float:
-    """The largest difference between the daemons' times, at one instant.
+def offsets_ns(daemons: list[Daemon]) -> list[float]:
+    """The daemons' times at one instant, from a common origin.
 
     They cannot be asked at one instant, and together they drift from this machine's clock. So
     each is asked twice, and its offset is interpolated to the moment between the two rounds."""
@@ -163,10 +167,16 @@ def spread_ns(daemons: list[Daemon]) -> float:
     seconds = [daemon.status() for daemon in daemons]
     middle_ns = firsts[-1]["system_time_ns"]
     origin_ns = offset_ns(firsts[0])
-    offsets_ns: list[float] = []
+    offsets: list[float] = []
     for first, second in zip(firsts, seconds):
         slope = ((offset_ns(second) - offset_ns(first))
                  / (second["system_time_ns"] - first["system_time_ns"]))
-        offsets_ns.append(offset_ns(first) - origin_ns
-                          + slope * (middle_ns - first["system_time_ns"]))
-    return max(offsets_ns) - min(offsets_ns)
+        offsets.append(offset_ns(first) - origin_ns
+                       + slope * (middle_ns - first["system_time_ns"]))
+    return offsets
+
+
+def spread_ns(daemons: list[Daemon]) -> float:
+    """The largest difference between the daemons' times, at one instant."""
+    offsets = offsets_ns(daemons)
+    return max(offsets) - min(offsets)

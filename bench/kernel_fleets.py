@@ -1,0 +1,69 @@
+"""The contenders of kernel.py: twelve daemons of one kind, on a LAN of their own."""
+
+import subprocess
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Protocol
+
+from support import process, wait
+from support.daemon import offsets_ns
+from support.network import Network, start_together
+
+HOSTS = 12
+TIMER = {"min": 0.04, "max": 0.05}
+CHRONY_POLLING = "minpoll -4 maxpoll -4 xleave"
+TRACKING_STRATUM, TRACKING_SYSTEM_TIME = 2, 4  # columns of `chronyc -c tracking`
+
+
+class Fleet(Protocol):
+    settings: str
+    pids: list[int]
+
+    def offsets_s(self) -> list[float]:
+        """Each daemon's time at one instant, from any common origin."""
+
+
+class ChronoSyncFleet:
+    def __init__(self, network: Network) -> None:
+        self._daemons = [network.add_daemon(host, timer=TIMER)
+                         for host in network.add_hosts(network.add_lan(), HOSTS)]
+        start_together(self._daemons)
+        self.settings = f"timer {TIMER['min']} to {TIMER['max']}"
+        self.pids = [daemon.pid for daemon in self._daemons]
+
+    def offsets_s(self) -> list[float]:
+        return [offset / 1e9 for offset in offsets_ns(self._daemons)]
+
+
+class ChronyFleet:
+    """The first host serves the others."""
+
+    def __init__(self, network: Network, peers: Path, options: str, cleanup: ExitStack) -> None:
+        lan = network.add_lan()
+        hosts = network.add_hosts(lan, HOSTS)
+        self.settings = f"{CHRONY_POLLING} {options}"
+        self.pids: list[int] = []
+        self._chronyc = peers / "usr/bin/chronyc"
+        self._sockets: list[Path] = []
+        for host in hosts:
+            folder = network.folder / f"chrony{host.number}"
+            folder.mkdir(mode=0o700)
+            role = (f"local stratum 8\nallow {lan.prefix}.0/24" if host is hosts[0]
+                    else f"server {hosts[0].links[0].address} {self.settings}")
+            (folder / "conf").write_text(f"{role}\ncmdport 0\nbindcmdaddress {folder}/control\n"
+                                         f"pidfile {folder}/pid\n")
+            daemon = cleanup.enter_context(subprocess.Popen(host.wrap(
+                peers / "usr/sbin/chronyd", "-x", "-d", "-L", "2", "-u", "root",
+                "-f", folder / "conf")))
+            cleanup.callback(daemon.terminate)
+            self.pids.append(daemon.pid)
+            self._sockets.append(folder / "control")
+        wait.until("chronyd to start", lambda: all(path.exists() for path in self._sockets))
+
+    def offsets_s(self) -> list[float]:
+        """chronyd follows the shared clock's rate, so the moment of asking does not matter."""
+        rows = [process.run(self._chronyc, "-c", "-n", "-h", path, "tracking").split(",")
+                for path in self._sockets]
+        # One that has no source would report an offset of zero.
+        assert all(row[TRACKING_STRATUM] != "0" for row in rows), "a chronyd is not synchronized"
+        return [float(row[TRACKING_SYSTEM_TIME]) for row in rows]
