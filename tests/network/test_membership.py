@@ -30,6 +30,11 @@ def wait_for_verdicts(daemon, *verdicts):
                       lambda seen: sorted(each["verdict"] for each in seen) == sorted(verdicts))
 
 
+def wait_for_log(daemon, text):
+    """The status can be a timer interval ahead of the log."""
+    wait.until(f"{daemon.name} to log {text!r}", daemon.log, lambda log: text in log)
+
+
 def wait_until_all_in_use(daemons):
     for daemon in daemons:
         wait_for_verdicts(daemon, *["used"] * (len(daemons) - 1))
@@ -136,7 +141,7 @@ def test_a_host_that_loses_every_neighbour_holds_its_rate_and_widens_its_bound(t
     later = last.status()
     assert (later["state"], later["neighbors"]) == ("holdover", 0)
     assert later["error_bound_ns"] > first["error_bound_ns"]
-    assert "holdover" in last.log()
+    wait_for_log(last, "holdover")
     course.assert_held()
 
 
@@ -186,7 +191,7 @@ def test_a_one_way_firewall_pulls_nobody_and_is_named(network, lan, pair, hook):
                        if not each["used"]]
             assert named["address"] == host.links[0].address
             assert "firewall" in named["reason"]
-            assert f"not using {named['address']}: one-way" in daemon.log()
+            wait_for_log(daemon, f"not using {named['address']}: one-way")
     else:
         wait_for_verdicts(walled, "one_way", "one_way")
     walled.wait_for_state("alone")
