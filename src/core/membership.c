@@ -313,7 +313,10 @@ static enum node_state judge_state(const struct node *node, const struct survey 
     }
     if (fabs(lead_s) > node->settings.tolerance_s / 2)
         return NODE_JOINING;
-    if (survey->used > 0 && node->bound.current.valid)
+    /* A change of root does not interrupt the state, but a return waits for a bound that is new. */
+    if (survey->used > 0 && node->bound.current.valid &&
+        (membership->state == NODE_SYNCHRONIZED ||
+         node->bound.ensemble == node->keeper.census.ensemble))
         return NODE_SYNCHRONIZED;
     /* Just after a move, the new edges take a moment. */
     if (!node->bound.current.valid && membership->role == ROLE_FOLLOWER &&
