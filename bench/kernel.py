@@ -14,13 +14,14 @@ A run is {"ours": FIGURES, "chrony": FIGURES, "ratios": {...}, "tried": [FIGURES
 FIGURES has the fields of `Figures`, and "chrony" is the most accurate of the settings tried."""
 
 import argparse
+import io
 import json
 import os
 import statistics
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, redirect_stdout
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,8 @@ from support.network import Network  # noqa: E402
 
 DURATION_S = 120.0
 READING_INTERVAL_S = 1.0
-CHRONY_OPTIONS = ("minsamples 64", "minsamples 64 maxdelayquant 0.2", "minsamples 64 filter 4")
+CHRONY_OPTIONS = ("minsamples 64 maxdelayquant 0.05", "minsamples 64 maxdelayquant 0.1",
+                  "minsamples 64 maxdelayquant 0.2 filter 4")
 COMPARED = ("pair_error_rms_s", "resident_kib", "cpu_per_packet_s", "sent_per_host_and_second")
 
 
@@ -91,7 +93,8 @@ def measure(fleets: Sequence[Fleet], duration_s: float) -> list[Figures]:
 
 def run(build: Path, peers: Path, duration_s: float = DURATION_S,
         chrony_options: Sequence[str] = CHRONY_OPTIONS) -> dict[str, Any]:
-    with ExitStack() as cleanup:
+    # Each daemon prints its log when it is closed.
+    with redirect_stdout(io.StringIO()), ExitStack() as cleanup:
         network = cleanup.enter_context(closing(Network(build.resolve())))
         fleets: list[Fleet] = [ChronyFleet(network, peers.resolve(), options, cleanup)
                                for options in chrony_options]

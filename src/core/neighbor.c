@@ -6,6 +6,8 @@
 #define MULTICAST_SLOW_S 5e-3
 /* The likely size of a multicast path's bias, if it has one, as a share of its delay. */
 #define BIAS_SHARE 0.3
+/* Copying rules multicast's delay where unicast has less than this share of delay and noise. */
+#define COPYING_RULES 0.6
 
 void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term)
 {
@@ -147,15 +149,27 @@ static void correct(const struct neighbor *neighbor, struct instant now, struct 
     view->above_s -= share * bias_s;
 }
 
+/* A software bridge copies multicast at a pace that changes with its load. The bias then sways by
+ * up to the size of the noise, which the multicast filter takes for the clocks. */
+static double bias_sway_s(const struct link_view *multicast, const struct link_view *unicast)
+{
+    bool copied = unicast->mean_delay_s < COPYING_RULES * multicast->mean_delay_s &&
+                  unicast->noise_s < COPYING_RULES * multicast->noise_s;
+
+    return copied ? multicast->noise_s : 0;
+}
+
 /* Unicast datagrams are rare, so their filter is slow to notice a change in the clocks. It counts
  * only where they are much cleaner, and only while multicast does not contradict it. Their errors
  * are not independent, so the better view gets far more than its share. */
 static void combine(struct link_view *view, const struct link_view *unicast)
 {
     double gap_s = instant_diff_s(unicast->seen, view->seen);
+    double sway_s = bias_sway_s(view, unicast);
+    bool cleaner = sway_s > 0 || unicast->noise_s < view->noise_s / 2;
     double doubt = (unicast->sigma_s * unicast->sigma_s + gap_s * gap_s / 4 + 1e-24) /
-                   (view->sigma_s * view->sigma_s + 1e-24);
-    double share = unicast->noise_s < view->noise_s / 2 ? 1 / (1 + doubt * doubt) : 0;
+                   (view->sigma_s * view->sigma_s + sway_s * sway_s + 1e-24);
+    double share = cleaner ? 1 / (1 + doubt * doubt) : 0;
 
     view->seen = instant_add_s(view->seen, share * gap_s);
     view->rate += share * (unicast->rate - view->rate);
