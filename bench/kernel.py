@@ -99,11 +99,12 @@ def run(build: Path, peers: Path, duration_s: float = DURATION_S,
         fleets: list[Fleet] = [ChronyFleet(network, peers.resolve(), options, cleanup)
                                for options in chrony_options]
         fleets.append(ChronoSyncFleet(network))
-        *tried, ours = map(asdict, measure(fleets, duration_s))
+        *tried, ours = measure(fleets, duration_s)
         load = os.getloadavg()[0]
-    chrony = min(tried, key=lambda figures: figures["pair_error_rms_s"])
-    return {"ours": ours, "chrony": chrony, "tried": tried, "load": load,
-            "ratios": {name: ours[name] / chrony[name] for name in COMPARED}}
+    chrony = min(tried, key=lambda figures: figures.pair_error_rms_s)
+    return {"ours": asdict(ours), "chrony": asdict(chrony), "tried": list(map(asdict, tried)),
+            "ratios": {name: getattr(ours, name) / getattr(chrony, name) for name in COMPARED},
+            "load": load}
 
 
 def main() -> None:
