@@ -34,3 +34,4 @@ include src/ctl/Makefile.inc
 include src/sim/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/guest/Makefile.inc
+include bench/Makefile.inc

@@ -26,9 +26,6 @@ static int64_t read_slept_ns(void)
 {
     int64_t most_ns = 0;
 
-    /* The clknetsim simulator lacks that clock, and aborts a program that asks for it. */
-    if (getenv("CLKNETSIM_NODE"))
-        return 0;
     /* An interruption between the two readings can only make the result smaller. */
     for (int i = 0; i < PAIR_TRIES; i++) {
         struct timespec boot;

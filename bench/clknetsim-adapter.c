@@ -1,0 +1,239 @@
+/* Preloaded in front of clknetsim.so, this turns the calls that chronosyncd makes into those that
+ * the simulator imitates. It adds no noise and removes none. It serves one thread. */
+
+/* A fortified header would define poll() itself. */
+#undef _FORTIFY_SOURCE
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <net/if.h>
+#include <netinet/in.h>
+#include <poll.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <sys/socket.h>
+#include <time.h>
+#include <unistd.h>
+
+/* After time.h, which they need. */
+#include <linux/errqueue.h>
+#include <linux/net_tstamp.h>
+
+/* glibc gives its parameters reserved names. */
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+
+#define FD_LIMIT 128
+#define STAMPS_MAX 64
+
+/* The simulator's version of a function. */
+#define NEXT(name)                                              \
+    ({                                                          \
+        static __typeof__(name) *next;                          \
+        if (!next)                                              \
+            next = (__typeof__(name) *)dlsym(RTLD_NEXT, #name); \
+        next;                                                   \
+    })
+
+/* The control messages of one entry in the error queue. */
+struct stamp {
+    _Alignas(struct cmsghdr) char bytes[256];
+    size_t length;
+};
+
+struct simulated_socket {
+    int stamping; /* SOF_TIMESTAMPING_* */
+    uint32_t next_id;
+    size_t taken;
+    size_t queued;
+    struct stamp stamps[STAMPS_MAX];
+};
+
+/* By descriptor. The calls have no other place for their state. */
+static struct simulated_socket *sockets[FD_LIMIT];
+
+static struct simulated_socket *find_socket(int fd)
+{
+    return fd >= 0 && fd < FD_LIMIT ? sockets[fd] : NULL;
+}
+
+static int fail(int cause)
+{
+    errno = cause;
+    return -1;
+}
+
+/* Simulated hosts are never suspended. */
+int clock_gettime(clockid_t clock, struct timespec *time)
+{
+    return NEXT(clock_gettime)(clock == CLOCK_BOOTTIME ? CLOCK_MONOTONIC : clock, time);
+}
+
+/* The simulator seeds getrandom(), which makes a run repeatable. */
+int getentropy(void *buffer, size_t length)
+{
+    return getrandom(buffer, length, 0) == (ssize_t)length ? 0 : -1;
+}
+
+/* The simulator's IP_PKTINFO numbers eth0 as 1. */
+unsigned if_nametoindex(const char *name)
+{
+    if (strncmp(name, "eth", 3) == 0)
+        return (unsigned)strtoul(name + 3, NULL, 10) + 1;
+    errno = ENODEV;
+    return 0;
+}
+
+char *if_indextoname(unsigned index, char name[IF_NAMESIZE])
+{
+    snprintf(name, IF_NAMESIZE, "eth%u", index - 1);
+    return name;
+}
+
+int socket(int domain, int type, int protocol)
+{
+    if (domain == AF_NETLINK)
+        return fail(EAFNOSUPPORT);
+
+    int fd = NEXT(socket)(domain, type & ~(SOCK_CLOEXEC | SOCK_NONBLOCK), protocol);
+
+    if (fd < 0)
+        return fd;
+    if (fd < FD_LIMIT && (sockets[fd] = calloc(1, sizeof(struct simulated_socket))))
+        return fd;
+    close(fd);
+    return fail(ENOMEM);
+}
+
+int close(int fd)
+{
+    if (find_socket(fd)) {
+        free(sockets[fd]);
+        sockets[fd] = NULL;
+    }
+    return NEXT(close)(fd);
+}
+
+int setsockopt(int fd, int level, int name, const void *value, socklen_t length)
+{
+    struct simulated_socket *state = find_socket(fd);
+
+    if (level == IPPROTO_IP && name == IP_ADD_MEMBERSHIP && length == sizeof(struct ip_mreqn)) {
+        char device[IF_NAMESIZE];
+
+        if_indextoname((unsigned)((const struct ip_mreqn *)value)->imr_ifindex, device);
+        return NEXT(setsockopt)(fd, SOL_SOCKET, SO_BINDTODEVICE, device, sizeof(device));
+    }
+    if (state && level == SOL_SOCKET && name == SO_TIMESTAMPING && length >= sizeof(int)) {
+        if (!(state->stamping & SOF_TIMESTAMPING_OPT_ID))
+            state->next_id = 0;
+        memcpy(&state->stamping, value, sizeof(int));
+    }
+    return NEXT(setsockopt)(fd, level, name, value, length);
+}
+
+static void renumber(struct msghdr *header, uint32_t id)
+{
+    for (struct cmsghdr *at = CMSG_FIRSTHDR(header); at; at = CMSG_NXTHDR(header, at))
+        if (at->cmsg_level == IPPROTO_IP && at->cmsg_type == IP_RECVERR)
+            memcpy(CMSG_DATA(at) + offsetof(struct sock_extended_err, ee_data), &id, sizeof(id));
+}
+
+/* The simulator keeps one transmit timestamp, and reads the clock only when that is fetched. */
+static void queue_stamp(int fd, struct simulated_socket *state)
+{
+    struct stamp stamp = {0};
+    char unused;
+    struct iovec payload = {&unused, 0};
+    struct msghdr header = {.msg_iov = &payload,
+                            .msg_iovlen = 1,
+                            .msg_control = stamp.bytes,
+                            .msg_controllen = sizeof(stamp.bytes)};
+    uint32_t id = state->next_id++;
+
+    if (NEXT(recvmsg)(fd, &header, MSG_ERRQUEUE) < 0 || state->queued - state->taken == STAMPS_MAX)
+        return;
+    renumber(&header, id);
+    stamp.length = header.msg_controllen;
+    state->stamps[state->queued++ % STAMPS_MAX] = stamp;
+}
+
+ssize_t sendmsg(int fd, const struct msghdr *header, int flags)
+{
+    struct simulated_socket *state = find_socket(fd);
+    ssize_t length = NEXT(sendmsg)(fd, header, flags);
+
+    if (length > 0 && state &&
+        (state->stamping & (SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_TX_HARDWARE)))
+        queue_stamp(fd, state);
+    return length;
+}
+
+ssize_t recvmsg(int fd, struct msghdr *header, int flags)
+{
+    struct simulated_socket *state = find_socket(fd);
+
+    if (!state || !(flags & MSG_ERRQUEUE))
+        return NEXT(recvmsg)(fd, header, flags);
+    if (state->taken == state->queued)
+        return fail(EAGAIN);
+
+    const struct stamp *stamp = &state->stamps[state->taken++ % STAMPS_MAX];
+    bool fits = stamp->length <= header->msg_controllen;
+
+    header->msg_namelen = 0;
+    header->msg_flags = MSG_ERRQUEUE | (fits ? 0 : MSG_CTRUNC);
+    header->msg_controllen = fits ? stamp->length : 0;
+    if (fits)
+        memcpy(header->msg_control, stamp->bytes, stamp->length);
+    return 0;
+}
+
+/* Datagrams come one at a time, since time stands still and each wakes the loop anew. */
+int recvmmsg(int fd, struct mmsghdr *headers, unsigned room, int flags, struct timespec *timeout)
+{
+    int count = 0;
+
+    (void)timeout;
+    while ((unsigned)count < room && (count == 0 || (flags & MSG_ERRQUEUE))) {
+        ssize_t length = recvmsg(fd, &headers[count].msg_hdr, flags);
+
+        if (length < 0)
+            break;
+        headers[count++].msg_len = (unsigned)length;
+    }
+    return count > 0 ? count : -1;
+}
+
+/* The simulator takes a real descriptor for always ready, which would stop its time. So only its
+ * sockets are polled. As in the kernel, a waiting transmit timestamp shows as POLLERR. */
+int poll(struct pollfd *fds, nfds_t count, int timeout_ms)
+{
+    struct pollfd simulated[FD_LIMIT];
+    int ready = 0;
+
+    if (count > FD_LIMIT)
+        return fail(EINVAL);
+    for (nfds_t i = 0; i < count; i++) {
+        const struct simulated_socket *state = find_socket(fds[i].fd);
+
+        simulated[i] = (struct pollfd){state ? fds[i].fd : -1, fds[i].events, 0};
+        fds[i].revents = state && state->taken < state->queued ? POLLERR : 0;
+        ready += fds[i].revents != 0;
+    }
+    if (ready > 0)
+        return ready;
+    ready = NEXT(poll)(simulated, count, timeout_ms);
+    /* The simulation is over. Its SIGTERM would come through a descriptor that never fires. */
+    if (ready < 0 && errno == EINTR)
+        exit(EXIT_SUCCESS);
+    for (nfds_t i = 0; i < count; i++)
+        fds[i].revents = simulated[i].revents;
+    return ready;
+}
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

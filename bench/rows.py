@@ -1,0 +1,52 @@
+"""The benchmark's scenarios, as data. Times are in seconds."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+HOSTS = 12
+DURATION_S = 2000
+# Host 1 leads for chrony and ptp4l. Host 2 takes over where host 1 is cut off.
+LEADER, DEPUTY = 1, 2
+
+
+class Measure(Enum):
+    """What a row compares, and its unit."""
+
+    RMS = "RMS pair error, µs"
+    WORST = "worst pair error, µs"
+    SETTLING = "time to be within 100 µs, s"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One scenario. The defaults are the base scenario."""
+
+    name: str
+    target: float  # the most that our figure may be, over the better peer's
+    measure: Measure = Measure.RMS
+    log_interval: int = 0  # the peers exchange every 2^this s
+    timer_s: tuple[float, float] = (0.65, 0.8)
+    updates_per_s: int = 1  # of the oscillators, and of the log of true offsets
+    wander: float = 1e-9  # per √s
+    noise: str = "exponential"  # or normal, lognormal, recorded
+    noise_s: float = 10e-6
+    queues: bool = False
+    detour_s: tuple[float, float] | None = None  # while the halves of the LAN are further apart
+    warming_s: tuple[float, float] | None = None  # while the last host's oscillator speeds up
+    cut_s: float | None = None  # when the leader is cut off
+
+
+ROWS = {row.name: row for row in (
+    Row("base", 0.35),
+    Row("jitter", 0.35, noise_s=100e-6),
+    Row("fast", 0.25, log_interval=-4, timer_s=(0.04, 0.05)),
+    Row("wander", 0.5, wander=1e-8),
+    Row("gauss", 0.7, noise="normal"),
+    Row("heavy", 0.7, noise="lognormal"),
+    Row("queue", 0.7, queues=True),
+    Row("route", 0.7, detour_s=(1200, 1600)),
+    Row("warm", 0.7, warming_s=(1300, 1360)),
+    Row("recorded", 0.7, noise="recorded"),
+    Row("failover", 0.25, Measure.WORST, cut_s=1000),
+    Row("start-up", 1.0, Measure.SETTLING, updates_per_s=10),
+)}

@@ -1,0 +1,130 @@
+"""Runs one daemon on every host of one world, and keeps the result."""
+
+import contextlib
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import measure
+from daemons import DAEMONS, OURS, Setting
+from rows import DURATION_S, HOSTS, Row
+from world import write_world
+
+START_DATE = 1_790_000_000  # in 2026
+TETHER = ["setpriv", "--pdeathsig", "KILL"]
+# Should the preloading fail, a daemon still reaches neither the real clock nor the real network.
+CONFINE = ["unshare", "--map-root-user", "--net", *TETHER,
+           "--bounding-set", "-sys_time", "--inh-caps", "-sys_time"]
+
+
+class Failure(Exception):
+    """Something that the user can put right."""
+
+
+@dataclass(frozen=True)
+class Lab:
+    """Where the programs and the results are."""
+
+    clknetsim: Path
+    adapter: Path
+    programs: dict[str, Path]
+    results: Path
+
+
+@dataclass(frozen=True)
+class Run:
+    """One simulation."""
+
+    row: Row
+    daemon: str
+    seed: int
+    setting: Setting
+
+    def configuration(self, host: int) -> str:
+        return "\n".join(DAEMONS[self.daemon].configure(self.row, host, self.setting)) + "\n"
+
+    def folder(self, results: Path) -> Path:
+        """Another row or configuration gives another folder."""
+        lines = [sorted(self.configuration(host).split("\n")) for host in range(1, HOSTS + 1)]
+        changes = {name: value for name, value in asdict(self.row).items()
+                   if name not in ("name", "target") and value != getattr(Row, name)}
+        key = _digest(repr((changes, lines)).encode())
+        return results / self.row.name / f"{self.daemon}-{self.seed}-{key}"
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one simulation gave. Packets are per host and second."""
+
+    figure: float
+    sent: float
+    received: float
+    program: str  # a digest of the binary
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:10]
+
+
+def load(results: Path, run: Run) -> Result | None:
+    """The result that is kept for a run, whichever build gave it."""
+    path = run.folder(results) / "result.json"
+    return Result(**json.loads(path.read_text())) if path.exists() else None
+
+
+def _client(lab: Lab, run: Run, host: int, scratch: Path) -> list[str]:
+    (scratch / f"conf.{host}").write_text(run.configuration(host))
+    preload = [lab.adapter] * (run.daemon == OURS) + [lab.clknetsim / "clknetsim.so"]
+    return [*CONFINE, "env", f"LD_PRELOAD={':'.join(map(str, preload))}", f"CLKNETSIM_NODE={host}",
+            "LIBEV_FLAGS=2", str(lab.programs[run.daemon]), *DAEMONS[run.daemon].arguments,
+            f"conf.{host}"]
+
+
+def _simulate(lab: Lab, run: Run, folder: Path, scratch: Path) -> tuple[float, float]:
+    """Leaves the logs in `folder`, and returns the packet rates."""
+    # A client's seed is this plus its number.
+    environment = {"PATH": os.environ["PATH"], "CLKNETSIM_RANDOM_SEED": str(1000 * run.seed),
+                   "CLKNETSIM_START_DATE": str(START_DATE)}
+    with contextlib.ExitStack() as stack:
+        def start(command: list[str], name: str, pipe: bool = False) -> subprocess.Popen[bytes]:
+            log = stack.enter_context((folder / f"log.{name}").open("wb"))
+            process = stack.enter_context(subprocess.Popen(
+                command, cwd=scratch, env=environment, stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE if pipe else log, stderr=log))
+            stack.callback(process.kill)
+            return process
+
+        server = start([*TETHER, str(lab.clknetsim / "clknetsim"), "-v", "0",
+                        "-l", str(DURATION_S), "-R", str(run.row.updates_per_s),
+                        "-o", str(folder / "offsets"), "-p", "/dev/stdout",
+                        str(write_world(run.row, run.seed, scratch)), str(HOSTS)], "server", True)
+        for host in range(1, HOSTS + 1):
+            start(_client(lab, run, host, scratch), str(host))
+        assert server.stdout
+        rates = measure.packet_rates(server.stdout)
+        if server.wait() != 0:
+            raise Failure(f"{run.daemon} failed in row {run.row.name}; see the logs in {folder}")
+    return rates
+
+
+def obtain(lab: Lab, run: Run) -> Result:
+    """Simulates, unless this build has finished that run before."""
+    program = _digest(lab.programs[run.daemon].read_bytes())
+    result = load(lab.results, run)
+    if result and result.program == program:
+        return result
+    folder = run.folder(lab.results)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    with tempfile.TemporaryDirectory(prefix="chronosync-bench-") as scratch:
+        sent, received = _simulate(lab, run, folder, Path(scratch))
+    history = measure.read_offsets(folder / "offsets", run.row)
+    result = Result(measure.figure(run.row, history), sent, received, program)
+    (folder / "result.new").write_text(json.dumps(asdict(result)) + "\n")
+    (folder / "result.new").rename(folder / "result.json")
+    return result
