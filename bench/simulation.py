@@ -1,6 +1,7 @@
 """Runs one daemon on every host of one world, and keeps the result."""
 
 import contextlib
+import fcntl
 import hashlib
 import json
 import os
@@ -112,8 +113,7 @@ def _simulate(lab: Lab, run: Run, folder: Path, scratch: Path) -> tuple[float, f
     return rates
 
 
-def obtain(lab: Lab, run: Run) -> Result:
-    """Simulates, unless this build has finished that run before."""
+def _obtain(lab: Lab, run: Run) -> Result:
     program = _digest(lab.programs[run.daemon].read_bytes())
     result = load(lab.results, run)
     if result and result.program == program:
@@ -128,3 +128,12 @@ def obtain(lab: Lab, run: Run) -> Result:
     (folder / "result.new").write_text(json.dumps(asdict(result)) + "\n")
     (folder / "result.new").rename(folder / "result.json")
     return result
+
+
+def obtain(lab: Lab, run: Run) -> Result:
+    """Simulates, unless this build has finished that run. Waits if another command is at it."""
+    folder = run.folder(lab.results)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        return _obtain(lab, run)
