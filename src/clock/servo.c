@@ -27,14 +27,15 @@ struct servo_input servo_observe(const struct node *node, const struct node_stat
         .horizon_s = horizon_s,
         .rate = node_rate(node, now, horizon_s),
         .lasting_rate = node_rate(node, now, 0),
+        .step_ordered = status->step_reason != NULL,
         .was_synchronized = status->was_synchronized,
     };
 }
 
 static bool should_step(const struct servo *servo, const struct node_settings *settings,
-                        double error_s)
+                        const struct servo_input *input, double error_s)
 {
-    if (!servo->committed)
+    if (!servo->committed || input->step_ordered)
         return fabs(error_s) > settings->tolerance_s;
     return (settings->step_backward ? fabs(error_s) : error_s) > settings->step_threshold_s;
 }
@@ -45,7 +46,7 @@ struct servo_action servo_decide(struct servo *servo, const struct node_settings
     struct servo_action action = {0};
     double error_s = (double)input->error_ns * 1e-9;
 
-    if (should_step(servo, settings, error_s)) {
+    if (should_step(servo, settings, input, error_s)) {
         action.step_ns = input->error_ns;
         error_s = 0;
     }

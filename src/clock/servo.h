@@ -14,6 +14,7 @@ struct servo_input {
     double horizon_s;      /* how long the answer will stay in force */
     double rate;           /* d(time)/dθ over the horizon, with any glide */
     double lasting_rate;   /* the same without a glide */
+    bool step_ordered;     /* the whole ensemble steps, in whichever direction */
     bool was_synchronized; /* as in node_status */
 };
 

@@ -3,6 +3,10 @@ libcore_a_SOURCES = \
 	src/core/bank.c src/core/bank.h \
 	src/core/bound.c src/core/bound.h \
 	src/core/census.c src/core/census.h \
+	src/core/course.c src/core/course.h \
+	src/core/helm.c \
+	src/core/jury.c src/core/jury.h \
+	src/core/outside.c src/core/outside.h \
 	src/core/edge.c src/core/edge.h \
 	src/core/glide.c src/core/glide.h \
 	src/core/instant.h \

@@ -12,7 +12,7 @@
 
 bool sample_established(const struct sample *sample)
 {
-    return (sample->flags & MESSAGE_RUNNING) || sample->role == ROLE_FOLLOWER;
+    return (sample->flags & (MESSAGE_RUNNING | MESSAGE_ANCHORED)) || sample->role == ROLE_FOLLOWER;
 }
 
 /* Among followers, one that has only just adopted the time must not disturb the rest, and each

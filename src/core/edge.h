@@ -43,7 +43,8 @@ struct edge {
 
 void edge_between(const struct edge_end *ours, const struct edge_end *theirs, struct edge *edge);
 
-/* Whether the host has been synchronized, or has adopted the time of one that has. */
+/* Whether the host has been synchronized or has an anchor, or has adopted the time of such a host.
+ */
 bool sample_established(const struct sample *sample);
 
 #endif

@@ -5,10 +5,16 @@
 
 #include "core/message.h"
 
+/* The time from rest to top speed. */
+#define GLIDE_RAMP_S 10.0
+
 /* How far the clock is ahead of ϑ when ϑ reads `software`. */
 int64_t glide_left_ns(const struct glide *glide, struct instant software);
 
 /* How long until it is there. */
 double glide_remaining_s(const struct glide *glide, struct instant software);
+
+/* A glide that covers the same ground until `when`, and then slows to rest. */
+struct glide glide_cut_short(const struct glide *glide, struct instant when);
 
 #endif

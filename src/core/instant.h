@@ -11,10 +11,20 @@ struct instant {
     int64_t ns;
 };
 
+static inline int64_t ns_sum(int64_t a, int64_t b)
+{
+    return (int64_t)((uint64_t)a + (uint64_t)b);
+}
+
+static inline int64_t ns_difference(int64_t a, int64_t b)
+{
+    return (int64_t)((uint64_t)a - (uint64_t)b);
+}
+
 /* a - b */
 static inline int64_t instant_diff_ns(struct instant a, struct instant b)
 {
-    return (int64_t)((uint64_t)a.ns - (uint64_t)b.ns);
+    return ns_difference(a.ns, b.ns);
 }
 
 /* a - b */
@@ -25,7 +35,7 @@ static inline double instant_diff_s(struct instant a, struct instant b)
 
 static inline struct instant instant_add_ns(struct instant a, int64_t ns)
 {
-    return (struct instant){(int64_t)((uint64_t)a.ns + (uint64_t)ns)};
+    return (struct instant){ns_sum(a.ns, ns)};
 }
 
 /* Rounds to the nearest nanosecond, and saturates at 285 years. */

@@ -24,8 +24,6 @@
 #define PROMOTION_RATE 1e-8
 /* A clock that is in use takes over another rate only once that is well measured. */
 #define MOVE_RATE_SIGMA 2e-6
-/* A group's hosts move one after another, and start their glide together after this long. */
-#define GLIDE_GRACE_TIMEOUTS 5
 #define BOUND_MEMORY_TIMEOUTS 4
 
 /* What the edges say at this moment. */
@@ -90,7 +88,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
     return survey;
 }
 
-static double timeout_s(const struct node *node)
+double membership_timeout_s(const struct node *node)
 {
     double longest_s = pace_timeout_s(&node->pace, 0);
 
@@ -124,24 +122,11 @@ static void take_second(struct node *node, const struct neighbor *neighbor)
     motion->law.clock_error_s = 0;
 }
 
-/* Hosts that were together before the move stay together while they slew. */
-static struct glide plan_glide(const struct node *node, int64_t amount_ns)
+/* They were all about the old time. */
+static void forget_edges(struct node *node)
 {
-    struct instant software = node->motion.law.software;
-    double amount_s = (double)amount_ns * 1e-9;
-    struct glide glide = {software, amount_ns, (float)(node->settings.max_slew_ppm * 1e-6)};
-
-    ROSTER_EACH (&node->roster, neighbor) {
-        const struct glide *theirs = &neighbor->theirs.sample.glide;
-
-        if (theirs->amount_ns != 0 && instant_diff_ns(theirs->start, software) > 0 &&
-            instant_diff_s(theirs->start, software) < 2 * GLIDE_GRACE_TIMEOUTS * timeout_s(node) &&
-            fabs((double)theirs->amount_ns * 1e-9 - amount_s) < 4 * node->settings.tolerance_s)
-            return (struct glide){theirs->start, amount_ns, fminf(theirs->slew, glide.slew)};
-    }
-    if (node->keeper.census.size > 1 && amount_s > node->settings.step_threshold_s)
-        glide.start = instant_add_s(software, GLIDE_GRACE_TIMEOUTS * timeout_s(node));
-    return glide;
+    ROSTER_EACH (&node->roster, neighbor)
+        neighbor->edge = (struct edge){.kind = EDGE_UNMEASURED};
 }
 
 static void move_to(struct node *node, const struct neighbor *neighbor, const char *reason,
@@ -149,20 +134,16 @@ static void move_to(struct node *node, const struct neighbor *neighbor, const ch
 {
     const struct sample *sample = &neighbor->theirs.sample;
     struct law *law = &node->motion.law;
-    struct instant time = instant_add_ns(law->software, glide_left_ns(&node->glide, law->software));
+    struct instant shown = helm_time(node, law->software);
     /* The edge compares held samples; ours has been corrected since. */
     double held_s = law_hold_s(law->target_drift, exp(node->sent.log_second + neighbor->edge.rate) *
                                                       instant_diff_s(now, node->sent.hardware));
 
     law->software = instant_add_s(node->sent.software, neighbor->edge.phase_s + held_s);
 
-    double amount_s = instant_diff_s(law->software, time);
-    bool far = fabs(amount_s) > node->settings.step_threshold_s;
-    bool slewed =
-        node->membership.running && !(far && (amount_s > 0 || node->settings.step_backward));
+    helm_restart(node, &sample->course);
 
-    node->glide =
-        slewed ? plan_glide(node, instant_diff_ns(time, law->software)) : (struct glide){0};
+    struct node_event event = helm_carry_on(node, shown, false);
     node->bound = (struct bound){0};
     node->membership.outranked = 0;
     if (sample_established(sample) || node->membership.running) {
@@ -173,16 +154,27 @@ static void move_to(struct node *node, const struct neighbor *neighbor, const ch
         set_role(node, ROLE_MEMBER);
         found(node, false);
     }
-    /* Every edge was about the old time. */
-    ROSTER_EACH (&node->roster, other)
-        other->edge = (struct edge){.kind = EDGE_UNMEASURED};
-    report_event(node, (struct node_event){.kind = NODE_EVENT_MOVE,
-                                           .amount_s = amount_s,
-                                           .slew_s = glide_remaining_s(&node->glide, law->software),
-                                           .slewed = slewed,
-                                           .reason = reason,
-                                           .neighbor = sample->id,
-                                           .address = neighbor->contact.address});
+    forget_edges(node);
+    event.kind = NODE_EVENT_MOVE;
+    event.reason = reason;
+    event.neighbor = sample->id;
+    event.address = neighbor->contact.address;
+    report_event(node, event);
+}
+
+void membership_start_afresh(struct node *node, struct instant time)
+{
+    struct motion *motion = &node->motion;
+
+    timebase_set(&motion->timebase, motion->timebase.log_second + log1p(node->helm.course.rate));
+    motion->law.software = time;
+    helm_restart(node, &(struct course){0});
+    if (node->membership.role != ROLE_LISTENER)
+        found(node, false);
+    /* Our last sample no longer speaks for us. */
+    ROSTER_EACH (&node->roster, neighbor)
+        neighbor->ours.flags &= (uint8_t)~ENTRY_MEASURED;
+    forget_edges(node);
 }
 
 /* Whether the neighbour belongs to a group that ours cannot simply be averaged with. */
@@ -211,6 +203,11 @@ static bool yield(struct node *node, const struct survey *survey, struct instant
 
         const struct sample *sample = &neighbor->theirs.sample;
         struct precedence verdict = precedence_between(&node->sent, sample, neighbor->edge.phase_s);
+        if (membership->role == ROLE_LISTENER && node->helm.has_outside &&
+            sample_established(sample))
+            verdict = (struct precedence){-1, "an anchor joins an ensemble before it moves it"};
+        else if (membership->role == ROLE_LISTENER && node->helm.has_outside)
+            continue;
         if (verdict.winner >= 0) {
             /* A newcomer that brings the right date still keeps the ensemble's second. */
             if (membership->role == ROLE_LISTENER && sample_established(sample))
@@ -333,13 +330,13 @@ static void review_bound(struct node *node, const struct survey *survey)
 
     ROSTER_EACH (&node->roster, neighbor)
         if (neighbor_disturbed(neighbor) && !contact_silent(&neighbor->contact, now))
-            membership->suspect_until = instant_add_s(now, timeout_s(node));
+            membership->suspect_until = instant_add_s(now, membership_timeout_s(node));
     if (survey->used == 0) {
         if (instant_diff_ns(membership->suspect_until, now) > 0)
             node->bound = (struct bound){0};
     } else if (node->keeper.census.parent == 0 && node->membership.running) {
         bound_lead(&node->bound, node->keeper.census.ensemble, motion_moment(&node->motion),
-                   survey->child_radius_s, BOUND_MEMORY_TIMEOUTS * timeout_s(node));
+                   survey->child_radius_s, BOUND_MEMORY_TIMEOUTS * membership_timeout_s(node));
     } else if (survey->parent && node->bound.ensemble != node->keeper.census.ensemble) {
         membership_hear(node, survey->parent);
     }
@@ -357,7 +354,7 @@ void membership_hear(struct node *node, const struct neighbor *neighbor)
         neighbor_view(neighbor, node->motion.hardware, 1, &view))
         bound_follow(&node->bound, sample, &view, motion_moment(&node->motion),
                      node->motion.law.software, fabs(edge->rate) + 5 * edge->rate_sigma,
-                     BOUND_MEMORY_TIMEOUTS * timeout_s(node));
+                     BOUND_MEMORY_TIMEOUTS * membership_timeout_s(node));
 }
 
 void membership_review(struct node *node, struct instant now)
@@ -367,11 +364,17 @@ void membership_review(struct node *node, struct instant now)
     membership->samples += membership->samples < UINT16_MAX;
     if (membership->role != ROLE_LISTENER) {
         census_update(&node->keeper, &node->roster, now);
-        if (census_expire(&node->keeper, now, timeout_s(node))) {
+        if (census_expire(&node->keeper, now, membership_timeout_s(node))) {
             found(node, true);
             census_update(&node->keeper, &node->roster, now);
         }
     }
+
+    helm_review(node);
+    /* Founders compare ϑ alone, so one that has lost its anchor takes its course into ϑ. */
+    if (!membership->running && membership->role == ROLE_MEMBER && !helm_anchored(node) &&
+        node->helm.course.version != 0)
+        membership_start_afresh(node, helm_time(node, node->motion.law.software));
 
     struct survey survey = take_survey(node, now);
     if (yield(node, &survey, now)) {

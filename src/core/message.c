@@ -16,6 +16,22 @@ static bool entry_valid(const struct entry *entry)
            within(entry->seen_sigma_s, 0, SPAN_MAX_S) && within(entry->ratio_sigma, 0, 1);
 }
 
+static bool course_valid(const struct course *course)
+{
+    if (course->version == 0)
+        return course->author == 0 && course->cause == 0 && course->offset_ns == 0 &&
+               course->rate_before == 0 && course->rate == 0 && course->glide.start.ns == 0 &&
+               course->glide.amount_ns == 0 && course->glide.slew == 0;
+    return within(course->rate_before, -COURSE_RATE_MAX, COURSE_RATE_MAX) &&
+           within(course->rate, -COURSE_RATE_MAX, COURSE_RATE_MAX) &&
+           within(course->glide.slew, 0, 0.5);
+}
+
+static bool claim_valid(const struct claim *claim)
+{
+    return claim->id != 0 && within(claim->rate, -COURSE_RATE_MAX, COURSE_RATE_MAX);
+}
+
 static bool sample_valid(const struct sample *sample)
 {
     return sample->id != 0 && sample->sequence != 0 && sample->role <= ROLE_MEMBER &&
@@ -28,14 +44,18 @@ static bool sample_valid(const struct sample *sample)
            within(sample->census.spread_s, 0, SPAN_MAX_S) &&
            within(sample->reference.low_s, -SPAN_MAX_S, sample->reference.high_s) &&
            within(sample->reference.high_s, -SPAN_MAX_S, SPAN_MAX_S) &&
-           within(sample->reference.growth, 0, 1) && within(sample->glide.slew, 0, 0.5);
+           within(sample->reference.growth, 0, 1) && within(sample->glide.slew, 0, 0.5) &&
+           course_valid(&sample->course);
 }
 
 bool message_valid(const struct message *message)
 {
     if (!sample_valid(&message->sample) || message->channel >= CHANNELS_MAX ||
-        message->entry_count > MESSAGE_ENTRIES_MAX)
+        message->entry_count > MESSAGE_ENTRIES_MAX || message->claim_count > MESSAGE_CLAIMS_MAX)
         return false;
+    for (unsigned i = 0; i < message->claim_count; i++)
+        if (!claim_valid(&message->claims[i]))
+            return false;
     for (unsigned i = 0; i < message->entry_count; i++)
         if (!entry_valid(&message->entries[i]))
             return false;

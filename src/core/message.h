@@ -10,6 +10,8 @@
 
 #define MESSAGE_ENTRIES_MAX 16
 #define MESSAGE_STAMPS 2
+#define MESSAGE_CLAIMS_MAX 4
+#define COURSE_RATE_MAX 2e-3
 #define CHANNELS_MAX 32
 
 /* A lower role follows a higher one; equal roles pull on each other. */
@@ -21,12 +23,13 @@ enum role {
 };
 
 enum message_flag {
-    MESSAGE_UNICAST = 1 << 0, /* this copy was sent to one host */
-    MESSAGE_RUNNING = 1 << 1, /* the sender has been synchronized since it started */
-    MESSAGE_LEAVING = 1 << 2, /* the sender's last message */
-    MESSAGE_STEADY = 1 << 3,  /* the ensemble's head count can be relied on */
-    MESSAGE_BOUNDED = 1 << 4, /* `reference` is valid */
-    MESSAGE_SLEPT = 1 << 5,   /* the sender was suspended, and has yet to check its time */
+    MESSAGE_UNICAST = 1 << 0,  /* this copy was sent to one host */
+    MESSAGE_RUNNING = 1 << 1,  /* the sender has been synchronized since it started */
+    MESSAGE_LEAVING = 1 << 2,  /* the sender's last message */
+    MESSAGE_STEADY = 1 << 3,   /* the ensemble's head count can be relied on */
+    MESSAGE_BOUNDED = 1 << 4,  /* `reference` is valid */
+    MESSAGE_SLEPT = 1 << 5,    /* the sender was suspended, and has yet to check its time */
+    MESSAGE_ANCHORED = 1 << 6, /* the sender's ensemble has an anchor */
 };
 
 enum entry_flag {
@@ -82,7 +85,32 @@ struct reference {
 struct glide {
     struct instant start; /* on ϑ */
     int64_t amount_ns;    /* 0: no glide */
-    float slew;           /* the top speed, s/s */
+    float slew;           /* the top speed, s/s; 0: a step */
+};
+
+enum course_cause {
+    COURSE_BY_ANCHOR,
+    COURSE_BY_OPERATOR,
+};
+
+/* The time that an ensemble shows is ϑ + offset + rate · (ϑ - glide.start) + what is left of the
+ * glide. */
+struct course {
+    uint32_t version; /* 0: none */
+    uint64_t author;
+    uint8_t cause; /* enum course_cause */
+    int64_t offset_ns;
+    double rate_before; /* until glide.start */
+    double rate;
+    struct glide glide;
+};
+
+/* What one anchor says: outside time less ϑ at the sample, and the slope of that. */
+struct claim {
+    uint64_t id;
+    uint32_t beat; /* rises with each of the anchor's readings */
+    int64_t offset_ns;
+    float rate;
 };
 
 /* The part of a message that is the same in every copy. */
@@ -105,6 +133,7 @@ struct sample {
     struct census census;
     struct reference reference;
     struct glide glide;
+    struct course course;
 };
 
 struct message {
@@ -113,6 +142,8 @@ struct message {
     struct stamp departures[MESSAGE_STAMPS]; /* earlier datagrams to the same destination */
     uint8_t entry_count;
     struct entry entries[MESSAGE_ENTRIES_MAX];
+    uint8_t claim_count;
+    struct claim claims[MESSAGE_CLAIMS_MAX];
 };
 
 /* Whether every field is in the range that the core can work with. */

@@ -154,10 +154,13 @@ static void take_sample(struct node *node, struct instant now)
         .step_threshold_s = (float)settings->step_threshold_s,
         .census = node->keeper.census,
         .glide = node->glide,
+        .course = node->helm.course,
     };
 
     if (node->membership.running)
         sample.flags |= MESSAGE_RUNNING;
+    if (helm_anchored(node))
+        sample.flags |= MESSAGE_ANCHORED;
     if (node->membership.slept)
         sample.flags |= MESSAGE_SLEPT;
     if (node->keeper.steady)
@@ -266,6 +269,7 @@ void node_compose(const struct node *node, const struct route *route, struct mes
     message->sample = node->sent;
     message->channel = route->unicast ? 0 : route->channel;
     message->entry_count = 0;
+    message->claim_count = jury_claims(&node->helm.jury, node->sent.software, message->claims);
     memset(message->departures, 0, sizeof(message->departures));
     if (!route->unicast) {
         stamp_log_before(&node->departures[route->channel], route->sequence, message->departures);
@@ -359,6 +363,7 @@ bool node_receive(struct node *node, const struct message *message, const struct
     follow_edge(node, neighbor);
     apply_edges(node);
     membership_hear(node, neighbor);
+    helm_hear(node, neighbor, message);
     return true;
 }
 
@@ -373,4 +378,5 @@ void node_clock_disturbed(struct node *node, struct instant now)
     apply_edges(node);
     node->bound = (struct bound){0};
     node->membership.slept = true;
+    node->helm.outside = (struct outside){0};
 }

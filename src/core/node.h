@@ -52,21 +52,32 @@ enum node_state {
     NODE_HOLDOVER,
 };
 
+struct anchor_report {
+    uint64_t id;
+    struct address address; /* all zero unless it is a neighbour */
+    bool believed;          /* else it is set aside */
+    double offset_s;        /* its outside time less the time that this host shows */
+};
+
 struct node_status {
     uint64_t id;
     enum node_state state;
     bool steering;         /* false until the first state after joining: leave the clock alone */
     bool was_synchronized; /* at any time since the start */
     bool following;        /* on probation: nobody follows this host yet */
-    struct instant time;   /* ϑ, plus what is left of a glide */
+    struct instant time;   /* ϑ, plus the ensemble's course and what is left of a glide */
     double drift_ppm;      /* (â - 1) × 1e6 */
-    double log_second;     /* ln ρ, to be saved */
+    double log_second;     /* ln ρ with any rate learned from an anchor, to be saved */
     bool bounded;
     double error_bound_s;
     double error_growth;     /* how fast the bound grows without news, s/s */
-    double slew_offset_s;    /* how far `time` is ahead of the ensemble; negative: behind */
+    double slew_offset_s;    /* how far `time` is ahead of where it is bound; negative: behind */
     double slew_remaining_s; /* how long removing that will take */
-    uint64_t ensemble;       /* 0: none */
+    const char *step_reason; /* if not NULL, a step either way has been ordered, "because ..." */
+    bool anchored;
+    unsigned anchor_count;
+    struct anchor_report anchors[MESSAGE_CLAIMS_MAX];
+    uint64_t ensemble; /* 0: none */
     unsigned ensemble_size;
     unsigned neighbors_used;
     unsigned population; /* an estimate of how many hosts are heard */
@@ -108,9 +119,19 @@ struct neighbor_report {
 };
 
 enum node_event_kind {
-    NODE_EVENT_STATE,    /* `state` is new */
-    NODE_EVENT_MOVE,     /* the time moved by `amount_s` to the neighbour's, for `reason` */
-    NODE_EVENT_NEIGHBOR, /* the neighbour has a new `verdict` */
+    NODE_EVENT_STATE,     /* `state` is new */
+    NODE_EVENT_MOVE,      /* the time moved by `amount_s` to the neighbour's, for `reason` */
+    NODE_EVENT_NEIGHBOR,  /* the neighbour has a new `verdict` */
+    NODE_EVENT_COURSE,    /* the whole ensemble is about to move by `amount_s`, for `reason` */
+    NODE_EVENT_ANCHORING, /* the ensemble now has an anchor, `neighbor`; or none, if that is 0 */
+    NODE_EVENT_ANCHOR_REFUSED, /* the anchor `neighbor` is `amount_s` ahead of the rest */
+};
+
+enum set_time_result {
+    SET_TIME_DONE,
+    SET_TIME_JOINING,  /* the host is not yet part of anything */
+    SET_TIME_ANCHORED, /* an anchor would undo it */
+    SET_TIME_BACKWARD, /* that was not allowed */
 };
 
 struct node_event {
@@ -157,6 +178,15 @@ bool node_receive(struct node *node, const struct message *message, const struct
 
 /* The hardware clock jumped by an amount that is only roughly known, as after a suspend. */
 void node_clock_disturbed(struct node *node, struct instant now);
+
+/* Makes this host an anchor: outside time is `time` at `now`. Call it just before each node_tick,
+ * for as long as that clock is synchronized. */
+void node_anchor(struct node *node, struct instant now, struct instant time);
+
+/* Moves the whole ensemble so that `now` will have been `time`. All its hosts step together, after
+ * the time that the news needs to spread. */
+enum set_time_result node_set_time(struct node *node, struct instant now, struct instant time,
+                                   bool backward);
 
 struct instant node_time(const struct node *node, struct instant now);
 

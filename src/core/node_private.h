@@ -1,10 +1,12 @@
-/* The node's insides, shared by node.c, membership.c and report.c. */
+/* The node's insides, shared by node.c, motion.c, membership.c, helm.c and report.c. */
 #ifndef CHRONOSYNC_CORE_NODE_PRIVATE_H
 #define CHRONOSYNC_CORE_NODE_PRIVATE_H
 
 #include "core/bound.h"
 #include "core/census.h"
+#include "core/jury.h"
 #include "core/law.h"
+#include "core/outside.h"
 #include "core/pace.h"
 
 #define NODE_EVENTS 32
@@ -31,6 +33,20 @@ struct membership {
     unsigned outranked;           /* samples in a row at which another group had precedence */
 };
 
+struct helm {
+    struct course course;
+    struct jury jury;
+    uint64_t speaker;
+    struct instant speaker_since; /* on ϑ */
+    const char *step_reason; /* why the steered clock may step either way, until `step_until` */
+    struct instant step_until;
+
+    bool has_outside; /* this host is an anchor, and was last told the time at `outside_read` */
+    struct instant outside_read;
+    struct outside outside;
+    uint32_t beat;
+};
+
 struct node {
     uint64_t id;
     struct pace pace;
@@ -40,6 +56,7 @@ struct node {
     struct random random;
     struct motion motion;
     struct glide glide;
+    struct helm helm;
     struct membership membership;
     struct census_keeper keeper;
     struct bound bound;
@@ -64,6 +81,32 @@ void membership_review(struct node *node, struct instant now);
 
 /* Renews the bound from the neighbour's last message, if it is our parent in the census. */
 void membership_hear(struct node *node, const struct neighbor *neighbor);
+
+/* Before the first synchronization: takes `time` as ϑ, and leaves any group. */
+void membership_start_afresh(struct node *node, struct instant time);
+
+/* The longest that news from a neighbour in use may take. */
+double membership_timeout_s(const struct node *node);
+
+/* The time that the host shows when ϑ reads `software`. */
+struct instant helm_time(const struct node *node, struct instant software);
+
+/* After ϑ or the course has jumped: steps from the time `shown` before, or plans a glide from it.
+ * Returns the amount and the manner, for an event. */
+struct node_event helm_carry_on(struct node *node, struct instant shown, bool may_step);
+
+/* Forgets all that was relative to the old ϑ, and takes another group's course. */
+void helm_restart(struct node *node, const struct course *course);
+
+void helm_hear(struct node *node, const struct neighbor *neighbor, const struct message *message);
+
+/* Holds the anchors' vote before each sample, and sets the course if that falls to us. */
+void helm_review(struct node *node);
+
+bool helm_anchored(const struct node *node);
+
+/* All zero unless the host is a neighbour. */
+struct address report_address_of(const struct node *node, uint64_t id);
 
 void report_event(struct node *node, struct node_event event);
 

@@ -1,5 +1,6 @@
 #include "core/precedence.h"
 
+#include "core/course.h"
 #include "core/edge.h"
 
 #include <math.h>
@@ -11,15 +12,21 @@ static struct precedence decided(bool first_wins, const char *reason)
 
 static bool plausible(const struct sample *sample)
 {
-    return sample->software.ns >= PLAUSIBLE_SINCE_NS;
+    return ns_sum(sample->software.ns, course_aim_ns(&sample->course, sample->software)) >=
+           PLAUSIBLE_SINCE_NS;
 }
 
 struct precedence precedence_between(const struct sample *first, const struct sample *second,
-                                     double lead_s)
+                                     double phase_s)
 {
+    double lead_s =
+        phase_s + 1e-9 * (double)ns_difference(course_aim_ns(&second->course, second->software),
+                                               course_aim_ns(&first->course, first->software));
     bool apart = fabs(lead_s) > fminf(first->tolerance_s, second->tolerance_s);
     bool established = sample_established(first);
 
+    if ((first->flags ^ second->flags) & MESSAGE_ANCHORED)
+        return decided(first->flags & MESSAGE_ANCHORED, "it has an anchor");
     if (plausible(first) != plausible(second) &&
         fabs(lead_s) > fminf(first->step_threshold_s, second->step_threshold_s))
         return decided(plausible(first), "its date is plausible and ours was before 2026");

@@ -12,9 +12,9 @@ struct precedence {
     const char *reason; /* as the loser would put it, completing "because ..." */
 };
 
-/* `lead_s` is how far the second host's time is ahead of the first's. Swapping the hosts gives
+/* `phase_s` is how far the second host's ϑ is ahead of the first's. Swapping the hosts gives
  * the opposite winner. */
 struct precedence precedence_between(const struct sample *first, const struct sample *second,
-                                     double lead_s);
+                                     double phase_s);
 
 #endif

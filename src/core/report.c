@@ -1,4 +1,5 @@
 /* What a node tells its owner. Nothing here changes the protocol's course. */
+#include "core/course.h"
 #include "core/glide.h"
 #include "core/node_private.h"
 
@@ -141,30 +142,81 @@ static struct motion motion_at(const struct node *node, struct instant now)
 
 struct instant node_time(const struct node *node, struct instant now)
 {
-    struct instant software = motion_at(node, now).law.software;
+    return helm_time(node, motion_at(node, now).law.software);
+}
 
-    return instant_add_ns(software, glide_left_ns(&node->glide, software));
+static int64_t slewing_ns(const struct node *node, struct instant software)
+{
+    const struct course *course = &node->helm.course;
+
+    return ns_sum(glide_left_ns(&node->glide, software),
+                  course_steps(course) ? 0 : glide_left_ns(&course->glide, software));
 }
 
 double node_rate(const struct node *node, struct instant now, double horizon_s)
 {
     struct motion motion = motion_at(node, now);
-    double rate = motion.law.target_drift * exp(motion.timebase.log_second);
+    struct instant software = motion.law.software;
+    double pace = motion.law.target_drift * exp(motion.timebase.log_second);
+    double rate = pace * (1 + course_rate(&node->helm.course, software));
 
     if (horizon_s <= 0)
         return rate;
 
-    struct instant software = motion.law.software;
-    int64_t glided_ns = glide_left_ns(&node->glide, instant_add_s(software, rate * horizon_s)) -
-                        glide_left_ns(&node->glide, software);
+    int64_t glided_ns = ns_difference(slewing_ns(node, instant_add_s(software, pace * horizon_s)),
+                                      slewing_ns(node, software));
     return rate + (double)glided_ns * 1e-9 / horizon_s;
+}
+
+struct address report_address_of(const struct node *node, uint64_t id)
+{
+    int index = roster_find(&node->roster, id);
+
+    return index >= 0 ? node->roster.neighbors[index].contact.address : (struct address){0};
+}
+
+static void report_anchors(const struct node *node, struct instant software,
+                           struct node_status *status)
+{
+    const struct jury *jury = &node->helm.jury;
+
+    status->anchored = node->helm.speaker != 0;
+    for (const struct juror *juror = jury->jurors; juror < jury->jurors + JURY_SEATS; juror++)
+        if (juror->sitting)
+            status->anchors[status->anchor_count++] = (struct anchor_report){
+                juror->claim.id, report_address_of(node, juror->claim.id), juror->believed,
+                instant_diff_s(instant_add_ns(software, juror_offset_ns(juror, software)),
+                               status->time)};
+}
+
+/* The bound on ϑ becomes one on the time shown. */
+static void report_bound(const struct node *node, const struct motion *motion,
+                         struct node_status *status)
+{
+    const struct course *course = &node->helm.course;
+    struct instant software = motion->law.software;
+    double radius_s;
+
+    status->bounded = node->membership.running && bound_radius(&node->bound, motion_moment(motion),
+                                                               &radius_s, &status->error_growth);
+    if (!status->bounded)
+        return;
+    status->error_bound_s = radius_s * (1 + fabs(course->rate) + course->glide.slew) +
+                            fabs((double)glide_left_ns(&node->glide, software)) * 1e-9;
+    /* For a moment some hosts have stepped and some have not. */
+    if (course_steps(course) && fabs(instant_diff_s(software, course->glide.start)) < 2 * radius_s)
+        status->error_bound_s += fabs((double)course->glide.amount_ns) * 1e-9;
 }
 
 void node_status(const struct node *node, struct instant now, struct node_status *status)
 {
     const struct membership *membership = &node->membership;
+    const struct helm *helm = &node->helm;
     struct motion motion = motion_at(node, now);
-    int64_t lead_ns = glide_left_ns(&node->glide, motion.law.software);
+    struct instant software = motion.law.software;
+    double learned = course_rate(&helm->course, software);
+    int64_t lead_ns =
+        ns_sum(glide_left_ns(&node->glide, software), glide_left_ns(&helm->course.glide, software));
 
     *status = (struct node_status){
         .id = node->id,
@@ -172,11 +224,14 @@ void node_status(const struct node *node, struct instant now, struct node_status
         .steering = membership->running || membership->state == NODE_ALONE,
         .was_synchronized = membership->running,
         .following = membership->role == ROLE_FOLLOWER || membership->role == ROLE_RETURNING,
-        .time = instant_add_ns(motion.law.software, lead_ns),
-        .drift_ppm = (motion.law.drift_estimate - 1) * 1e6,
-        .log_second = motion.timebase.log_second,
+        .time = helm_time(node, software),
+        .drift_ppm = (motion.law.drift_estimate / (1 + learned) - 1) * 1e6,
+        .log_second = fmax(fmin(motion.timebase.log_second + log1p(learned), NODE_LOG_SECOND_MAX),
+                           -NODE_LOG_SECOND_MAX),
         .slew_offset_s = (double)lead_ns * 1e-9,
-        .slew_remaining_s = glide_remaining_s(&node->glide, motion.law.software),
+        .slew_remaining_s = fmax(glide_remaining_s(&node->glide, software),
+                                 glide_remaining_s(&helm->course.glide, software)),
+        .step_reason = instant_diff_ns(helm->step_until, now) > 0 ? helm->step_reason : NULL,
         /* The name goes with the promise, so a new one waits until the bound has caught up. */
         .ensemble = membership->state == NODE_SYNCHRONIZED ? node->bound.ensemble
                                                            : node->keeper.census.ensemble,
@@ -184,11 +239,8 @@ void node_status(const struct node *node, struct instant now, struct node_status
         .population = pace_population(&node->pace),
         .timer_max_s = pace_timer_max_s(&node->pace),
     };
-    status->bounded =
-        membership->running && bound_radius(&node->bound, motion_moment(&motion),
-                                            &status->error_bound_s, &status->error_growth);
-    status->error_bound_s =
-        status->bounded ? status->error_bound_s + fabs(status->slew_offset_s) : 0;
+    report_bound(node, &motion, status);
+    report_anchors(node, software, status);
     ROSTER_EACH (&node->roster, neighbor)
         status->neighbors_used += verdict_on(node, neighbor, now) == NEIGHBOR_USED;
     /* The timer may be late, as after a pause, and the state must not wait for it. */

@@ -104,6 +104,17 @@ static void apply_to(struct world *world, const struct event_plan *event, struct
     case ACTION_READDRESS:
         host->address.bytes[2] = (uint8_t)(host->address.bytes[2] + sign);
         break;
+    case ACTION_ANCHOR:
+        host->anchor += (unsigned)sign;
+        /* fall through */
+    case ACTION_STEP_ANCHOR:
+        host->anchor_error_ns = ns_sum(host->anchor_error_ns, ns_from_s(sign * event->value));
+        break;
+    case ACTION_SET_TIME:
+        if (host->node && starting)
+            node_set_time(host->node, host_hardware(world, host),
+                          instant_add_s(world_date(world), event->value), true);
+        break;
     case ACTION_RECORD:
     case ACTION_REPLAY:
         break;

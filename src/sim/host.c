@@ -4,6 +4,7 @@
 /* How long before its departure a program reads the clock, at least and at most. */
 #define SEND_LATENCY_MIN_S 5e-6
 #define SEND_LATENCY_MAX_S 15e-6
+#define ANCHOR_NOISE_S 1e-6
 
 void host_init(struct world *world, struct host *host, unsigned index)
 {
@@ -150,12 +151,20 @@ void host_wake(struct world *world, struct host *host)
     if (!active(host))
         return;
 
+    if (host->anchor) {
+        struct instant outside = instant_add_ns(world_date(world), host->anchor_error_ns);
+
+        node_anchor(host->node, now, instant_add_s(outside, ANCHOR_NOISE_S * world_normal(world)));
+    }
+
     size_t count = node_tick(host->node, now, routes);
     while (node_next_event(host->node, &event))
         if (event.kind == NODE_EVENT_MOVE) {
             /* It may have taken its time from a host that has yet to notice its own jump. */
             host->moved = world->now;
             host->excused_until = world->excused_until;
+        } else if (event.kind == NODE_EVENT_COURSE) {
+            host->moved = world->now;
         }
     node_status(host->node, now, &status);
     if (status.steering)

@@ -84,7 +84,7 @@ static void read_host(struct meter *meter, const struct world *world, const stru
     struct reading *reading = &meter->readings[host->index];
     const struct node_status *status = &reading->status;
     struct instant now = host_hardware(world, host);
-    struct instant date = instant_add_ns(world->now, WORLD_EPOCH_NS);
+    struct instant date = world_date(world);
 
     reading->up = host->node && !host->frozen;
     if (!reading->up)
@@ -273,9 +273,10 @@ void meter_sample(struct meter *meter, const struct world *world)
     check_bounds(meter, world);
 }
 
-static json_t *describe_host(const struct world *world, const struct host *host,
-                             const struct reading *reading)
+static json_t *describe_host(const struct meter *meter, const struct world *world,
+                             const struct host *host)
 {
+    const struct reading *reading = &meter->readings[host->index];
     struct neighbor_report reports[NODE_REPORTS_MAX];
     size_t count = reading->up && host->node
                        ? node_neighbors(host->node, host_hardware(world, host), reports)
@@ -287,7 +288,13 @@ static json_t *describe_host(const struct world *world, const struct host *host,
             json_array_append_new(
                 neighbors, json_pack("{si ss}", "host", network_host_at(world, &reports[i].address),
                                      "verdict", neighbor_verdict_name(reports[i].verdict)));
-    return json_pack("{ss si so}", "state",
+    json_t *refused = json_array();
+    for (unsigned i = 0; reading->up && i < reading->status.anchor_count; i++)
+        for (unsigned other = 0; other < world->scenario->hosts; other++)
+            if (!reading->status.anchors[i].believed &&
+                meter->readings[other].status.id == reading->status.anchors[i].id)
+                json_array_append_new(refused, json_integer(other));
+    return json_pack("{so ss si so}", "anchors_set_aside", refused, "state",
                      reading->up ? node_state_name(reading->status.state) : "down", "steps",
                      (int)host->steps, "neighbors", neighbors);
 }
@@ -305,7 +312,7 @@ json_t *meter_summary(const struct meter *meter, const struct world *world)
         const struct host *host = &world->hosts[i];
         const struct reading *reading = &meter->readings[i];
 
-        json_array_append_new(members, describe_host(world, host, reading));
+        json_array_append_new(members, describe_host(meter, world, host));
         synchronized += reading->up && reading->status.state == NODE_SYNCHRONIZED;
         reversals += host->backward_steps;
         sent += host->sent;

@@ -59,6 +59,9 @@ enum action {
     ACTION_READDRESS,
     ACTION_RECORD,
     ACTION_REPLAY,
+    ACTION_ANCHOR,
+    ACTION_STEP_ANCHOR,
+    ACTION_SET_TIME,
 };
 
 struct host_set {

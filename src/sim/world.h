@@ -40,6 +40,8 @@ struct host {
     unsigned paused; /* by how many events */
     unsigned frozen;
     double lie_s;
+    unsigned anchor; /* by how many events */
+    int64_t anchor_error_ns;
     struct instant excused_until; /* its clock has just broken what the error bound assumes */
     struct instant moved;         /* when it last started or took another group's time */
     struct route late_route;      /* whose transmit timestamp has yet to be handed over */
@@ -82,6 +84,11 @@ double world_normal(struct world *world);
 static inline struct wire *world_wire(const struct world *world, unsigned from, unsigned to)
 {
     return &world->wires[(size_t)from * world->scenario->hosts + to];
+}
+
+static inline struct instant world_date(const struct world *world)
+{
+    return instant_add_ns(world->now, WORLD_EPOCH_NS);
 }
 
 static inline struct instant host_hardware(const struct world *world, const struct host *host)

@@ -8,6 +8,11 @@
 
 static const uint8_t magic[MAGIC_BYTES] = {'C', 'S', 'Y', 'N'};
 
+enum record_type {
+    RECORD_COURSE = 1,
+    RECORD_CLAIM = 2,
+};
+
 /* What follows the magic. */
 struct frame {
     uint8_t version;
@@ -43,7 +48,15 @@ struct frame {
     X(id) X(heard) X(flags) X(seen.ns) X(log_ratio) X(seen_sigma_s) X(ratio_sigma) X(ledger)   \
     X(term) X(term_heard) X(receipt_channel) X(receipt.sequence) X(receipt.hardware.ns)
 
+#define COURSE_MEMBERS(X)                                                                      \
+    X(version) X(author) X(cause) X(offset_ns) X(rate_before) X(rate) X(glide.start.ns)        \
+    X(glide.amount_ns) X(glide.slew)
+
+#define CLAIM_MEMBERS(X) X(id) X(beat) X(offset_ns) X(rate)
+
 // NOLINTBEGIN(bugprone-macro-parentheses)
+#define COURSE_SIZE(member) + sizeof(((struct course *)0)->member)
+#define CLAIM_SIZE(member) + sizeof(((struct claim *)0)->member)
 #define FRAME_SIZE(member) + sizeof(((struct frame *)0)->member)
 #define HEADER_SIZE(member) + sizeof(((struct message *)0)->member)
 #define ENTRY_SIZE(member) + sizeof(((struct entry *)0)->member)
@@ -53,11 +66,16 @@ enum {
     FRAME_BYTES = MAGIC_BYTES FRAME_MEMBERS(FRAME_SIZE),
     HEADER_BYTES = 0 HEADER_MEMBERS(HEADER_SIZE),
     ENTRY_BYTES = 0 ENTRY_MEMBERS(ENTRY_SIZE),
+    COURSE_BYTES = 0 COURSE_MEMBERS(COURSE_SIZE),
+    CLAIM_BYTES = 0 CLAIM_MEMBERS(CLAIM_SIZE),
+    RECORDS_BYTES_MAX = RECORD_HEAD_BYTES + COURSE_BYTES +
+                        MESSAGE_CLAIMS_MAX * (RECORD_HEAD_BYTES + CLAIM_BYTES),
 };
 // clang-format on
 
 _Static_assert(MESSAGE_STAMPS == 2, "HEADER_MEMBERS lists each departure");
-_Static_assert(FRAME_BYTES + HEADER_BYTES + MESSAGE_ENTRIES_MAX * ENTRY_BYTES + KEYRING_TAG_BYTES <=
+_Static_assert(FRAME_BYTES + HEADER_BYTES + MESSAGE_ENTRIES_MAX * ENTRY_BYTES + RECORDS_BYTES_MAX +
+                       KEYRING_TAG_BYTES <=
                    CODEC_DATAGRAM_MAX,
                "a full message must fit one datagram");
 
@@ -99,6 +117,34 @@ static uint8_t *put_entry(uint8_t *bytes, const struct entry *part)
     return bytes;
 }
 
+static uint8_t *put_course(uint8_t *bytes, const struct course *part)
+{
+    *bytes++ = RECORD_COURSE;
+    *bytes++ = COURSE_BYTES;
+    COURSE_MEMBERS(PUT)
+    return bytes;
+}
+
+static uint8_t *put_claim(uint8_t *bytes, const struct claim *part)
+{
+    *bytes++ = RECORD_CLAIM;
+    *bytes++ = CLAIM_BYTES;
+    CLAIM_MEMBERS(PUT)
+    return bytes;
+}
+
+static const uint8_t *get_course(const uint8_t *bytes, struct course *part)
+{
+    COURSE_MEMBERS(GET)
+    return bytes;
+}
+
+static const uint8_t *get_claim(const uint8_t *bytes, struct claim *part)
+{
+    CLAIM_MEMBERS(GET)
+    return bytes;
+}
+
 static const uint8_t *get_frame(const uint8_t *bytes, struct frame *part)
 {
     FRAME_MEMBERS(GET)
@@ -120,7 +166,16 @@ static const uint8_t *get_entry(const uint8_t *bytes, struct entry *part)
 size_t codec_encode(const struct message *message, const struct keyring *keyring,
                     uint8_t datagram[CODEC_DATAGRAM_MAX])
 {
-    size_t signed_bytes = FRAME_BYTES + HEADER_BYTES + (size_t)message->entry_count * ENTRY_BYTES;
+    uint8_t *next = put_header(datagram + FRAME_BYTES, message);
+
+    for (unsigned i = 0; i < message->entry_count; i++)
+        next = put_entry(next, &message->entries[i]);
+    if (message->sample.course.version != 0)
+        next = put_course(next, &message->sample.course);
+    for (unsigned i = 0; i < message->claim_count; i++)
+        next = put_claim(next, &message->claims[i]);
+
+    size_t signed_bytes = (size_t)(next - datagram);
     const struct frame frame = {
         .version = CODEC_VERSION,
         .entry_count = message->entry_count,
@@ -129,11 +184,8 @@ size_t codec_encode(const struct message *message, const struct keyring *keyring
         .header_bytes = HEADER_BYTES,
         .entry_bytes = ENTRY_BYTES,
     };
-    uint8_t *next = mempcpy(datagram, magic, MAGIC_BYTES);
 
-    next = put_header(put_frame(next, &frame), message);
-    for (unsigned i = 0; i < message->entry_count; i++)
-        next = put_entry(next, &message->entries[i]);
+    put_frame(mempcpy(datagram, magic, MAGIC_BYTES), &frame);
     if (keyring)
         keyring_sign(keyring, 0, datagram, signed_bytes, next);
     return frame.length;
@@ -190,6 +242,23 @@ static bool parts_fit(const uint8_t *datagram, size_t length, const struct frame
     return next == length;
 }
 
+/* The records are known to fit. Returns false if one of a known type is short, or one too many. */
+static bool get_records(const uint8_t *next, const uint8_t *end, struct message *message)
+{
+    for (; next < end; next += RECORD_HEAD_BYTES + next[1]) {
+        if (next[0] == RECORD_COURSE) {
+            if (next[1] < COURSE_BYTES)
+                return false;
+            get_course(next + RECORD_HEAD_BYTES, &message->sample.course);
+        } else if (next[0] == RECORD_CLAIM) {
+            if (next[1] < CLAIM_BYTES || message->claim_count == MESSAGE_CLAIMS_MAX)
+                return false;
+            get_claim(next + RECORD_HEAD_BYTES, &message->claims[message->claim_count++]);
+        }
+    }
+    return true;
+}
+
 enum codec_result codec_decode(const uint8_t *datagram, size_t length,
                                const struct keyring *keyring, struct message *message)
 {
@@ -200,7 +269,8 @@ enum codec_result codec_decode(const uint8_t *datagram, size_t length,
         result = check_tag(datagram, &frame, keyring);
     if (result != CODEC_OK)
         return result;
-    if (!parts_fit(datagram, length - (keyring ? KEYRING_TAG_BYTES : 0), &frame))
+    length -= keyring ? KEYRING_TAG_BYTES : 0;
+    if (!parts_fit(datagram, length, &frame))
         return CODEC_INVALID;
 
     const uint8_t *entries = datagram + FRAME_BYTES + frame.header_bytes;
@@ -210,7 +280,11 @@ enum codec_result codec_decode(const uint8_t *datagram, size_t length,
     message->entry_count = frame.entry_count;
     for (size_t i = 0; i < frame.entry_count; i++)
         get_entry(entries + i * frame.entry_bytes, &message->entries[i]);
-    return message_valid(message) ? CODEC_OK : CODEC_INVALID;
+    return get_records(entries + (size_t)frame.entry_count * frame.entry_bytes, datagram + length,
+                       message) &&
+                   message_valid(message)
+               ? CODEC_OK
+               : CODEC_INVALID;
 }
 
 static const struct {

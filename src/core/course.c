@@ -1,0 +1,71 @@
+#include "core/course.h"
+
+#include "core/glide.h"
+#include "core/path.h"
+
+#include <math.h>
+
+/* A small correction is spread over about twice this. */
+#define GENTLE_S 1.0
+
+double course_rate(const struct course *course, struct instant software)
+{
+    return instant_diff_ns(software, course->glide.start) < 0 ? course->rate_before : course->rate;
+}
+
+int64_t course_aim_ns(const struct course *course, struct instant software)
+{
+    double gained_s = course_rate(course, software) * instant_diff_s(software, course->glide.start);
+
+    return ns_sum(course->offset_ns, ns_from_s(gained_s));
+}
+
+int64_t course_offset_ns(const struct course *course, struct instant software)
+{
+    return ns_sum(course_aim_ns(course, software), glide_left_ns(&course->glide, software));
+}
+
+bool course_steps(const struct course *course)
+{
+    return course->glide.amount_ns != 0 && course->glide.slew == 0;
+}
+
+bool course_newer(const struct course *a, const struct course *b)
+{
+    return a->version == b->version ? a->author > b->author
+                                    : sequence_after(a->version, b->version);
+}
+
+static struct course successor(const struct course *course, uint64_t author)
+{
+    struct course next = *course;
+
+    next.version = course->version == UINT32_MAX ? 1 : course->version + 1;
+    next.author = author;
+    return next;
+}
+
+struct course course_change(const struct course *course, uint64_t author, enum course_cause cause,
+                            struct instant start, int64_t offset_ns, double rate, double slew)
+{
+    struct course next = successor(course, author);
+    int64_t amount_ns = ns_difference(course_offset_ns(course, start), offset_ns);
+    double gentle = fabs((double)amount_ns) * 1e-9 * GLIDE_RAMP_S / (GENTLE_S * GENTLE_S);
+
+    next.cause = (uint8_t)cause;
+    next.offset_ns = offset_ns;
+    next.rate_before = course->rate;
+    next.rate = rate;
+    next.glide = (struct glide){start, amount_ns, (float)fmin(slew, gentle)};
+    return next;
+}
+
+struct course course_brake(const struct course *course, uint64_t author, struct instant when)
+{
+    struct course next = successor(course, author);
+
+    next.glide = glide_cut_short(&course->glide, when);
+    next.offset_ns =
+        ns_sum(course->offset_ns, ns_difference(course->glide.amount_ns, next.glide.amount_ns));
+    return next;
+}

@@ -1,0 +1,33 @@
+/* An anchor's measure of outside time against ϑ: a line with a long memory, whose slope the
+ * ensemble keeps when the anchors are gone, and a short memory of the distance from that line. */
+#ifndef CHRONOSYNC_CORE_OUTSIDE_H
+#define CHRONOSYNC_CORE_OUTSIDE_H
+
+#include "core/instant.h"
+
+#include <stdbool.h>
+
+/* All zero is empty. */
+struct outside {
+    struct instant first; /* on ϑ; times count from here */
+    int64_t first_offset_ns;
+    double last_s;
+    double weight;
+    double mean_time_s;
+    double mean_offset_s;
+    double spread;
+    double trend;
+    double excess_s;
+    unsigned readings; /* saturates */
+    unsigned strikes;
+};
+
+/* Readings that stay more than `jump_s` off the line start a new one. */
+void outside_add(struct outside *outside, struct instant software, struct instant time,
+                 double jump_s);
+
+/* Outside time less ϑ, and its slope. Returns false until the line can be trusted. */
+bool outside_predict(const struct outside *outside, struct instant software, int64_t *offset_ns,
+                     double *rate);
+
+#endif
