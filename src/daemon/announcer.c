@@ -2,6 +2,7 @@
 
 #include "net/address.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <systemd/sd-daemon.h>
 
@@ -43,6 +44,32 @@ static void log_neighbor(struct announcer *announcer, enum neighbor_verdict verd
                     neighbor_verdict_reason(verdict));
 }
 
+static void log_anchors(struct announcer *announcer, const struct node_event *event)
+{
+    const struct log *log = announcer->log;
+    char address[ADDRESS_TEXT_SIZE] = "no neighbour of ours";
+
+    if (event->address.port != 0)
+        address_format(&event->address, announcer->port, address);
+    if (event->kind == NODE_EVENT_ANCHOR_REFUSED)
+        log_limited(log, &announcer->losses, LOG_WARNING,
+                    "setting aside anchor %016" PRIx64
+                    " (%s): it is %+.6f s off the others; check its time source",
+                    event->neighbor, address, event->amount_s);
+    else if (event->kind == NODE_EVENT_ANCHORING)
+        log_limited(log, &announcer->states, LOG_NOTICE, "%s",
+                    event->neighbor
+                        ? "the ensemble has an anchor, and follows outside time"
+                        : "the ensemble has no anchor left, and holds the rate that it learned");
+    else if (event->slewed)
+        log_limited(log, &announcer->moves, LOG_NOTICE,
+                    "the ensemble slews by %+.6f s over %.0f s because %s", event->amount_s,
+                    ceil(event->slew_s), event->reason);
+    else
+        log_limited(log, &announcer->moves, LOG_NOTICE, "the ensemble steps by %+.6f s because %s",
+                    event->amount_s, event->reason);
+}
+
 void announcer_log(struct announcer *announcer, const struct node_event *event)
 {
     char address[ADDRESS_TEXT_SIZE];
@@ -64,6 +91,11 @@ void announcer_log(struct announcer *announcer, const struct node_event *event)
                     "%s by %+.6f s to the time of %s because %s",
                     event->slewed ? "slewing" : "moved", event->amount_s,
                     address_format(&event->address, announcer->port, address), event->reason);
+        break;
+    case NODE_EVENT_COURSE:
+    case NODE_EVENT_ANCHORING:
+    case NODE_EVENT_ANCHOR_REFUSED:
+        log_anchors(announcer, event);
         break;
     case NODE_EVENT_NEIGHBOR:
         log_neighbor(announcer, event->verdict,
