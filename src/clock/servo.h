@@ -10,12 +10,13 @@ struct servo {
 };
 
 struct servo_input {
-    int64_t error_ns;      /* the node's time less the steered clock: positive if that is behind */
-    double horizon_s;      /* how long the answer will stay in force */
-    double rate;           /* d(time)/dθ over the horizon, with any glide */
-    double lasting_rate;   /* the same without a glide */
-    bool step_ordered;     /* the whole ensemble steps, in whichever direction */
+    int64_t error_ns;    /* the node's time less the steered clock: positive if that is behind */
+    double horizon_s;    /* how long the answer will stay in force */
+    double rate;         /* d(time)/dθ over the horizon, with any glide */
+    double lasting_rate; /* the same without a glide */
+
     bool was_synchronized; /* as in node_status */
+    bool step_ordered;     /* the whole ensemble steps, in whichever direction */
 };
 
 struct servo_action {

@@ -13,7 +13,7 @@ static const struct node_settings defaults = NODE_SETTINGS_DEFAULT;
 static struct servo_action decide(struct servo *servo, const struct node_settings *settings,
                                   int64_t error_ns, bool was_synchronized)
 {
-    const struct servo_input input = {error_ns, 0.1, 1.0001, 1.0001, was_synchronized};
+    const struct servo_input input = {error_ns, 0.1, 1.0001, 1.0001, was_synchronized, false};
 
     return servo_decide(servo, settings, &input);
 }
@@ -47,7 +47,7 @@ END_TEST
 
 START_TEST(a_small_error_is_removed_over_the_horizon_even_during_a_glide)
 {
-    const struct servo_input gliding = {-1000, 0.1, 0.92, 1.0, true};
+    const struct servo_input gliding = {-1000, 0.1, 0.92, 1.0, true, false};
     struct servo servo = {.committed = true};
 
     ck_assert_double_eq_tol(decide(&servo, &defaults, 3, true).rate, 1.0001 + 3e-8, 1e-14);
