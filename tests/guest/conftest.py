@@ -3,12 +3,12 @@
 import os
 import socket
 from contextlib import ExitStack, closing
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 
-from support import process
+from support import cards, kernel_module, process
 from support.guest import QEMU, Guest
 from support.image import Image
 from support.packages import PackageCache
@@ -28,6 +28,12 @@ def image(build, packages, tmp_path_factory):
     image = Image(packages, tmp_path_factory.mktemp("image"))
     for program in PROGRAMS:
         image.add_program(build / program)
+    for program in ("ip", "setpriv"):
+        image.add_program(Path(process.require(program)), "sbin")
+    for program in ("phc_ctl", "hwstamp_ctl"):
+        image.add_program(packages.unpack("linuxptp") / "usr/sbin" / program)
+    image.add_file(kernel_module.build(packages, image.release, Path(__file__).parent / "module",
+                                       tmp_path_factory.mktemp("module")), cards.MODULE)
     image.pack()
     return image
 
@@ -59,3 +65,29 @@ def boot_pair(booted):
         if station.running:
             station.guest.control("cont")
             station.stop()
+
+
+@pytest.fixture
+def stations(boot_pair):
+    """Two stations with about the same date."""
+    return boot_pair(lead=timedelta())
+
+
+@pytest.fixture
+def plug_in(stations):
+    """plug_in(station, **parameters) gives the two cards of tests/guest/module, in the first
+    station unless another is named."""
+    plugged = {}
+
+    def plug(station=stations[0], **parameters):
+        plugged[station] = cards.plug_in(station.guest, **parameters)
+        return plugged[station]
+
+    yield plug
+    for station, pair in plugged.items():
+        if station.running:
+            station.stop()
+        for card in pair:
+            process.show_log(f"log of {card.name}", card.log())
+            card.stop()
+        cards.remove(station.guest)

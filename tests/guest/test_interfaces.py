@@ -13,7 +13,6 @@ SIDES = ("near", "far")
 
 # busybox's shell prefers its own ip, which lacks bonds, unless it is given a path.
 WIRING = """
-ln -s /run /var/run
 /sbin/ip netns add near
 /sbin/ip netns add far
 /sbin/ip -n near link add eth0 type veth peer eth0 netns far
@@ -37,10 +36,9 @@ MOVE_TO_VLAN = """
 def make_image(build, packages, folder):
     process.require(QEMU)
     image = Image(packages, folder)
-    ip = Path(process.require("ip"))
-    for program in (build / "chronosyncd", build / "chronosyncctl", ip):
+    for program in (build / "chronosyncd", build / "chronosyncctl"):
         image.add_program(program)
-    image.add_file(ip, "sbin/ip")
+    image.add_program(Path(process.require("ip")), "sbin")
     for module in ("veth", "bonding", "8021q"):
         image.add_module(module)
     image.pack()

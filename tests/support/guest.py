@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from support import process
+from support import process, wait
 from support.image import Image
 
 QEMU = "qemu-system-x86_64"
@@ -83,9 +83,14 @@ class Guest:
         assert status == 0, f"on {self.name}, {script!r} exited with {status}:\n{output}"
         return output
 
-    def spawn(self, command: str) -> int:
-        """Starts a command whose output goes to the console, and returns its process id."""
-        return int(self.run(f"{command} >/dev/console 2>&1 &\necho $!"))
+    def spawn(self, command: str, output: str = "/dev/console") -> int:
+        """Starts a command, and returns its process id."""
+        return int(self.run(f"{command} >{output} 2>&1 &\necho $!"))
+
+    def end(self, pid: int) -> None:
+        """Ends a spawned command, unless it has ended by itself."""
+        self.attempt(f"kill {pid}")
+        wait.until(f"process {pid} to exit", lambda: self.attempt(f"kill -0 {pid}")[0])
 
     def write(self, path: str, text: str) -> None:
         """Makes a file that only root can read, and its folder."""

@@ -24,6 +24,7 @@ class Image:
         self._root = folder / "root"
         self._modules: list[str] = []
         self.kernel = next(self._kernel_files.glob("boot/vmlinuz-*"))
+        self.release = self.kernel.name.removeprefix("vmlinuz-")
         self.initramfs = folder / "initramfs"
 
         self.add_file(next(packages.unpack("busybox-static").glob("**/bin/busybox")), "bin/busybox")
@@ -38,9 +39,9 @@ class Image:
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, target)
 
-    def add_program(self, program: Path) -> None:
-        """Puts a program on the guest's PATH, with the shared libraries that it needs."""
-        self.add_file(program, f"bin/{program.name}")
+    def add_program(self, program: Path, folder: str = "bin") -> None:
+        """Adds a program and the shared libraries that it needs. Only bin is on the PATH."""
+        self.add_file(program, f"{folder}/{program.name}")
         for library in re.findall(r"(/\S+) \(0x", process.run("ldd", program)):
             self.add_file(Path(library), library)
 

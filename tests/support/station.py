@@ -46,8 +46,9 @@ class Station:
 
     def stop(self) -> None:
         for pid in [self._pid, *self._companions]:
-            self.guest.run(f"kill {pid}")
-            wait.until("the daemon to exit", lambda: self.guest.attempt(f"kill -0 {pid}")[0])
+            assert pid is not None
+            self.guest.run(f"kill -0 {pid}")
+            self.guest.end(pid)
         self._pid = None
         self._companions = []
 
@@ -73,10 +74,7 @@ class Station:
         return [int(line) / 1e9 for line in self.guest.run("cat /tmp/steps").split()]
 
     def status(self) -> Json:
-        """The daemon's status, or else only why there is none, as its state."""
-        failed, output = self.guest.attempt("chronosyncctl --json status")
-        status: Json = {"state": output} if failed else json.loads(output)
-        return status
+        return ask_status(self.guest)
 
     def wait_for_state(self, state: str) -> Json:
         return wait.until(f"{self.guest.name} to be {state}", self.status,
@@ -93,6 +91,13 @@ class Station:
     def _probe(self, arguments: str) -> Json:
         reading: Json = json.loads(self.guest.run(f"clock-probe {arguments}"))
         return reading
+
+
+def ask_status(guest: Guest, options: str = "") -> Json:
+    """A daemon's status, or else only why there is none, as its state."""
+    failed, output = guest.attempt(f"chronosyncctl {options} --json status")
+    status: Json = {"state": output} if failed else json.loads(output)
+    return status
 
 
 def gained_ns(before: Json, after: Json) -> int:

@@ -1,0 +1,101 @@
+"""The network cards of tests/guest/module in a guest, and daemons that have one each."""
+
+import re
+import statistics
+from collections.abc import Sequence
+
+from support import libconfig, wait
+from support.daemon import Json
+from support.guest import Guest
+from support.station import ask_status
+
+MODULE = "/lib/test_card.ko"
+SWITCHES = "/sys/kernel/debug/test_card"
+
+
+class Card:
+    """A card in a network namespace of its own, both called `name`."""
+
+    def __init__(self, guest: Guest, index: int) -> None:
+        self.guest = guest
+        self.name = f"card{index}"
+        self.device = f"/dev/ptp{index}"
+        # busybox's shell prefers its own ip, which lacks namespaces, unless it is given a path.
+        self._inside = f"/sbin/ip netns exec {self.name}"
+        self._files = f"/tmp/{self.name}"
+        self._pid: int | None = None
+        guest.run(f"/sbin/ip netns add {self.name}\n"
+                  f"/sbin/ip link set {self.name} netns {self.name}")
+        self.run(f"ip address add 198.18.1.{index + 1}/24 dev {self.name}")
+        self.run(f"ip link set {self.name} up")
+
+    def run(self, command: str) -> str:
+        """Runs a command in the namespace."""
+        return self.guest.run(f"{self._inside} {command}")
+
+    def set(self, **switches: int) -> None:
+        """Sets the switches that test_card.c lists."""
+        for name, value in switches.items():
+            self.guest.run(f"echo {value:d} >{SWITCHES}/{self.name}/{name}")
+
+    def get(self, name: str) -> int:
+        return int(self.guest.run(f"cat {SWITCHES}/{self.name}/{name}"))
+
+    def phc_ctl(self, commands: str) -> str:
+        return self.run(f"phc_ctl -q {self.name} -- {commands}")
+
+    def offset_ns(self) -> int:
+        """The PHC less the system clock, according to phc_ctl."""
+        readings = re.findall(r"offset from CLOCK_REALTIME is (-?\d+)", self.phc_ctl("cmp cmp cmp"))
+        return -statistics.median_low(map(int, readings))
+
+    def stamping(self, options: str = "") -> tuple[int, int]:
+        """The transmit type and the receive filter, after hwstamp_ctl has had these options."""
+        output = self.run(f"hwstamp_ctl -i {self.name} {options}")
+        transmit, receive = re.findall(r"tx_type (\d+)\s+rx_filter (\d+)", output)[-1]
+        return int(transmit), int(receive)
+
+    def start(self, wrapper: str = "", **settings: object) -> None:
+        """Starts a daemon in the namespace, through the command `wrapper` if there is one."""
+        self.guest.write(f"{self._files}.conf", libconfig.render(
+            {"control_socket": f"{self._files}.socket", "state_dir": "", **settings}))
+        self._pid = self.guest.spawn(f"{self._inside} {wrapper} chronosyncd -c {self._files}.conf",
+                                     output=f"{self._files}.log")
+
+    def stop(self) -> None:
+        if self._pid is not None:
+            self.guest.end(self._pid)
+        self._pid = None
+
+    def log(self) -> str:
+        """What the daemon has written since its last start."""
+        return self.guest.attempt(f"cat {self._files}.log")[1]
+
+    def wait_for_log(self, text: str) -> None:
+        wait.until(f"{self.name} to log {text!r}", self.log,
+                   lambda log: text in str(log), interval_s=0.3)
+
+    def status(self) -> Json:
+        return ask_status(self.guest, f"-s {self._files}.socket")
+
+    def wait_for_timestamps(self, transmit: str, receive: str) -> None:
+        """Waits for the daemon to be synchronized with these kinds of timestamp."""
+        def accept(status: Json) -> bool:
+            return status["state"] == "synchronized" and [
+                (used["transmit_timestamps"], used["receive_timestamps"])
+                for used in status["interfaces"]] == [(transmit, receive)]
+
+        wait.until(f"{self.name} to be synchronized with {transmit} and {receive} timestamps",
+                   self.status, accept, interval_s=0.5)
+
+
+def plug_in(guest: Guest, **parameters: Sequence[int]) -> list[Card]:
+    """Loads the module. Each of its parameters has a value for each card."""
+    words = " ".join(f"{name}={','.join(map(str, each))}" for name, each in parameters.items())
+    guest.run(f"insmod {MODULE} {words}")
+    return [Card(guest, index) for index in range(2)]
+
+
+def remove(guest: Guest) -> None:
+    """Undoes plug_in(), once no daemon has a PHC open."""
+    guest.run("rmmod test_card\n/sbin/ip -all netns delete\nrm -f /tmp/card?.*")
