@@ -4,8 +4,6 @@
 
 #include <stdlib.h>
 
-/* The first try finds the caches cold, and any one may be interrupted. */
-#define PAIR_TRIES 3
 /* No suspend is shorter, and no error of reading is longer. */
 #define SLEEP_MIN_NS 1000000
 
@@ -84,27 +82,6 @@ int64_t hardware_clock_slept_ns(const struct hardware_clock *clock)
     return clock->slept_ns;
 }
 
-/* `hardware` is CLOCK_MONOTONIC_RAW as it is. */
-static struct clock_pair read_pair(void)
-{
-    struct clock_pair best = {0};
-    int64_t best_width_ns = INT64_MAX;
-    struct instant before = instant_read(CLOCK_MONOTONIC_RAW);
-
-    for (int i = 0; i < PAIR_TRIES; i++) {
-        struct instant system = instant_read(CLOCK_REALTIME);
-        struct instant after = instant_read(CLOCK_MONOTONIC_RAW);
-        int64_t width_ns = instant_diff_ns(after, before);
-
-        if (width_ns <= best_width_ns) {
-            best_width_ns = width_ns;
-            best = (struct clock_pair){instant_add_ns(before, width_ns / 2), system};
-        }
-        before = after;
-    }
-    return best;
-}
-
 /* Adds to θ any suspend that it lacks, and returns its length. The kernel adds a suspend to the
  * system clock, so there is no need to ask unless that has jumped ahead. */
 static int64_t count_sleep(struct hardware_clock *clock, struct clock_pair raw)
@@ -125,11 +102,11 @@ static int64_t count_sleep(struct hardware_clock *clock, struct clock_pair raw)
 
 struct clock_pair hardware_clock_pair(struct hardware_clock *clock)
 {
-    struct clock_pair pair = read_pair();
+    struct clock_pair pair = instant_read_pair();
     int64_t sleep_ns = count_sleep(clock, pair);
 
     if (sleep_ns > 0)
-        pair = read_pair(); /* the suspend may have come during the first reading, or after it */
+        pair = instant_read_pair(); /* the suspend may have come during the first, or after it */
     pair.hardware = from_raw(clock, pair.hardware);
     pairing_add(&clock->system, pair);
     if (sleep_ns > 0 && clock->resumed)
