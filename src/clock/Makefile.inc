@@ -2,7 +2,7 @@
 noinst_LIBRARIES += libclock.a
 libclock_a_SOURCES = \
 	src/clock/hardware.c src/clock/hardware.h src/clock/pairing.c src/clock/pairing.h \
-	src/clock/phc.c src/clock/phc.h \
+	src/clock/oscillator.c src/clock/oscillator.h src/clock/phc.c src/clock/phc.h \
 	src/clock/quality.c src/clock/quality.h src/clock/rival.c src/clock/rival.h \
 	src/clock/servo.c src/clock/servo.h src/clock/system.c src/clock/system.h \
 	src/clock/timex.c src/clock/timex.h src/clock/timespec.h

@@ -11,7 +11,10 @@ struct hardware_clock {
     struct instant raw_start;
     double offset_s;
     double drift;
-    struct pairing system;
+    struct clock_pair line;  /* θ and the base clock at one instant */
+    double gain;             /* dθ/d(base) - 1 */
+    struct instant floor;    /* θ when the line last changed: it never reads less again */
+    struct pairing system;   /* against the base clock */
     int64_t system_lead_ns;  /* CLOCK_REALTIME less CLOCK_MONOTONIC_RAW, at the last pair */
     int64_t slept_before_ns; /* from the boot to the start */
     int64_t slept_ns;        /* since the start */
@@ -45,6 +48,7 @@ struct hardware_clock *hardware_clock_create(double offset_s, double drift_ppm)
     if (!clock)
         return NULL;
     clock->raw_start = instant_read(CLOCK_MONOTONIC_RAW);
+    clock->floor = instant_add_s(clock->raw_start, offset_s);
     clock->offset_s = offset_s;
     clock->drift = drift_ppm * 1e-6;
     clock->slept_before_ns = read_slept_ns();
@@ -64,7 +68,7 @@ void hardware_clock_on_resume(struct hardware_clock *clock, hardware_clock_resum
     clock->context = context;
 }
 
-static struct instant from_raw(const struct hardware_clock *clock, struct instant raw)
+struct instant hardware_clock_base_from_raw(const struct hardware_clock *clock, struct instant raw)
 {
     double gained_s = clock->drift * instant_diff_s(raw, clock->raw_start);
 
@@ -72,9 +76,48 @@ static struct instant from_raw(const struct hardware_clock *clock, struct instan
                          gained_s);
 }
 
+struct instant hardware_clock_from_base(const struct hardware_clock *clock, struct instant base)
+{
+    int64_t since_ns = instant_diff_ns(base, clock->line.other);
+
+    return instant_add_s(instant_add_ns(clock->line.hardware, since_ns),
+                         clock->gain * 1e-9 * (double)since_ns);
+}
+
+struct instant hardware_clock_to_base(const struct hardware_clock *clock, struct instant hardware)
+{
+    int64_t since_ns = instant_diff_ns(hardware, clock->line.hardware);
+
+    return instant_add_s(instant_add_ns(clock->line.other, since_ns),
+                         -clock->gain / (1 + clock->gain) * 1e-9 * (double)since_ns);
+}
+
+double hardware_clock_rate(const struct hardware_clock *clock)
+{
+    return 1 + clock->gain;
+}
+
+void hardware_clock_follow(struct hardware_clock *clock, struct instant base,
+                           struct instant hardware, double rate)
+{
+    clock->floor = hardware_clock_now(clock);
+    clock->line = (struct clock_pair){hardware, base};
+    clock->gain = rate - 1;
+}
+
+static struct instant not_before_floor(const struct hardware_clock *clock, struct instant hardware)
+{
+    return instant_diff_ns(hardware, clock->floor) < 0 ? clock->floor : hardware;
+}
+
+static struct instant from_raw(const struct hardware_clock *clock, struct instant raw)
+{
+    return hardware_clock_from_base(clock, hardware_clock_base_from_raw(clock, raw));
+}
+
 struct instant hardware_clock_now(const struct hardware_clock *clock)
 {
-    return from_raw(clock, instant_read(CLOCK_MONOTONIC_RAW));
+    return not_before_floor(clock, from_raw(clock, instant_read(CLOCK_MONOTONIC_RAW)));
 }
 
 int64_t hardware_clock_slept_ns(const struct hardware_clock *clock)
@@ -107,8 +150,13 @@ struct clock_pair hardware_clock_pair(struct hardware_clock *clock)
 
     if (sleep_ns > 0)
         pair = instant_read_pair(); /* the suspend may have come during the first, or after it */
-    pair.hardware = from_raw(clock, pair.hardware);
+    pair.hardware = hardware_clock_base_from_raw(clock, pair.hardware);
     pairing_add(&clock->system, pair);
+
+    struct instant exact = hardware_clock_from_base(clock, pair.hardware);
+
+    pair.hardware = not_before_floor(clock, exact);
+    pair.other = instant_add_ns(pair.other, instant_diff_ns(pair.hardware, exact));
     if (sleep_ns > 0 && clock->resumed)
         clock->resumed(clock->context, pair.hardware, (double)sleep_ns * 1e-9);
     return pair;
@@ -117,5 +165,10 @@ struct clock_pair hardware_clock_pair(struct hardware_clock *clock)
 bool hardware_clock_from_system(const struct hardware_clock *clock, struct instant stamp,
                                 struct instant *hardware)
 {
-    return pairing_convert(&clock->system, stamp, hardware);
+    struct instant base;
+
+    if (!pairing_convert(&clock->system, stamp, &base))
+        return false;
+    *hardware = hardware_clock_from_base(clock, base);
+    return true;
 }

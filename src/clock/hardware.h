@@ -6,7 +6,8 @@
 
 struct hardware_clock;
 
-/* θ is CLOCK_MONOTONIC_RAW plus the time spent suspended since this call. To simulate another
+/* θ equals the base clock until it is told to follow a PHC. The base clock is
+ * CLOCK_MONOTONIC_RAW plus the time spent suspended since this call. To simulate another
  * oscillator, it can start `offset_s` ahead of that and run `drift_ppm` faster; both are 0
  * otherwise. Returns NULL without memory. */
 struct hardware_clock *hardware_clock_create(double offset_s, double drift_ppm);
@@ -23,6 +24,19 @@ void hardware_clock_on_resume(struct hardware_clock *clock, hardware_clock_resum
                               void *context);
 
 struct instant hardware_clock_now(const struct hardware_clock *clock);
+
+/* From now on θ is the line that passes through `hardware` at `base`, with that dθ/d(base). It must
+ * continue the old line, to within the noise of reading a clock. */
+void hardware_clock_follow(struct hardware_clock *clock, struct instant base,
+                           struct instant hardware, double rate);
+
+/* dθ/d(base). */
+double hardware_clock_rate(const struct hardware_clock *clock);
+
+/* These three are for instants near the present. */
+struct instant hardware_clock_base_from_raw(const struct hardware_clock *clock, struct instant raw);
+struct instant hardware_clock_from_base(const struct hardware_clock *clock, struct instant base);
+struct instant hardware_clock_to_base(const struct hardware_clock *clock, struct instant hardware);
 
 /* How much of θ is time spent suspended. */
 int64_t hardware_clock_slept_ns(const struct hardware_clock *clock);

@@ -65,21 +65,28 @@ static bool fail(const char *name, const char *verb, struct error *error)
     return false;
 }
 
-static bool find_index(const char *interface, int *index, struct error *error)
+bool phc_ask_interface(const char *interface, unsigned long command, void *data)
 {
-    struct ethtool_ts_info info = {.cmd = ETHTOOL_GET_TS_INFO};
-    struct ifreq request = {.ifr_data = (void *)&info};
+    struct ifreq request = {.ifr_data = data};
     int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
     snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", interface);
 
-    bool answered = fd >= 0 && ioctl(fd, SIOCETHTOOL, &request) == 0;
+    bool answered = fd >= 0 && ioctl(fd, command, &request) == 0;
     int cause = errno;
 
     if (fd >= 0)
         close(fd);
     errno = cause;
-    if (!answered && cause != EOPNOTSUPP)
+    return answered;
+}
+
+static bool find_index(const char *interface, int *index, struct error *error)
+{
+    struct ethtool_ts_info info = {.cmd = ETHTOOL_GET_TS_INFO};
+    bool answered = phc_ask_interface(interface, SIOCETHTOOL, &info);
+
+    if (!answered && errno != EOPNOTSUPP)
         return fail(interface, "find", error);
     *index = info.phc_index;
     if (answered && info.phc_index >= 0)

@@ -12,6 +12,9 @@ struct phc;
  * not there, which it may be later. */
 struct phc *phc_open(const char *name, bool writable, struct error *error);
 
+/* Makes an ioctl that takes an interface's name and a pointer, such as SIOCETHTOOL. Sets errno. */
+bool phc_ask_interface(const char *interface, unsigned long command, void *data);
+
 /* Accepts NULL. */
 void phc_close(struct phc *phc);
 

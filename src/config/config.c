@@ -103,18 +103,30 @@ static bool parse_peer(struct reader *reader, const config_setting_t *setting, v
                          "\"2001:db8::7\", \"[2001:db8::7]:21319\"]");
 }
 
-static bool parse_steer(struct reader *reader, const config_setting_t *setting, void *value)
+bool config_names_phc(const char *name)
 {
-    static const char *const words[] = {
-        [CONFIG_STEER_SYSTEM] = "system", [CONFIG_STEER_NONE] = "none", NULL};
-    static const struct field choice = {.type = FIELD_CHOICE, .choices = words};
-    const char *word = config_setting_get_string(setting);
+    return strcmp(name, "system") != 0 && strcmp(name, "none") != 0;
+}
 
-    if (word && word[0] && text_distance(word, words[0]) > 2 && text_distance(word, words[1]) > 1)
+static bool check_steered(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    const char *name = value;
+    const config_setting_t *list = config_setting_parent(setting);
+    bool listed = config_setting_is_list(list);
+
+    if (config_names_phc(name) && text_distance(name, "system") <= 2)
+        return reader_refuse(reader, setting, "did you mean \"system\"?");
+    if (strcmp(name, TEXT_SAFE(name)) != 0 ||
+        (name[0] != '/' && (strlen(name) >= IF_NAMESIZE || strpbrk(name, "/:, "))))
         return reader_refuse(reader, setting,
-                             "this version cannot steer a PTP hardware clock, so give \"system\" "
-                             "or \"none\"");
-    return reader_value(reader, setting, &choice, value);
+                             "give \"system\", \"none\", an interface or a device like "
+                             "\"/dev/ptp0\", or a list like [\"system\", \"eth0\"]");
+    if (listed && config_setting_length(list) > 1 && strcmp(name, "none") == 0)
+        return reader_refuse(reader, setting, "give \"none\" alone, or leave it out");
+    for (int i = 0; listed && i < config_setting_index(setting); i++)
+        if (strcmp(config_setting_get_string_elem(list, i), name) == 0)
+            return reader_refuse(reader, setting, "name each clock only once");
+    return true;
 }
 
 static bool parse_anchor(struct reader *reader, const config_setting_t *setting, void *value)
@@ -130,6 +142,14 @@ static bool parse_anchor(struct reader *reader, const config_setting_t *setting,
 
 static const struct field interface_field = {
     .type = FIELD_STRING, .size = IF_NAMESIZE, .low = 1, .parse = check_interface};
+
+static const struct field steered_field = {
+    .type = FIELD_STRING, .size = CONFIG_CLOCK_NAME_SIZE, .low = 1, .parse = check_steered};
+
+static const char *const timestamps_words[] = {[CONFIG_TIMESTAMPS_AUTO] = "auto",
+                                               [CONFIG_TIMESTAMPS_HARDWARE] = "hardware",
+                                               [CONFIG_TIMESTAMPS_SOFTWARE] = "software",
+                                               NULL};
 
 static const struct field peer_field = {
     .type = FIELD_CUSTOM, .size = sizeof(struct config_peer), .parse = parse_peer};
@@ -152,7 +172,10 @@ static const struct field config_fields[] = {
     {"port", FIELD_UNSIGNED, AT(port), .low = 1, .high = PORT_MAX},
     {"peers", FIELD_LIST, AT(peers), .element = &peer_field,
      .count_offset = offsetof(struct config, peer_count)},
-    {"steer", FIELD_CUSTOM, AT(steer), .parse = parse_steer},
+    {"timestamps", FIELD_CHOICE, AT(timestamps), .choices = timestamps_words},
+    {"steer", FIELD_LIST, AT(steered), .low = 1, .element = &steered_field,
+     .count_offset = offsetof(struct config, steered_count)},
+    {"phc_offset", FIELD_REAL, AT(phc_offset_s), .low = -1000, .high = 1000, .unit = "seconds"},
     {"", FIELD_INLINE, AT(node), .fields = node_settings_fields},
     {"anchor", FIELD_CUSTOM, AT(anchor), .parse = parse_anchor},
     {"authentication", FIELD_CHOICE, AT(authentication), .choices = authentication_words},
@@ -173,11 +196,15 @@ static bool complete(struct reader *reader, struct config *config)
             config->peers[i].port = config->port;
             config->peers[i].usual_port = true;
         }
+    config->steer = CONFIG_STEER_NONE;
+    for (size_t i = 0; i < config->steered_count; i++)
+        if (strcmp(config->steered[i], "system") == 0)
+            config->steer = CONFIG_STEER_SYSTEM;
     config->simulate.enabled = simulate != NULL;
     if (config->authentication == CONFIG_AUTHENTICATION_KEY && !config->key_file[0])
         return reader_refuse(reader, reader_find(reader, "key_file"),
                              "name a file, or set authentication = \"none\"");
-    if (config->steer == CONFIG_STEER_NONE)
+    if (strcmp(config->steered[0], "none") == 0)
         return true;
     if (simulate)
         return reader_fail(reader, simulate,
@@ -191,6 +218,8 @@ void config_defaults(struct config *config)
     *config = (struct config){
         .group = "239.255.67.83",
         .port = 21319,
+        .steered = {"system"},
+        .steered_count = 1,
         .steer = CONFIG_STEER_SYSTEM,
         .anchor = CONFIG_ANCHOR_NONE,
         .node = NODE_SETTINGS_DEFAULT,

@@ -14,6 +14,16 @@
 #define CONFIG_HOST_SIZE 254
 #define CONFIG_SOCKET_SIZE 108 /* of sun_path */
 
+#define CONFIG_STEERED_MAX 4
+#define CONFIG_CLOCK_NAME_SIZE 128
+
+enum config_timestamps {
+    CONFIG_TIMESTAMPS_AUTO,
+    CONFIG_TIMESTAMPS_HARDWARE,
+    CONFIG_TIMESTAMPS_SOFTWARE,
+};
+
+/* Whether the system clock is among the steered ones. */
 enum config_steer {
     CONFIG_STEER_SYSTEM,
     CONFIG_STEER_NONE,
@@ -49,7 +59,11 @@ struct config {
     unsigned port;
     struct config_peer peers[NODE_PEERS_MAX];
     size_t peer_count;
+    char steered[CONFIG_STEERED_MAX][CONFIG_CLOCK_NAME_SIZE]; /* as `steer` names them */
+    size_t steered_count;
     enum config_steer steer;
+    double phc_offset_s; /* how far PHCs are ahead of UTC */
+    enum config_timestamps timestamps;
     enum config_anchor anchor;
     struct node_settings node;
     enum config_authentication authentication;
@@ -58,6 +72,9 @@ struct config {
     char state_dir[PATH_MAX];                /* "": none */
     struct config_simulate simulate;
 };
+
+/* Whether a clock's name is a device or an interface, and not "system" or "none". */
+bool config_names_phc(const char *name);
 
 /* The settings of an empty file. */
 void config_defaults(struct config *config);

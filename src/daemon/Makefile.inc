@@ -9,6 +9,8 @@ noinst_LIBRARIES += libdaemon.a
 libdaemon_a_SOURCES = \
 	src/daemon/announcer.c src/daemon/announcer.h src/daemon/daemon.c src/daemon/daemon.h \
 	src/daemon/exchange.c src/daemon/exchange.h src/daemon/log.c src/daemon/log.h \
+	src/daemon/nics.c src/daemon/nics.h src/daemon/phcs.c src/daemon/phcs.h \
+	src/daemon/phc_steering.c src/daemon/phc_steering.h \
 	src/daemon/peers.c src/daemon/peers.h src/daemon/reloader.c src/daemon/reloader.h \
 	src/daemon/scanner.c src/daemon/scanner.h src/daemon/service.c src/daemon/service.h \
 	src/daemon/steering.c src/daemon/steering.h

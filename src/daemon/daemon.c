@@ -3,6 +3,8 @@
 #include "control/server.h"
 #include "daemon/announcer.h"
 #include "daemon/exchange.h"
+#include "daemon/nics.h"
+#include "daemon/phc_steering.h"
 #include "daemon/reloader.h"
 #include "daemon/scanner.h"
 #include "daemon/service.h"
@@ -32,7 +34,10 @@ struct daemon {
     struct peers *peers;
     struct exchange *exchange;
     struct control_server *control; /* NULL without a control socket */
-    struct steering *steering;      /* NULL with steer = "none" */
+    struct steering *steering;      /* NULL unless the system clock is steered */
+    struct phc_steering *phc_steering;
+    struct phcs phcs;
+    struct nics *nics;
     struct announcer announcer;
     struct log_limit store_warnings;
     struct reloader reloader;
@@ -43,6 +48,13 @@ struct daemon {
     struct instant timer_due;
     struct instant steering_due;
 };
+
+static void steer_clocks(struct daemon *daemon, const char *reason)
+{
+    daemon->steering_due = phc_steering_update(daemon->phc_steering, reason);
+    if (daemon->steering)
+        daemon->steering_due = steering_update(daemon->steering, reason);
+}
 
 /* Acts on what the node has decided. The clock is put right before any of it is made known. */
 static void settle(struct daemon *daemon, bool steer)
@@ -57,8 +69,8 @@ static void settle(struct daemon *daemon, bool steer)
         if (events[count].kind == NODE_EVENT_MOVE)
             reason = events[count].reason;
     }
-    if (steer && daemon->steering)
-        daemon->steering_due = steering_update(daemon->steering, reason);
+    if (steer)
+        steer_clocks(daemon, reason);
     if (count == 0)
         return;
     for (size_t i = 0; i < count; i++)
@@ -99,7 +111,7 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
 
     struct instant due = node_deadline(daemon->node);
 
-    if (daemon->steering && instant_diff_ns(daemon->steering_due, due) < 0)
+    if (instant_diff_ns(daemon->steering_due, due) < 0)
         due = daemon->steering_due;
     if (ev_is_active(&daemon->timer) && due.ns == daemon->timer_due.ns)
         return;
@@ -117,7 +129,8 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
 {
     struct daemon *daemon = context;
 
-    settle(daemon, daemon->steering && !steering_committed(daemon->steering));
+    settle(daemon, (daemon->steering && !steering_committed(daemon->steering)) ||
+                       !phc_steering_committed(daemon->phc_steering));
 
     struct clock_pair pair = hardware_clock_pair(daemon->clock);
 
@@ -129,6 +142,7 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
                        snapshot->addresses[i]);
     if (daemon->steering)
         steering_describe(daemon->steering, snapshot);
+    phc_steering_describe(daemon->phc_steering, snapshot);
     exchange_describe(daemon->exchange, snapshot);
     scanner_describe(&daemon->scanner, snapshot);
     peers_describe(daemon->peers, snapshot);
@@ -221,6 +235,14 @@ static bool claim_clock(struct daemon *daemon, struct error *error)
 {
     const struct config *config = daemon->setup.config;
 
+    daemon->phcs = (struct phcs){.log = daemon->setup.log, .clock = daemon->clock};
+    daemon->nics =
+        nics_create(daemon->loop, &daemon->phcs, exchange_network(daemon->exchange), config, error);
+    if (!daemon->nics)
+        return false;
+    daemon->phc_steering = phc_steering_create(&daemon->phcs, daemon->node, config, error);
+    if (!daemon->phc_steering)
+        return false;
     if (config->steer == CONFIG_STEER_NONE)
         return true;
     daemon->steering =
@@ -290,6 +312,9 @@ void daemon_run(struct daemon *daemon)
 void daemon_destroy(struct daemon *daemon)
 {
     steering_destroy(daemon->steering);
+    phc_steering_destroy(daemon->phc_steering);
+    nics_destroy(daemon->nics);
+    phcs_close(&daemon->phcs);
     control_server_destroy(daemon->control);
     scanner_stop(&daemon->scanner);
     exchange_destroy(daemon->exchange);

@@ -9,6 +9,7 @@
 enum {
     DROP_OTHER_INTERFACE = CODEC_RESULTS,
     DROP_STALE,
+    DROP_UNSTAMPED,
     DROP_UNSENT,
     DROP_CAUSES
 };
@@ -34,6 +35,8 @@ static const char *cause_name(int cause)
         return "other_interface";
     case DROP_STALE:
         return "stale";
+    case DROP_UNSTAMPED:
+        return "no_hardware_timestamp";
     case DROP_UNSENT:
         return "send_failed";
     default:
@@ -69,6 +72,8 @@ static void on_arrived(void *context, const struct packet *packet)
         refuse(exchange, packet, result);
     else if (!packet->channel && !(message.sample.flags & MESSAGE_UNICAST))
         exchange->dropped[DROP_OTHER_INTERFACE]++;
+    else if (packet->unstamped)
+        exchange->dropped[DROP_UNSTAMPED]++;
     else if (!node_receive(parts->node, &message, &packet->arrival,
                            hardware_clock_now(parts->clock)))
         exchange->dropped[DROP_STALE]++;

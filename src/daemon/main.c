@@ -82,10 +82,18 @@ static int fail(const struct log *log, const struct error *error, int status)
     return status;
 }
 
+static const char *steered_clocks(const struct config *config)
+{
+    if (config->steer == CONFIG_STEER_SYSTEM)
+        return config->steered_count > 1 ? "the system clock and PTP hardware clocks"
+                                         : "the system clock";
+    return config_names_phc(config->steered[0]) ? "PTP hardware clocks" : "no clock";
+}
+
 static void log_start(const struct log *log, const struct config *config)
 {
     log_write(log, LOG_INFO, "chronosyncd " PACKAGE_VERSION " started, steering %s",
-              config->steer == CONFIG_STEER_NONE ? "no clock" : "the system clock");
+              steered_clocks(config));
     if (config->simulate.enabled)
         log_write(log, LOG_INFO, "simulating a clock that is %+g s off and drifts %+g ppm",
                   config->simulate.offset_s, config->simulate.drift_ppm);

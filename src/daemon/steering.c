@@ -64,7 +64,8 @@ void steering_destroy(struct steering *steering)
     struct error error;
 
     if (steering && steering->started) {
-        double rate = node_rate(steering->node, hardware_clock_now(steering->clock), 0);
+        double rate = node_rate(steering->node, hardware_clock_now(steering->clock), 0) *
+                      hardware_clock_rate(steering->clock);
         struct timex kernel;
 
         steering->reported.synchronized = false;
@@ -78,6 +79,12 @@ void steering_destroy(struct steering *steering)
 static void log_failure(struct steering *steering, const struct error *error)
 {
     log_limited(steering->log, &steering->failures, LOG_ERR, "%s", error->text);
+}
+
+/* The kernel's rates, and so the watch for rivals, are against the base clock. */
+static struct clock_pair on_base(const struct steering *steering, struct clock_pair pair)
+{
+    return (struct clock_pair){hardware_clock_to_base(steering->clock, pair.hardware), pair.other};
 }
 
 /* Why the clock is off when the node's time has not moved. */
@@ -102,7 +109,8 @@ static void oppose(struct steering *steering, enum rival rival, double gain_s)
                 size, rival_advice(rival));
     if (rival != RIVAL_RATE && !system_clock_claim(&error))
         log_failure(steering, &error);
-    steering->report_due = steering->watch.pair.hardware; /* the kernel must be told again */
+    /* The kernel must be told again. */
+    steering->report_due = hardware_clock_from_base(steering->clock, steering->watch.pair.hardware);
 }
 
 /* What has moved the clock since the last update, to complete "because ...", or NULL. */
@@ -150,13 +158,14 @@ static void set_rate(struct steering *steering, double rate)
 
     hardware_clock_pair(steering->clock);
     steering->started = true;
+    rate *= hardware_clock_rate(steering->clock);
     if (!system_clock_set_rate(rate, &kernel, &error)) {
         log_failure(steering, &error);
         steering->watch.armed = false;
         return;
     }
 
-    struct clock_pair pair = hardware_clock_pair(steering->clock);
+    struct clock_pair pair = on_base(steering, hardware_clock_pair(steering->clock));
 
     oppose(steering, rival_watch_set(&steering->watch, pair, rate, &kernel), 0);
 }
@@ -197,8 +206,10 @@ struct instant steering_update(struct steering *steering, const char *reason)
         return node_deadline(steering->node);
     }
 
-    const char *disturbance = find_disturbance(steering, pair);
+    const char *disturbance = find_disturbance(steering, on_base(steering, pair));
 
+    if (status.step_reason)
+        reason = status.step_reason;
     if (!reason)
         reason = disturbance ? disturbance : likely_cause(steering, steering->servo.committed);
 

@@ -9,7 +9,14 @@ void departures_add(struct departures *departures, const struct route *route,
                     struct instant handed_over)
 {
     departures->ring[departures->next_id++ % DEPARTURES_MAX] =
-        (struct departure){*route, handed_over, true};
+        (struct departure){*route, handed_over, true, true, 0};
+}
+
+struct departure *departures_find(struct departures *departures, uint32_t id)
+{
+    int32_t age = (int32_t)(departures->next_id - id);
+
+    return age > 0 && age <= DEPARTURES_MAX ? &departures->ring[id % DEPARTURES_MAX] : NULL;
 }
 
 enum departure_match departures_match(struct departures *departures, uint32_t id,

@@ -12,6 +12,8 @@ struct departure {
     struct route route;
     struct instant handed_over; /* θ just before sending */
     bool waiting;
+    bool waiting_for_nic;
+    unsigned interface; /* 0: the routing table chose */
 };
 
 /* Zero it whenever the kernel starts to count anew. */
@@ -28,6 +30,9 @@ enum departure_match {
 
 void departures_add(struct departures *departures, const struct route *route,
                     struct instant handed_over);
+
+/* The datagram that the kernel calls `id`, or NULL if it is not kept. */
+struct departure *departures_find(struct departures *departures, uint32_t id);
 
 /* Finds the route of the datagram that the kernel calls `id` and says left at `sent`. */
 enum departure_match departures_match(struct departures *departures, uint32_t id,

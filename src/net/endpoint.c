@@ -8,7 +8,12 @@
 #include <string.h>
 #include <unistd.h>
 
+/* A NIC's timestamp that is further than this from the kernel's is from a clock that has jumped. */
+#define NIC_LEAD_MAX_NS 10000000
+#define NIC_SLACK_NS 100000
+
 struct endpoint {
+    struct stamp_converter converter; /* zeroed: software timestamps only */
     struct ev_loop *loop;
     struct hardware_clock *clock;
     struct endpoint_handlers handlers;
@@ -25,12 +30,44 @@ static bool convert_stamp(const struct endpoint *endpoint, const struct udp_deta
            hardware_clock_from_system(endpoint->clock, details->stamp, hardware);
 }
 
+/* Gives the NIC's timestamp on θ, if there is one and it lies between those two instants. */
+static bool convert_nic_stamp(const struct endpoint *endpoint, const struct udp_details *details,
+                              unsigned interface, struct instant earliest, struct instant latest,
+                              struct instant *hardware)
+{
+    const struct stamp_converter *converter = &endpoint->converter;
+    struct instant at;
+
+    if (!details->nic_stamped || !converter->convert ||
+        !converter->convert(converter->context, interface, details->nic_stamp, &at) ||
+        instant_diff_ns(at, earliest) < -NIC_SLACK_NS || instant_diff_ns(at, latest) > NIC_SLACK_NS)
+        return false;
+    *hardware = at;
+    return true;
+}
+
+static void take_nic_departure(struct endpoint *endpoint, const struct udp_details *details)
+{
+    struct departure *departure = departures_find(&endpoint->departures, details->id);
+    struct instant sent;
+
+    if (!departure || !departure->waiting_for_nic ||
+        !convert_nic_stamp(endpoint, details, departure->interface, departure->handed_over,
+                           hardware_clock_now(endpoint->clock), &sent))
+        return;
+    departure->waiting = departure->waiting_for_nic = false;
+    endpoint->handlers.departed(endpoint->handlers.context, &departure->route, sent,
+                                STAMP_HARDWARE);
+}
+
 /* Returns false if the kernel's count of our datagrams has parted from ours. */
 static bool take_departure(struct endpoint *endpoint, const struct udp_details *details)
 {
     struct instant sent;
     struct route route;
 
+    if (details->numbered && details->nic_stamped)
+        take_nic_departure(endpoint, details);
     if (!details->numbered || !convert_stamp(endpoint, details, &sent))
         return true;
 
@@ -56,7 +93,7 @@ static void take_departures(struct endpoint *endpoint, bool in_step)
     } while (count == UDP_BATCH);
     endpoint->unflushed = false;
     if (!in_step) {
-        udp_restart_timestamps(endpoint->watcher.fd);
+        udp_restart_timestamps(endpoint->watcher.fd, endpoint->converter.convert != NULL);
         memset(&endpoint->departures, 0, sizeof(endpoint->departures));
     }
 }
@@ -80,10 +117,16 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 
     for (size_t i = 0; i < count; i++) {
         struct instant received = now;
-        bool exact = convert_stamp(endpoint, &batch[i].details, &received);
+        const struct udp_details *details = &batch[i].details;
+        enum stamp_source source =
+            convert_stamp(endpoint, details, &received) ? STAMP_KERNEL : STAMP_USER;
 
-        endpoint->handlers.arrived(endpoint->handlers.context, &batch[i], received,
-                                   exact ? STAMP_KERNEL : STAMP_USER);
+        if (convert_nic_stamp(endpoint, details, details->interface,
+                              instant_add_ns(received, -NIC_LEAD_MAX_NS), received, &received))
+            source = STAMP_HARDWARE;
+        if (instant_diff_ns(received, now) > 0)
+            received = now;
+        endpoint->handlers.arrived(endpoint->handlers.context, &batch[i], received, source);
     }
 }
 
@@ -120,6 +163,12 @@ void endpoint_destroy(struct endpoint *endpoint)
     free(endpoint);
 }
 
+void endpoint_use_hardware(struct endpoint *endpoint, const struct stamp_converter *converter)
+{
+    endpoint->converter = *converter;
+    take_departures(endpoint, false);
+}
+
 int endpoint_fd(const struct endpoint *endpoint)
 {
     return endpoint->watcher.fd;
@@ -148,6 +197,7 @@ bool endpoint_send(struct endpoint *endpoint, const struct route *route,
         return false;
     }
     departures_add(&endpoint->departures, route, before);
+    departures_find(&endpoint->departures, endpoint->departures.next_id - 1)->interface = interface;
     endpoint->unflushed = true;
     endpoint->handlers.departed(endpoint->handlers.context, route, before, STAMP_USER);
     return true;

@@ -15,9 +15,16 @@ struct endpoint_handlers {
     void (*arrived)(void *context, const struct udp_datagram *datagram, struct instant received,
                     enum stamp_source source);
 
-    /* Comes once for each datagram sent, and again if the kernel gives a timestamp. */
+    /* Comes once for each datagram sent, and again for each better timestamp. */
     void (*departed)(void *context, const struct route *route, struct instant sent,
                      enum stamp_source source);
+};
+
+struct stamp_converter {
+    void *context;
+    /* Turns a NIC's timestamp into θ, if it can. `interface` is 0 if that is not known. */
+    bool (*convert)(void *context, unsigned interface, struct instant stamp, struct instant *at);
+    bool required; /* datagrams that arrive without such a timestamp are not to be used */
 };
 
 /* `local` and `shared` are as for udp_open. Returns NULL and sets errno on failure. */
@@ -27,6 +34,9 @@ struct endpoint *endpoint_create(struct ev_loop *loop, struct hardware_clock *cl
 
 /* Accepts NULL. */
 void endpoint_destroy(struct endpoint *endpoint);
+
+/* Prefers the NICs' timestamps from now on. */
+void endpoint_use_hardware(struct endpoint *endpoint, const struct stamp_converter *converter);
 
 /* For socket options. */
 int endpoint_fd(const struct endpoint *endpoint);

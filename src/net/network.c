@@ -15,6 +15,7 @@ struct network {
     struct network_settings settings;
     struct network_handlers handlers;
     bool multicast;
+    bool hardware_required;
     struct address group;
     struct endpoint *endpoints[ENDPOINTS]; /* NULL where there is none */
     uint32_t in_use;
@@ -67,6 +68,7 @@ static void on_arrived(void *context, const struct udp_datagram *datagram, struc
         .bytes = datagram->bytes,
         .length = datagram->length,
         .arrival = {.source = datagram->source, .received = received},
+        .unstamped = network->hardware_required && source != STAMP_HARDWARE,
     };
 
     if (find_channel(network, datagram->details.interface, &packet.arrival.channel)) {
@@ -217,6 +219,14 @@ bool network_use(struct network *network, const struct interface_list *found, st
     for (size_t i = 0; i < found->count; i++)
         complete = add_channel(network, &found->items[i], error) && complete;
     return complete;
+}
+
+void network_use_hardware(struct network *network, const struct stamp_converter *converter)
+{
+    network->hardware_required = converter->required;
+    for (int kind = 0; kind < ENDPOINTS; kind++)
+        if (network->endpoints[kind])
+            endpoint_use_hardware(network->endpoints[kind], converter);
 }
 
 bool network_renew(struct network *network)

@@ -36,6 +36,7 @@ struct packet {
     const uint8_t *bytes;
     size_t length;
     struct arrival arrival;
+    bool unstamped;                /* it lacks a hardware timestamp, and those are required */
     const struct channel *channel; /* NULL if it came in on an interface that is not one */
 };
 
@@ -57,6 +58,9 @@ void network_destroy(struct network *network);
 /* Makes these interfaces the channels; those that stay keep their numbers. An interface that fails
  * gives an error, but does not hold up the rest. There must be a group. */
 bool network_use(struct network *network, const struct interface_list *found, struct error *error);
+
+/* Prefers the NICs' timestamps from now on. */
+void network_use_hardware(struct network *network, const struct stamp_converter *converter);
 
 /* Call it once a second, to keep the memberships alive in the switches. Returns false if that cost
  * a channel, which calls for network_use. */

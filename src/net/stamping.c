@@ -4,6 +4,8 @@
 
 const char *stamp_source_name(enum stamp_source source)
 {
+    if (source == STAMP_HARDWARE)
+        return "hardware";
     return source == STAMP_KERNEL ? "kernel" : "user";
 }
 
@@ -13,12 +15,17 @@ void stamping_note(struct stamping *stamping, uint32_t sequence, enum stamp_sour
         stamping->since_any = 0;
         if (sequence == stamping->sequence) {
             stamping->since_timely = 0;
-            stamping->transmit = source;
+            if (source == STAMP_HARDWARE)
+                stamping->since_hardware = 0;
+            if (stamping->transmit != STAMP_HARDWARE ||
+                stamping->since_hardware > STAMPING_PATIENCE)
+                stamping->transmit = source;
         }
     } else if (sequence != stamping->sequence) {
         stamping->sequence = sequence;
         stamping->since_any += stamping->since_any <= STAMPING_PATIENCE;
         stamping->since_timely += stamping->since_timely <= STAMPING_PATIENCE;
+        stamping->since_hardware += stamping->since_hardware <= STAMPING_PATIENCE;
         if (stamping->since_timely > STAMPING_PATIENCE)
             stamping->transmit = STAMP_USER;
     }

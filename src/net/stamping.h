@@ -12,15 +12,17 @@
 enum stamp_source {
     STAMP_USER, /* the daemon's own reading of the clock */
     STAMP_KERNEL,
+    STAMP_HARDWARE,
 };
 
 /* Starts zeroed. */
 struct stamping {
     enum stamp_source transmit;
     enum stamp_source receive;
-    uint32_t sequence;     /* of the newest sample sent */
-    unsigned since_any;    /* samples since the kernel gave a transmit timestamp */
-    unsigned since_timely; /* and since it gave one in time for the next sample to carry */
+    uint32_t sequence;       /* of the newest sample sent */
+    unsigned since_any;      /* samples since the kernel gave a transmit timestamp */
+    unsigned since_timely;   /* and since it gave one in time for the next sample to carry */
+    unsigned since_hardware; /* and since the NIC did */
 };
 
 /* Notes a transmit timestamp of the sample with that sequence number. */

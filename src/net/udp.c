@@ -54,19 +54,21 @@ int udp_open(const struct address *local, bool shared)
         return -1;
     }
     set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER_BYTES);
-    udp_restart_timestamps(fd);
+    udp_restart_timestamps(fd, false);
     return fd;
 }
 
-bool udp_restart_timestamps(int fd)
+bool udp_restart_timestamps(int fd, bool hardware)
 {
     const int receive = SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE;
     const int transmit =
         SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_OPT_ID | SOF_TIMESTAMPING_OPT_TSONLY;
+    const int nic = SOF_TIMESTAMPING_RAW_HARDWARE | SOF_TIMESTAMPING_RX_HARDWARE |
+                    SOF_TIMESTAMPING_TX_HARDWARE | SOF_TIMESTAMPING_OPT_TX_SWHW;
 
     /* The kernel zeroes its counter when OPT_ID goes from off to on. */
     return set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, receive) &&
-           set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, receive | transmit);
+           set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, receive | transmit | (hardware ? nic : 0));
 }
 
 bool udp_set_membership(int fd, const struct address *group, unsigned interface, bool member)
@@ -158,6 +160,8 @@ static struct udp_details read_details(struct msghdr *header)
         if (extract(at, SOL_SOCKET, SCM_TIMESTAMPING, &stamps, sizeof(stamps))) {
             details.stamp = instant_from_timespec(stamps.ts[0]);
             details.stamped = details.stamp.ns != 0;
+            details.nic_stamp = instant_from_timespec(stamps.ts[2]);
+            details.nic_stamped = details.nic_stamp.ns != 0;
         } else if (extract(at, IPPROTO_IP, IP_PKTINFO, &info4, sizeof(info4))) {
             details.interface = (unsigned)info4.ipi_ifindex;
             details.multicast = IN_MULTICAST(ntohl(info4.ipi_addr.s_addr));

@@ -13,6 +13,8 @@ struct udp_details {
     bool multicast;     /* it was sent to a group */
     bool stamped;
     struct instant stamp; /* on CLOCK_REALTIME */
+    bool nic_stamped;
+    struct instant nic_stamp; /* on the NIC's clock */
     bool numbered;
     uint32_t id; /* of a sent datagram */
 };
@@ -27,8 +29,9 @@ struct udp_datagram {
 /* Returns the descriptor, or -1. With `shared`, other sockets may bind the same port. */
 int udp_open(const struct address *local, bool shared);
 
-/* Turns timestamps on, and numbers the sent datagrams from 0 again. The socket works without. */
-bool udp_restart_timestamps(int fd);
+/* Turns timestamps on, and numbers the sent datagrams from 0 again. The socket works without.
+ * With `hardware` the NIC's come too, where it gives them. */
+bool udp_restart_timestamps(int fd, bool hardware);
 
 /* Joins or leaves a multicast group on the interface with that index. */
 bool udp_set_membership(int fd, const struct address *group, unsigned interface, bool member);

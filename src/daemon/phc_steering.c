@@ -1,0 +1,255 @@
+#include "daemon/phc_steering.h"
+
+#include "clock/servo.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define RETRY_S 1.0
+
+_Static_assert(SNAPSHOT_CLOCKS_MAX >= CONFIG_STEERED_MAX, "every clock must be reported");
+
+struct target {
+    const char *name;
+    int index; /* -1 while the clock is missing */
+    struct instant retry_due;
+    struct servo servo;
+    bool started;
+    uint64_t steps;
+    uint64_t jumps; /* this and the next: the device's counts, as last seen */
+    uint64_t retunings;
+    struct log_limit failures;
+    struct log_limit rivals;
+    struct log_limit notices;
+};
+
+struct phc_steering {
+    struct phcs *phcs;
+    const struct node *node;
+    const struct config *config;
+    size_t count;
+    struct target targets[CONFIG_STEERED_MAX];
+};
+
+static void lose(struct phc_steering *steering, struct target *target, const struct error *error)
+{
+    log_limited(steering->phcs->log, &target->failures, LOG_WARNING, "%s", error->text);
+    target->index = -1;
+    target->started = false;
+    target->retry_due = instant_add_s(hardware_clock_now(steering->phcs->clock), RETRY_S);
+}
+
+static bool acquire(struct phc_steering *steering, struct target *target, struct error *error)
+{
+    const struct phc_device *device = phcs_open(steering->phcs, target->name, true, error);
+
+    if (!device)
+        return false;
+    for (size_t i = 0; i < steering->count; i++)
+        if (steering->targets[i].index == phc_index(device->phc)) {
+            error_set(error, "%s and %s are the same clock; name only one in steer",
+                      steering->targets[i].name, target->name);
+            errno = EEXIST;
+            return false;
+        }
+    target->index = phc_index(device->phc);
+    target->servo = (struct servo){0};
+    target->jumps = device->jumps;
+    target->retunings = device->retunings;
+    log_limited(steering->phcs->log, &target->notices, LOG_INFO, "%s: steering /dev/ptp%d",
+                target->name, target->index);
+    return true;
+}
+
+struct phc_steering *phc_steering_create(struct phcs *phcs, const struct node *node,
+                                         const struct config *config, struct error *error)
+{
+    struct phc_steering *steering = malloc(sizeof(*steering));
+
+    if (!steering) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *steering = (struct phc_steering){.phcs = phcs, .node = node, .config = config};
+    for (size_t i = 0; i < config->steered_count; i++) {
+        if (!config_names_phc(config->steered[i]))
+            continue;
+
+        struct target *target = &steering->targets[steering->count++];
+
+        *target = (struct target){.name = config->steered[i],
+                                  .index = -1,
+                                  .failures = {.burst = 2},
+                                  .rivals = {.burst = 4},
+                                  .notices = {.burst = 16}};
+        if (acquire(steering, target, error))
+            continue;
+        if (errno != ENODEV) {
+            free(steering);
+            return NULL;
+        }
+        lose(steering, target, error);
+    }
+    return steering;
+}
+
+void phc_steering_destroy(struct phc_steering *steering)
+{
+    for (size_t i = 0; steering && i < steering->count; i++) {
+        struct phcs *phcs = steering->phcs;
+        struct phc_device *device = phcs_find(phcs, steering->targets[i].index);
+        double rate = node_rate(steering->node, hardware_clock_now(phcs->clock), 0);
+        struct error error;
+
+        if (device && steering->targets[i].started && !phcs_set_rate(phcs, device, rate, &error))
+            log_write(phcs->log, LOG_ERR, "%s", error.text);
+    }
+    free(steering);
+}
+
+/* The target's clock, freshly read, or NULL. */
+static struct phc_device *reach(struct phc_steering *steering, struct target *target)
+{
+    struct phcs *phcs = steering->phcs;
+    struct phc_device *device = phcs_find(phcs, target->index);
+    struct error error;
+
+    if (device && device->writable) {
+        if (phcs_read(phcs, device, &error))
+            return device;
+    } else {
+        if (target->index < 0 &&
+            instant_diff_ns(hardware_clock_now(phcs->clock), target->retry_due) < 0)
+            return NULL;
+        target->index = -1;
+        if (acquire(steering, target, &error))
+            return phcs_find(phcs, target->index);
+    }
+    lose(steering, target, &error);
+    return NULL;
+}
+
+/* θ and the clock at its last reading, on the ensemble's scale. */
+static struct clock_pair last_pair(const struct phc_steering *steering,
+                                   const struct phc_device *device)
+{
+    const struct oscillator_reading *last = &device->oscillator.last;
+
+    return (struct clock_pair){hardware_clock_from_base(steering->phcs->clock, last->base),
+                               instant_add_s(last->shown, -steering->config->phc_offset_s)};
+}
+
+/* Returns whether the clock has jumped since the last call. */
+static bool notice_rivals(const struct log *log, struct target *target,
+                          const struct phc_device *device)
+{
+    static const char advice[] = "unless its link was reset, look for ptp4l, phc2sys, ts2phc or "
+                                 "phc_ctl, and stop it or take the clock out of steer";
+    bool jumped = device->jumps != target->jumps;
+
+    if (jumped)
+        log_limited(log, &target->rivals, LOG_WARNING, "%s: the clock jumped by %+.6f s; %s",
+                    target->name, (double)device->jump_ns * 1e-9, advice);
+    else if (device->retunings != target->retunings)
+        log_limited(log, &target->rivals, LOG_WARNING, "%s: the clock's frequency was changed; %s",
+                    target->name, advice);
+    target->jumps = device->jumps;
+    target->retunings = device->retunings;
+    return jumped;
+}
+
+static void steer(struct phc_steering *steering, struct target *target, struct phc_device *device,
+                  const char *reason)
+{
+    struct phcs *phcs = steering->phcs;
+    struct clock_pair pair = last_pair(steering, device);
+    struct instant now = hardware_clock_now(phcs->clock);
+    struct node_status status;
+    struct error error;
+
+    node_status(steering->node, now, &status);
+    if (!status.steering)
+        return;
+
+    struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
+    struct node_settings settings = steering->config->node;
+    double reach_ppm = (phc_nearest_rate(device->phc, 2) - 1) * 1e6;
+
+    input.error_ns -= llround(input.rate * (double)instant_diff_ns(now, pair.hardware));
+    /* A PHC may slew too slowly to remove even a small error, so it starts with a step. */
+    if (!target->started)
+        settings.tolerance_s = fmin(settings.tolerance_s, reach_ppm * 1e-6 * input.horizon_s);
+    if (notice_rivals(phcs->log, target, device)) {
+        input.step_ordered = true;
+        reason = "it was reset, or stepped by another program";
+    } else if (status.step_reason) {
+        reason = status.step_reason;
+    }
+
+    struct servo_action action = servo_decide(&target->servo, &settings, &input);
+
+    if (action.step_ns != 0) {
+        if (!phcs_step(phcs, device, action.step_ns, &error)) {
+            lose(steering, target, &error);
+            return;
+        }
+        target->steps++;
+        log_write(phcs->log, LOG_NOTICE, "stepped %s by %+.6f s because %s", target->name,
+                  (double)action.step_ns * 1e-9,
+                  reason ? reason : "it was off the ensemble's time");
+    }
+    target->started = true;
+    if (fabs(input.lasting_rate - 1 - device->oscillator.drift) * 1e6 > reach_ppm)
+        log_limited(phcs->log, &target->failures, LOG_WARNING,
+                    "%s: the clock can be adjusted by only %g ppm, too little to keep the "
+                    "ensemble's rate; steer another clock",
+                    target->name, reach_ppm);
+    if (!phcs_set_rate(phcs, device, action.rate, &error))
+        lose(steering, target, &error);
+}
+
+struct instant phc_steering_update(struct phc_steering *steering, const char *reason)
+{
+    struct node_status status;
+
+    if (steering->count == 0)
+        return node_deadline(steering->node);
+    for (size_t i = 0; i < steering->count; i++) {
+        struct phc_device *device = reach(steering, &steering->targets[i]);
+
+        if (device)
+            steer(steering, &steering->targets[i], device, reason);
+    }
+
+    struct instant now = hardware_clock_now(steering->phcs->clock);
+
+    node_status(steering->node, now, &status);
+    return instant_add_s(now, servo_interval_s(steering->node, &status, now));
+}
+
+bool phc_steering_committed(const struct phc_steering *steering)
+{
+    for (size_t i = 0; i < steering->count; i++)
+        if (steering->targets[i].index >= 0 && !steering->targets[i].servo.committed)
+            return false;
+    return true;
+}
+
+void phc_steering_describe(struct phc_steering *steering, struct snapshot *snapshot)
+{
+    for (size_t i = 0; i < steering->count; i++) {
+        struct target *target = &steering->targets[i];
+        const struct phc_device *device = reach(steering, target);
+        struct snapshot_clock *clock = &snapshot->clocks[snapshot->clock_count++];
+
+        *clock = (struct snapshot_clock){.name = target->name, .steps = target->steps};
+        if (device && target->started) {
+            struct clock_pair pair = last_pair(steering, device);
+
+            clock->has_offset = true;
+            clock->offset_s = instant_diff_s(pair.other, node_time(steering->node, pair.hardware));
+        }
+    }
+}

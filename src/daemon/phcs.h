@@ -1,0 +1,55 @@
+/* The PTP hardware clocks in use, each open once whatever names it goes by. One whose NIC stamps
+ * our packets becomes the source of θ. */
+#ifndef CHRONOSYNC_DAEMON_PHCS_H
+#define CHRONOSYNC_DAEMON_PHCS_H
+
+#include "clock/hardware.h"
+#include "clock/oscillator.h"
+#include "clock/phc.h"
+#include "daemon/log.h"
+
+#include <net/if.h>
+
+#define PHCS_MAX 16
+
+/* Only phcs.c writes to it. */
+struct phc_device {
+    struct phc *phc; /* NULL: the place is free */
+    bool writable;
+    struct oscillator oscillator;
+    uint64_t jumps; /* how often something else has stepped or reset it */
+    int64_t jump_ns;
+    uint64_t retunings; /* how often something else has changed its rate */
+};
+
+/* The caller fills in the first two, which must outlive it, and zeroes the rest. */
+struct phcs {
+    const struct log *log;
+    struct hardware_clock *clock;
+
+    struct phc_device devices[PHCS_MAX];
+    const struct phc_device *source; /* NULL: θ runs on the base clock */
+    struct clock_pair origin;        /* θ and the source's count when it took over */
+    double scale;                    /* dθ/d(count), which kept θ's rate as it was */
+};
+
+/* As phc_open, but the clock may be open already. It stays so until it fails. */
+struct phc_device *phcs_open(struct phcs *phcs, const char *name, bool writable,
+                             struct error *error);
+
+/* The open clock /dev/ptp`index`, or NULL. */
+struct phc_device *phcs_find(struct phcs *phcs, int index);
+
+/* Each of these three reads the clock anew. If that fails, the clock is closed. */
+bool phcs_read(struct phcs *phcs, struct phc_device *device, struct error *error);
+bool phcs_step(struct phcs *phcs, struct phc_device *device, int64_t step_ns, struct error *error);
+/* `rate` is d(PHC)/dθ. The clock gets the nearest that it can do. */
+bool phcs_set_rate(struct phcs *phcs, struct phc_device *device, double rate, struct error *error);
+
+/* Makes a settled clock, or with NULL the base clock, the source of θ. Neither θ nor its rate
+ * jumps. */
+void phcs_set_source(struct phcs *phcs, const struct phc_device *device);
+
+void phcs_close(struct phcs *phcs);
+
+#endif
