@@ -15,4 +15,7 @@ tests_unit_test_clock_LDADD = libunit.a libclock.a libcore.a $(CHECK_LIBS)
 check_PROGRAMS += tests/unit/test_rival
 TESTS += tests/unit/test_rival
 tests_unit_test_rival_LDADD = libunit.a libclock.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_oscillator
+TESTS += tests/unit/test_oscillator
+tests_unit_test_oscillator_LDADD = libunit.a libclock.a $(CHECK_LIBS)
 endif

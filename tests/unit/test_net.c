@@ -111,6 +111,21 @@ START_TEST(late_timestamps_are_told_from_missing_ones)
 }
 END_TEST
 
+START_TEST(hardware_timestamps_are_shown_until_they_stay_away)
+{
+    struct stamping stamping = {0};
+
+    stamping_note(&stamping, 1, STAMP_USER);
+    stamping_note(&stamping, 1, STAMP_HARDWARE);
+    for (uint32_t sequence = 2; sequence <= STAMPING_PATIENCE + 2; sequence++) {
+        ck_assert_str_eq(stamp_source_name(stamping.transmit), "hardware");
+        stamping_note(&stamping, sequence, STAMP_USER);
+        stamping_note(&stamping, sequence, STAMP_KERNEL);
+    }
+    ck_assert_str_eq(stamp_source_name(stamping.transmit), "kernel");
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("net");
@@ -122,5 +137,6 @@ Suite *unit_suite(void)
     tcase_add_test(tests, the_timestamp_of_a_forgotten_datagram_is_not_given_to_another);
     tcase_add_test(tests, a_quiet_group_is_renewed_soon_and_then_ever_more_rarely);
     tcase_add_test(tests, late_timestamps_are_told_from_missing_ones);
+    tcase_add_test(tests, hardware_timestamps_are_shown_until_they_stay_away);
     return suite;
 }
