@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from support.errors import Unavailable
+from support.packages import PackageCache
 
 PR_CAPBSET_DROP = 24
 CAP_SYS_TIME = 25
@@ -26,6 +27,11 @@ def build():
     if not (folder / "Makefile").exists():
         pytest.fail(f"nothing is built in {folder}; run scripts/build, or set CHRONOSYNC_BUILD")
     return folder
+
+
+@pytest.fixture(scope="session")
+def packages(build):
+    return PackageCache(Path(os.environ.get("CHRONOSYNC_CACHE", build / "packages")).resolve())
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ libsettings_a_SOURCES = \
 	src/config/compare.c src/config/compare.h \
 	src/config/config.c src/config/config.h \
 	src/config/node_settings.c src/config/node_settings.h \
+	src/config/outside.c src/config/outside.h \
 	src/config/prepare.c src/config/prepare.h \
 	src/config/reader.c src/config/fields.c src/config/reader.h
 

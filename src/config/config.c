@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "config/compare.h"
 #include "config/node_settings.h"
+#include "config/outside.h"
 
 #include <arpa/inet.h>
 #include <stdlib.h>
@@ -129,17 +130,6 @@ static bool check_steered(struct reader *reader, const config_setting_t *setting
     return true;
 }
 
-static bool parse_anchor(struct reader *reader, const config_setting_t *setting, void *value)
-{
-    const char *word = config_setting_get_string(setting);
-
-    if (!word || strcmp(word, "none") != 0)
-        return reader_refuse(reader, setting,
-                             "this version cannot follow outside time, so give \"none\"");
-    *(enum config_anchor *)value = CONFIG_ANCHOR_NONE;
-    return true;
-}
-
 static const struct field interface_field = {
     .type = FIELD_STRING, .size = IF_NAMESIZE, .low = 1, .parse = check_interface};
 
@@ -177,7 +167,8 @@ static const struct field config_fields[] = {
      .count_offset = offsetof(struct config, steered_count)},
     {"phc_offset", FIELD_REAL, AT(phc_offset_s), .low = -1000, .high = 1000, .unit = "seconds"},
     {"", FIELD_INLINE, AT(node), .fields = node_settings_fields},
-    {"anchor", FIELD_CUSTOM, AT(anchor), .parse = parse_anchor},
+    {"anchor", FIELD_STRING, AT(anchor), .parse = outside_check_anchor},
+    {"chrony_socket", FIELD_STRING, AT(chrony_socket)},
     {"authentication", FIELD_CHOICE, AT(authentication), .choices = authentication_words},
     {"key_file", FIELD_STRING, AT(key_file)},
     {"control_socket", FIELD_STRING, AT(control_socket)},
@@ -201,6 +192,8 @@ static bool complete(struct reader *reader, struct config *config)
         if (strcmp(config->steered[i], "system") == 0)
             config->steer = CONFIG_STEER_SYSTEM;
     config->simulate.enabled = simulate != NULL;
+    if (!outside_complete(reader, config))
+        return false;
     if (config->authentication == CONFIG_AUTHENTICATION_KEY && !config->key_file[0])
         return reader_refuse(reader, reader_find(reader, "key_file"),
                              "name a file, or set authentication = \"none\"");
@@ -221,7 +214,7 @@ void config_defaults(struct config *config)
         .steered = {"system"},
         .steered_count = 1,
         .steer = CONFIG_STEER_SYSTEM,
-        .anchor = CONFIG_ANCHOR_NONE,
+        .anchor = "none",
         .node = NODE_SETTINGS_DEFAULT,
         .authentication = CONFIG_AUTHENTICATION_KEY,
         .key_file = CONFIG_KEY_FILE_DEFAULT,

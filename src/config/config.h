@@ -29,10 +29,6 @@ enum config_steer {
     CONFIG_STEER_NONE,
 };
 
-enum config_anchor {
-    CONFIG_ANCHOR_NONE,
-};
-
 enum config_authentication {
     CONFIG_AUTHENTICATION_KEY,
     CONFIG_AUTHENTICATION_NONE,
@@ -64,7 +60,8 @@ struct config {
     enum config_steer steer;
     double phc_offset_s; /* how far PHCs are ahead of UTC */
     enum config_timestamps timestamps;
-    enum config_anchor anchor;
+    char anchor[CONFIG_CLOCK_NAME_SIZE];    /* "none", "system", a PHC device or an interface */
+    char chrony_socket[CONFIG_SOCKET_SIZE]; /* "": none */
     struct node_settings node;
     enum config_authentication authentication;
     char key_file[PATH_MAX];
@@ -81,6 +78,9 @@ void config_defaults(struct config *config);
 
 /* Reads and checks the file, but not the key file. On failure `config` is left as it was. */
 bool config_load(const char *path, struct config *config, struct error *error);
+
+bool config_has_anchor(const struct config *config);
+bool config_anchor_is_system(const struct config *config);
 
 /* Gives the names of the settings that differ, as static text. Returns how many, up to `room`. */
 size_t config_differences(const struct config *a, const struct config *b, const char **names,

@@ -33,6 +33,18 @@ static json_t *answer_reload(const struct control_handlers *handlers)
     return answer_report(handlers, report_settings);
 }
 
+static json_t *answer_set_time(const struct control_handlers *handlers,
+                               const struct control_request *request)
+{
+    struct error error;
+    double step_s;
+
+    if (!handlers->set_time(handlers->context, request->time, request->backward, &step_s, &error))
+        return refusal("failed", error.text);
+    return success(json_pack("{s:I, s:I}", "time_ns", (json_int_t)request->time.ns, "step_ns",
+                             (json_int_t)ns_from_s(step_s)));
+}
+
 static json_t *answer(const struct control_handlers *handlers, struct control_users users,
                       const char *line, size_t length)
 {
@@ -51,6 +63,8 @@ static json_t *answer(const struct control_handlers *handlers, struct control_us
         return answer_report(handlers, report_neighbors);
     case CONTROL_RELOAD:
         return answer_reload(handlers);
+    case CONTROL_SET_TIME:
+        return answer_set_time(handlers, &request);
     }
     return NULL;
 }

@@ -5,6 +5,7 @@
 
 #include "common/error.h"
 
+#include <stdint.h>
 #include <sys/un.h>
 
 /* In bytes, with the newline. */
@@ -17,5 +18,8 @@
 
 /* Fails if `path` is empty or too long for a Unix socket. */
 bool control_address(const char *path, struct sockaddr_un *address, struct error *error);
+
+/* Fails if the kernel's clock cannot be set to that many seconds since 1970. */
+bool control_check_date(int64_t seconds, struct error *error);
 
 #endif

@@ -86,6 +86,37 @@ static json_t *steered_clocks(const struct snapshot *snapshot)
     return array;
 }
 
+static json_t *duty(const struct snapshot_duty *duty)
+{
+    if (!duty->name)
+        return json_null();
+
+    const struct field fields[] = {
+        {"name", report_text(duty->name)},
+        {"active", json_boolean(!duty->reason)},
+        {"reason", report_text(duty->reason)},
+    };
+    return OBJECT(fields);
+}
+
+static json_t *anchors(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->status.anchor_count; i++) {
+        const struct anchor_report *anchor = &snapshot->status.anchors[i];
+        const char *address = snapshot->anchor_addresses[i];
+        const struct field fields[] = {
+            {"id", identifier(anchor->id)},
+            {"address", report_text(address[0] ? address : NULL)},
+            {"used", json_boolean(anchor->believed)},
+            {"offset_ns", nanoseconds(true, anchor->offset_s)},
+        };
+        array = append(array, OBJECT(fields));
+    }
+    return array;
+}
+
 static json_t *outlet(const struct snapshot_outlet *outlet)
 {
     const struct field fields[] = {
@@ -194,6 +225,10 @@ json_t *report_status(const struct snapshot *snapshot)
         {"slew_remaining_ns", nanoseconds(true, status->slew_remaining_s)},
         {"timer_max_ns", nanoseconds(true, status->timer_max_s)},
         {"steered", steered_clocks(snapshot)},
+        {"anchored", json_boolean(status->anchored)},
+        {"anchors", anchors(snapshot)},
+        {"anchor", duty(&snapshot->anchor)},
+        {"chrony_feed", duty(&snapshot->feed)},
         {"interfaces", interfaces(snapshot)},
         {"unicast", outlet(&snapshot->unicast)},
         {"waiting_for", texts(snapshot->waits, snapshot->wait_count)},

@@ -3,6 +3,7 @@
 #define CHRONOSYNC_CONTROL_REQUEST_H
 
 #include "common/error.h"
+#include "core/instant.h"
 
 #include <stddef.h>
 
@@ -10,11 +11,14 @@ enum control_command {
     CONTROL_STATUS,
     CONTROL_NEIGHBORS,
     CONTROL_RELOAD,
+    CONTROL_SET_TIME,
 };
 
 struct control_request {
     enum control_command command;
-    bool changes; /* it is for root and the daemon's user alone */
+    bool changes;        /* it is for root and the daemon's user alone */
+    struct instant time; /* this and `backward` are for CONTROL_SET_TIME */
+    bool backward;
 };
 
 /* `line` is any `length` bytes, without the newline. The error may quote them. */

@@ -18,6 +18,11 @@ struct control_handlers {
     /* Reads the keys and peers again, or keeps the old ones and returns false. Only root and the
      * daemon's user get this far. NULL if the daemon cannot reload. */
     bool (*reload)(void *context, struct error *error);
+
+    /* Moves the ensemble to `time`, which is `step_s` ahead of its present one, or says why not.
+     * It is gated like `reload`. */
+    bool (*set_time)(void *context, struct instant time, bool backward, double *step_s,
+                     struct error *error);
 };
 
 /* Listens at `path`, for every user. A socket left by a dead daemon is replaced; a live daemon's

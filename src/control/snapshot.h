@@ -43,6 +43,12 @@ struct snapshot_drops {
     uint64_t count;
 };
 
+/* This host's anchor clock, or its feed to chronyd. */
+struct snapshot_duty {
+    const char *name;   /* of the clock or the socket; NULL if there is none */
+    const char *reason; /* why it is not at work now, or NULL */
+};
+
 struct snapshot {
     struct node_status status;
     struct instant system_time; /* the real CLOCK_REALTIME at the instant of status.time */
@@ -53,6 +59,10 @@ struct snapshot {
 
     size_t clock_count; /* the steered clocks; 0 with steer = "none" */
     struct snapshot_clock clocks[SNAPSHOT_CLOCKS_MAX];
+
+    struct snapshot_duty anchor;
+    struct snapshot_duty feed;
+    char anchor_addresses[MESSAGE_CLAIMS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* "": not a neighbour */
 
     size_t interface_count;
     struct snapshot_interface interfaces[CHANNELS_MAX];

@@ -2,6 +2,7 @@ noinst_LIBRARIES += libctl.a
 libctl_a_SOURCES = \
 	src/ctl/client.c src/ctl/client.h \
 	src/ctl/commands.c src/ctl/commands.h \
+	src/ctl/date.c src/ctl/date.h \
 	src/ctl/options.c src/ctl/options.h \
 	src/ctl/show.c src/ctl/show.h \
 	src/ctl/units.c src/ctl/units.h

@@ -134,7 +134,7 @@ static bool transact(struct exchange *exchange, struct error *error)
     return cause == 0 || error_set(error, "%s: %s", exchange->address.sun_path, explain(cause));
 }
 
-json_t *client_ask(const char *path, const char *command, json_type expected, double timeout_s,
+json_t *client_ask(const char *path, const char *request, json_type expected, double timeout_s,
                    struct error *error)
 {
     struct exchange *exchange = calloc(1, sizeof(*exchange));
@@ -145,7 +145,7 @@ json_t *client_ask(const char *path, const char *command, json_type expected, do
         return NULL;
     }
     exchange->deadline_s = client_now_s() + timeout_s;
-    (void)snprintf(exchange->request, sizeof(exchange->request), "{\"command\":\"%s\"}\n", command);
+    (void)snprintf(exchange->request, sizeof(exchange->request), "%s\n", request);
     if (control_address(path, &exchange->address, error) && transact(exchange, error))
         result = unwrap(exchange, expected, error);
     free(exchange);

@@ -9,8 +9,9 @@
 /* Seconds on the clock that time-outs use, which no step moves. */
 double client_now_s(void);
 
-/* Returns a new reference to the result, which is of type `expected`, or NULL on failure. */
-json_t *client_ask(const char *path, const char *command, json_type expected, double timeout_s,
+/* `request` is JSON, without the newline. Returns a new reference to the result, which is of type
+ * `expected`, or NULL on failure. */
+json_t *client_ask(const char *path, const char *request, json_type expected, double timeout_s,
                    struct error *error);
 
 #endif

@@ -1,10 +1,12 @@
 #include "ctl/commands.h"
 
 #include "common/text.h"
+#include "control/protocol.h"
 #include "ctl/client.h"
 #include "ctl/show.h"
 #include "wire/keyring.h"
 
+#include <inttypes.h>
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -15,6 +17,8 @@
 #define WAIT_TIMEOUT_S 60.0
 #define WAIT_POLL_S 0.1
 
+#define REQUEST(command) "{\"command\":\"" command "\"}"
+
 static void print_json(FILE *out, const json_t *value)
 {
     (void)json_dumpf(value, out, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(12));
@@ -22,10 +26,10 @@ static void print_json(FILE *out, const json_t *value)
 }
 
 /* Even with no time left, the daemon gets a fair chance to answer once. */
-static json_t *ask(const struct call *call, const char *command, json_type expected,
+static json_t *ask(const struct call *call, const char *request, json_type expected,
                    double timeout_s, struct error *error)
 {
-    return client_ask(call->socket, command, expected, fmax(timeout_s, ANSWER_TIMEOUT_MIN_S),
+    return client_ask(call->socket, request, expected, fmax(timeout_s, ANSWER_TIMEOUT_MIN_S),
                       error);
 }
 
@@ -42,20 +46,30 @@ static bool present(const struct call *call, FILE *out, json_t *result,
 
 static bool run_status(const struct call *call, FILE *out, struct error *error)
 {
-    return present(call, out, ask(call, "status", JSON_OBJECT, call->timeout_s, error),
+    return present(call, out, ask(call, REQUEST("status"), JSON_OBJECT, call->timeout_s, error),
                    show_status);
 }
 
 static bool run_neighbors(const struct call *call, FILE *out, struct error *error)
 {
-    return present(call, out, ask(call, "neighbors", JSON_ARRAY, call->timeout_s, error),
+    return present(call, out, ask(call, REQUEST("neighbors"), JSON_ARRAY, call->timeout_s, error),
                    show_neighbors);
 }
 
 static bool run_reload(const struct call *call, FILE *out, struct error *error)
 {
-    return present(call, out, ask(call, "reload", JSON_OBJECT, call->timeout_s, error),
+    return present(call, out, ask(call, REQUEST("reload"), JSON_OBJECT, call->timeout_s, error),
                    show_settings);
+}
+
+static bool run_set_time(const struct call *call, FILE *out, struct error *error)
+{
+    char request[CONTROL_REQUEST_MAX];
+
+    (void)snprintf(request, sizeof(request),
+                   "{\"command\":\"set-time\",\"time_ns\":%" PRId64 ",\"backward\":%s}",
+                   call->date.ns, call->backward ? "true" : "false");
+    return present(call, out, ask(call, request, JSON_OBJECT, call->timeout_s, error), show_step);
 }
 
 static bool is_synchronized(const json_t *status, struct error *error)
@@ -74,7 +88,8 @@ static bool run_wait(const struct call *call, FILE *out, struct error *error)
     struct error cause;
 
     for (;;) {
-        json_t *status = ask(call, "status", JSON_OBJECT, deadline_s - client_now_s(), &cause);
+        json_t *status =
+            ask(call, REQUEST("status"), JSON_OBJECT, deadline_s - client_now_s(), &cause);
         bool synchronized = status && is_synchronized(status, &cause);
         double left_s = deadline_s - client_now_s();
 
@@ -105,11 +120,15 @@ static bool run_keygen(const struct call *call, FILE *out, struct error *error)
 }
 
 const struct command commands[] = {
-    {"status", NULL, "show this host's state, time and error bound", ANSWER_TIMEOUT_S, run_status},
+    {"status", NULL, "show this host's state, time and error bound", ANSWER_TIMEOUT_S, run_status,
+     false},
     {"neighbors", NULL, "list the hosts that it hears, and why any is not used", ANSWER_TIMEOUT_S,
-     run_neighbors},
-    {"wait", NULL, "wait until this host is synchronized", WAIT_TIMEOUT_S, run_wait},
-    {"reload", NULL, "make the daemon read its keys and peers again", ANSWER_TIMEOUT_S, run_reload},
-    {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen},
+     run_neighbors, false},
+    {"wait", NULL, "wait until this host is synchronized", WAIT_TIMEOUT_S, run_wait, false},
+    {"reload", NULL, "make the daemon read its keys and peers again", ANSWER_TIMEOUT_S, run_reload,
+     false},
+    {"set-time", "DATE", "step the whole ensemble to an ISO 8601 date or @SECONDS",
+     ANSWER_TIMEOUT_S, run_set_time, true},
+    {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen, false},
     {0},
 };

@@ -3,6 +3,7 @@
 #define CHRONOSYNC_CTL_COMMANDS_H
 
 #include "common/error.h"
+#include "core/instant.h"
 
 #include <stdio.h>
 
@@ -11,6 +12,8 @@ struct call {
     const char *operand;
     double timeout_s;
     bool json;
+    bool backward;
+    struct instant date; /* the operand, if that is a date */
 };
 
 struct command {
@@ -19,6 +22,7 @@ struct command {
     const char *summary;
     double timeout_s; /* the default; 0 if the command needs no daemon */
     bool (*run)(const struct call *call, FILE *out, struct error *error);
+    bool takes_date; /* and --backward */
 };
 
 /* Ends with an entry that has no name. */

@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "config/config.h"
 #include "control/protocol.h"
+#include "ctl/date.h"
 
 #include <getopt.h>
 #include <math.h>
@@ -13,9 +14,13 @@
 #define WORD 1
 
 static const struct option long_options[] = {
-    {"socket", required_argument, NULL, 's'}, {"timeout", required_argument, NULL, 't'},
-    {"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},      {0},
+    {"socket", required_argument, NULL, 's'},
+    {"timeout", required_argument, NULL, 't'},
+    {"json", no_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},
+    {"backward", no_argument, NULL, 'b'},
+    {0},
 };
 
 static bool take_command(struct options *options, const char *name, struct error *error)
@@ -72,6 +77,9 @@ static bool take_option(struct options *options, int option, const char *argumen
     case 'j':
         options->call.json = true;
         return true;
+    case 'b':
+        options->call.backward = true;
+        return true;
     case 'h':
         options->help = true;
         return true;
@@ -94,6 +102,10 @@ static bool complete(struct options *options, struct error *error)
         return error_set(error, "no command was given");
     if (command->operand && (!options->call.operand || !*options->call.operand))
         return error_set(error, "%s needs a %s", command->name, command->operand);
+    if (options->call.backward && !command->takes_date)
+        return error_set(error, "%s takes no --backward", command->name);
+    if (command->takes_date && !date_parse(options->call.operand, &options->call.date, error))
+        return false;
     if (isnan(options->call.timeout_s))
         options->call.timeout_s = command->timeout_s;
     else if (command->timeout_s == 0)
@@ -122,7 +134,7 @@ bool options_parse(int argc, char *const argv[], struct options *options, struct
 void options_print_help(FILE *out)
 {
     (void)fputs("Usage: chronosyncctl [OPTION]... COMMAND\n"
-                "Ask chronosyncd how it is doing, or make its key.\n\nCommands:\n",
+                "Ask chronosyncd how it is doing, set the time, or make its key.\n\nCommands:\n",
                 out);
     for (const struct command *command = commands; command->name; command++)
         (void)fprintf(out, "  %s %-*s%s\n", command->name, 22 - (int)strlen(command->name),
@@ -131,6 +143,7 @@ void options_print_help(FILE *out)
                 "  -s, --socket SOCKET    the daemon's socket (" CONFIG_SOCKET_DEFAULT ")\n"
                 "      --json             print JSON\n"
                 "      --timeout SECONDS  give up after this long (5; for wait, 60); inf: never\n"
+                "      --backward         let set-time step back\n"
                 "  -h, --help             show this help\n"
                 "  -V, --version          show the version\n\n"
                 "Exits with 0 on success, 1 on failure or a time-out, and 64 on a wrong call.\n",

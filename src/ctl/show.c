@@ -1,5 +1,6 @@
 #include "ctl/show.h"
 
+#include "common/error.h"
 #include "common/text.h"
 #include "core/instant.h"
 #include "ctl/units.h"
@@ -90,6 +91,46 @@ static void show_note(FILE *out, const json_t *object, const char *key, const ch
         print(out, LABEL "%s %s\n", "", lead, TEXT(object, key));
 }
 
+static void show_duty(FILE *out, const char *label, const json_t *duty, const char *active,
+                      const char *idle)
+{
+    const char *reason = json_string_value(json_object_get(duty, "reason"));
+
+    if (!json_is_object(duty))
+        return;
+    print(out, LABEL "%s (%s)\n", label, TEXT(duty, "name"), reason ? idle : active);
+    if (reason)
+        print(out, LABEL "%s\n", "", TEXT_SAFE_N(reason, sizeof(struct error)));
+}
+
+static void show_anchors(FILE *out, const json_t *status)
+{
+    const json_t *anchors = json_object_get(status, "anchors");
+
+    if (json_array_size(anchors) == 0)
+        print(out, LABEL "none\n", "Anchor");
+    for (size_t i = 0; i < json_array_size(anchors); i++) {
+        const json_t *anchor = json_array_get(anchors, i);
+        const char *place = json_string_value(json_object_get(anchor, "address"));
+        bool used = json_is_true(json_object_get(anchor, "used"));
+
+        if (json_equal(json_object_get(anchor, "id"), json_object_get(status, "id")))
+            place = "this host";
+        print(out, LABEL "%s (%s, offset %s)%s\n", "Anchor", TEXT(anchor, "id"),
+              TEXT_SAFE(place ? place : "not a neighbor"),
+              measure(anchor, "offset_ns", units_offset).text,
+              used ? "" : " is set aside; check its time source");
+    }
+    show_duty(out, "Anchor clock", json_object_get(status, "anchor"), "counts", "does not count");
+    show_duty(out, "Chrony feed", json_object_get(status, "chrony_feed"), "sending", "paused");
+}
+
+void show_step(FILE *out, const json_t *step)
+{
+    print(out, "The ensemble steps by %s, to run on from %s.\n",
+          measure(step, "step_ns", units_offset).text, measure(step, "time_ns", units_date).text);
+}
+
 /* One line for each string of an array. The first has `first` after it, the others `rest`. */
 static void show_texts(FILE *out, const char *label, const json_t *texts, const char *first,
                        const char *rest)
@@ -163,6 +204,7 @@ void show_status(FILE *out, const json_t *status)
         print(out, LABEL "%s (size %lld)\n", "Ensemble", TEXT(status, "ensemble"),
               integer(status, "ensemble_size"));
     show_steered(out, json_object_get(status, "steered"));
+    show_anchors(out, status);
     show_interfaces(out, status);
     show_settings(out, status);
     show_packets(out, json_object_get(status, "packets"));

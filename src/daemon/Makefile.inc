@@ -7,6 +7,8 @@ chronosyncd_LDADD = libdaemon.a libcontrol.a libnet.a libclock.a libstate.a libs
 
 noinst_LIBRARIES += libdaemon.a
 libdaemon_a_SOURCES = \
+	src/daemon/anchor.c src/daemon/anchor.h src/daemon/duty.c src/daemon/duty.h \
+	src/daemon/feed.c src/daemon/feed.h src/daemon/set_time.c src/daemon/set_time.h \
 	src/daemon/announcer.c src/daemon/announcer.h src/daemon/daemon.c src/daemon/daemon.h \
 	src/daemon/exchange.c src/daemon/exchange.h src/daemon/log.c src/daemon/log.h \
 	src/daemon/nics.c src/daemon/nics.h src/daemon/phcs.c src/daemon/phcs.h \
@@ -32,4 +34,8 @@ check_PROGRAMS += tests/unit/test_log
 TESTS += tests/unit/test_log
 tests_unit_test_log_SOURCES = tests/unit/test_log.c
 tests_unit_test_log_LDADD = libunit.a libdaemon.a libcommon.a $(SYSTEMD_LIBS) $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_anchor
+TESTS += tests/unit/test_anchor
+tests_unit_test_anchor_SOURCES = tests/unit/test_anchor.c
+tests_unit_test_anchor_LDADD = libunit.a $(chronosyncd_LDADD) $(CHECK_LIBS)
 endif

@@ -1,13 +1,16 @@
 #include "daemon/daemon.h"
 
 #include "control/server.h"
+#include "daemon/anchor.h"
 #include "daemon/announcer.h"
 #include "daemon/exchange.h"
+#include "daemon/feed.h"
 #include "daemon/nics.h"
 #include "daemon/phc_steering.h"
 #include "daemon/reloader.h"
 #include "daemon/scanner.h"
 #include "daemon/service.h"
+#include "daemon/set_time.h"
 #include "daemon/steering.h"
 #include "state/store.h"
 
@@ -38,6 +41,8 @@ struct daemon {
     struct phc_steering *phc_steering;
     struct phcs phcs;
     struct nics *nics;
+    struct anchor *anchor; /* NULL without one */
+    struct feed *feed;     /* NULL without chrony_socket */
     struct announcer announcer;
     struct log_limit store_warnings;
     struct reloader reloader;
@@ -89,10 +94,15 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
     (void)loop;
     (void)events;
     if (instant_diff_ns(now, node_deadline(daemon->node)) >= 0) {
+        if (daemon->anchor)
+            anchor_tell(daemon->anchor, daemon->node, now);
+
         size_t count = node_tick(daemon->node, now, routes);
 
         settle(daemon, true);
         exchange_send(daemon->exchange, routes, count);
+        if (daemon->feed)
+            feed_send(daemon->feed, daemon->node);
         now = hardware_clock_now(daemon->clock);
         node_status(daemon->node, now, &status);
         store_update(daemon->store, &status, now);
@@ -143,6 +153,14 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
     if (daemon->steering)
         steering_describe(daemon->steering, snapshot);
     phc_steering_describe(daemon->phc_steering, snapshot);
+    for (size_t i = 0; i < snapshot->status.anchor_count; i++)
+        if (snapshot->status.anchors[i].address.port != 0)
+            address_format(&snapshot->status.anchors[i].address, daemon->setup.config->port,
+                           snapshot->anchor_addresses[i]);
+    if (daemon->anchor)
+        anchor_describe(daemon->anchor, snapshot);
+    if (daemon->feed)
+        feed_describe(daemon->feed, snapshot);
     exchange_describe(daemon->exchange, snapshot);
     scanner_describe(&daemon->scanner, snapshot);
     peers_describe(daemon->peers, snapshot);
@@ -154,6 +172,15 @@ static bool reload(void *context, struct error *error)
     struct daemon *daemon = context;
 
     return reloader_reload(&daemon->reloader, error);
+}
+
+static bool set_time(void *context, struct instant time, bool backward, double *step_s,
+                     struct error *error)
+{
+    struct daemon *daemon = context;
+
+    return set_time_order(daemon->node, hardware_clock_pair(daemon->clock).hardware, time, backward,
+                          step_s, error);
 }
 
 static void on_hangup(void *context)
@@ -209,7 +236,7 @@ static bool create_node(struct daemon *daemon, struct error *error)
 static bool open_sockets(struct daemon *daemon, struct error *error)
 {
     const struct config *config = daemon->setup.config;
-    const struct control_handlers handlers = {daemon, take_snapshot, reload};
+    const struct control_handlers handlers = {daemon, take_snapshot, reload, set_time};
 
     daemon->loop = ev_loop_new(EVFLAG_AUTO);
     if (!daemon->loop)
@@ -250,6 +277,21 @@ static bool claim_clock(struct daemon *daemon, struct error *error)
     return daemon->steering != NULL;
 }
 
+static bool open_anchor_and_feed(struct daemon *daemon, struct error *error)
+{
+    const struct config *config = daemon->setup.config;
+
+    if (config_has_anchor(config)) {
+        daemon->anchor = anchor_create(daemon->setup.log, daemon->clock, config, error);
+        if (!daemon->anchor)
+            return false;
+    }
+    if (!config->chrony_socket[0])
+        return true;
+    daemon->feed = feed_create(daemon->setup.log, daemon->clock, config, error);
+    return daemon->feed != NULL;
+}
+
 struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error)
 {
     struct daemon *daemon = calloc(1, sizeof(*daemon));
@@ -267,7 +309,7 @@ struct daemon *daemon_create(const struct daemon_setup *setup, struct error *err
     daemon->announcer = announcer_make(setup->log, setup->config->port);
     /* The clock comes last, so that a second daemon fails before it disturbs the first one's. */
     if (!create_node(daemon, error) || !open_sockets(daemon, error) ||
-        !claim_clock(daemon, error)) {
+        !open_anchor_and_feed(daemon, error) || !claim_clock(daemon, error)) {
         daemon_destroy(daemon);
         return NULL;
     }
@@ -315,6 +357,8 @@ void daemon_destroy(struct daemon *daemon)
     phc_steering_destroy(daemon->phc_steering);
     nics_destroy(daemon->nics);
     phcs_close(&daemon->phcs);
+    anchor_destroy(daemon->anchor);
+    feed_destroy(daemon->feed);
     control_server_destroy(daemon->control);
     scanner_stop(&daemon->scanner);
     exchange_destroy(daemon->exchange);

@@ -10,15 +10,18 @@
 #include <string.h>
 
 #define HOSTS 3
-#define AGES 3
+#define AGES 4
 #define TICKS_MAX 120
 #define DELAY_NS 50000
 #define DATE_NS (1800000000 * NS_PER_S)
 
 enum act_flag {
-    ACT_ADD = 1 << 0,      /* the bytes are added to the datagram's, and do not replace them */
-    ACT_EVERYONE = 1 << 1, /* not only the first host's datagrams are changed */
-    ACT_DISTURB = 1 << 2,  /* the last host's clock is disturbed first */
+    ACT_ADD = 1 << 0,          /* the bytes are added to the datagram's, and do not replace them */
+    ACT_EVERYONE = 1 << 1,     /* not only the first host's datagrams are changed */
+    ACT_DISTURB = 1 << 2,      /* the last host's clock is disturbed first */
+    ACT_SET_TIME = 1 << 3,     /* the second host is first set to the date in `bytes` */
+    ACT_ANCHOR = 1 << 4,       /* the first host is an anchor */
+    ACT_FALSE_ANCHOR = 1 << 5, /* the last host is one, and wrong by `bytes` nanoseconds */
 };
 
 struct act {
@@ -42,6 +45,14 @@ static void change(const struct act *act, uint8_t *datagram, size_t length)
     for (size_t i = 0; i < act->width % 9U && offset + i < length; i++)
         datagram[offset + i] =
             (uint8_t)(act->bytes[i] + (act->flags & ACT_ADD ? datagram[offset + i] : 0));
+}
+
+static int64_t act_ns(const struct act *act)
+{
+    int64_t ns;
+
+    memcpy(&ns, act->bytes, sizeof(ns));
+    return ns;
 }
 
 static void transmit(uint8_t host, const struct route *route, const struct act *act)
@@ -94,6 +105,13 @@ static void tick(const struct act *act)
     if (node_deadline(&lan.nodes[host]).ns > lan.now.ns)
         lan.now = node_deadline(&lan.nodes[host]);
 
+    struct instant outside = instant_add_ns(lan.now, DATE_NS - NS_PER_S / 2);
+
+    if (host == 0 && act->flags & ACT_ANCHOR)
+        node_anchor(&lan.nodes[host], lan.now, outside);
+    if (host == HOSTS - 1 && act->flags & ACT_FALSE_ANCHOR)
+        node_anchor(&lan.nodes[host], lan.now, instant_add_ns(outside, act_ns(act)));
+
     size_t count = node_tick(&lan.nodes[host], lan.now, routes);
 
     for (size_t i = 0; i < count; i++)
@@ -104,7 +122,7 @@ static void tick(const struct act *act)
 static void grow_lan(void)
 {
     const struct node_settings settings = NODE_SETTINGS_DEFAULT;
-    const double ages_s[AGES] = {0, 0.7, 10};
+    const double ages_s[AGES] = {0, 0.7, 10, 20};
 
     for (unsigned host = 0; host < HOSTS; host++) {
         const struct node_start start = {.seed = host + 1, .software = {DATE_NS + host * 1000LL}};
@@ -117,27 +135,43 @@ static void grow_lan(void)
     }
     for (int age = 0; age < AGES; age++) {
         while (lan.now.ns < ns_from_s(ages_s[age]))
-            tick(&(struct act){0});
+            tick(&(struct act){.flags = age == AGES - 1 ? ACT_ANCHOR : 0});
         aged[age] = lan;
     }
     FUZZ_REQUIRE(examine(&lan.nodes[0]) == NODE_SYNCHRONIZED);
+    FUZZ_REQUIRE(lan.nodes[1].helm.course.version != 0);
 }
 
-/* The seeds push each byte of the sample and of the first entry far either way. */
+static void seed(unsigned age, struct act act)
+{
+    const struct {
+        uint8_t age;
+        struct act acts[2];
+    } input = {(uint8_t)age, {act, {.flags = act.flags & ACT_ANCHOR, .ticks = 10}}};
+
+    fuzz_seed(&input, sizeof(input));
+}
+
+/* The seeds push each byte of a datagram far either way, and try dates near and far. */
 void fuzz_prepare(void)
 {
     const uint8_t amounts[] = {0x01, 0x80, 0xf0};
 
     grow_lan();
-    for (unsigned offset = 0; offset < 256; offset++) {
-        for (size_t i = 0; i < sizeof(amounts); i++) {
-            const struct {
-                uint8_t age;
-                struct act acts[2];
-            } input = {(uint8_t)(offset + i),
-                       {{ACT_ADD, 20, {(uint8_t)offset}, 1, {amounts[i]}}, {.ticks = 10}}};
+    for (unsigned i = 0; i < sizeof(amounts); i++) {
+        for (unsigned offset = 0; offset < 256; offset++)
+            seed(offset + i, (struct act){ACT_ADD, 20, {(uint8_t)offset}, 1, {amounts[i]}});
+        /* Only the oldest LAN has a course and a claim, which follow the entries. */
+        for (unsigned offset = 0; offset < 128; offset++)
+            seed(AGES - 1,
+                 (struct act){ACT_ADD | ACT_ANCHOR, 20, {(uint8_t)offset, 1}, 1, {amounts[i]}});
+        for (unsigned at = 0; at < 8 * AGES; at++) {
+            struct act act = {.flags = ACT_SET_TIME, .ticks = 63};
 
-            fuzz_seed(&input, sizeof(input));
+            act.bytes[at / AGES] = amounts[i];
+            seed(at, act);
+            act.flags = ACT_FALSE_ANCHOR | (i ? ACT_ANCHOR : 0);
+            seed(at, act);
         }
     }
 }
@@ -154,6 +188,8 @@ void fuzz_one(const uint8_t *bytes, size_t length)
         memcpy(&act, bytes + at, sizeof(act));
         if (act.flags & ACT_DISTURB)
             node_clock_disturbed(&lan.nodes[HOSTS - 1], lan.now);
+        if (act.flags & ACT_SET_TIME)
+            node_set_time(&lan.nodes[1], lan.now, (struct instant){act_ns(&act)}, true);
         for (unsigned i = 0; i < act.ticks % 64U && ticks < TICKS_MAX; i++, ticks++)
             tick(&act);
     }

@@ -1,6 +1,5 @@
 """One image serves all tests, and the guests are booted once and reset for each test."""
 
-import os
 import socket
 from contextlib import ExitStack, closing
 from datetime import datetime, timedelta
@@ -11,15 +10,9 @@ import pytest
 from support import cards, kernel_module, process
 from support.guest import QEMU, Guest
 from support.image import Image
-from support.packages import PackageCache
 from support.station import PROGRAMS, Station
 
 NOON = datetime(2026, 6, 1, 12)
-
-
-@pytest.fixture(scope="session")
-def packages(build):
-    return PackageCache(Path(os.environ.get("CHRONOSYNC_CACHE", build / "packages")).resolve())
 
 
 @pytest.fixture(scope="session")

@@ -20,7 +20,9 @@ enum {
 enum {
     FRAME = 15,
     HEADER = 163,
-    ENTRY = 54
+    ENTRY = 54,
+    COURSE_RECORD = 59,
+    CLAIM_RECORD = 26
 };
 
 /* The test vector of that page. These bytes did not come from our encoder. */
@@ -38,10 +40,10 @@ static const struct message golden = {
     {0x0102030405060708, 9, 2, 0x2a, 3, 12, {1000000001}, {1800000000000000002}, 0x1p-16, 1,
      0.125F, 0.75F, 0x1p-10F, 2, 0x1p-20F,
      {0x1112131415161718, {1799999999000000000}, 77, 0x2122232425262728, 4, 5, 11, 0x1p-18F},
-     {-0x1p-14F, 0x1p-13F, 0x1p-17F}, {{1800000001000000000}, 250000000, 0.0625F}},
+     {-0x1p-14F, 0x1p-13F, 0x1p-17F}, {{1800000001000000000}, 250000000, 0.0625F}, {0}},
     6, {{8, {900000003}}, {7, {-4}}}, 1,
     {{0x3132333435363738, 41, 3, {-5000000006}, -0x1p-15F, 0x1p-21F, 0x1p-24F, 0xfffffffe, 513,
-      1027, 31, {40, {950000007}}}},
+      1027, 31, {40, {950000007}}}}, 0, {{0}},
 };
 // clang-format on
 
@@ -119,6 +121,24 @@ static void random_message(struct message *message, unsigned entries)
     }
 }
 
+static void random_records(struct message *message, bool has_course, unsigned claims)
+{
+    struct course *course = &message->sample.course;
+
+    if (has_course) {
+        ANY(course->version), ANY(course->author), ANY(course->cause), ANY(course->offset_ns);
+        BETWEEN(course->rate_before, -0.002, 0.002), BETWEEN(course->rate, -0.002, 0.002);
+        ANY(course->glide.start.ns), ANY(course->glide.amount_ns);
+        BETWEEN(course->glide.slew, 0, 0.5);
+    }
+    while (message->claim_count < claims) {
+        struct claim *claim = &message->claims[message->claim_count++];
+
+        ANY(claim->id), ANY(claim->beat), ANY(claim->offset_ns);
+        BETWEEN(claim->rate, -0.0019, 0.0019);
+    }
+}
+
 static size_t random_datagram(unsigned entries, const struct keyring *keys)
 {
     struct message message;
@@ -144,6 +164,58 @@ START_TEST(the_documented_datagram_is_written_and_read)
 }
 END_TEST
 
+/* Packed from the tables of that page, and not by our encoder. */
+START_TEST(the_documented_records_follow_the_entries)
+{
+    static const char records_hex[] =
+        "013900000005414243444546474801fffffffe5ec479f83f10000000000000bf"
+        "2000000000000018fae2770ae9940000000000000000093d0000000218515253"
+        "545556575800000006fffffffffffffff639800000";
+    char hex[sizeof(records_hex)];
+    struct message message;
+
+    memcpy(&message, &golden, sizeof(message));
+    message.sample.course = (struct course){5,
+                                            0x4142434445464748,
+                                            COURSE_BY_OPERATOR,
+                                            -7000000008,
+                                            0x1p-14,
+                                            -0x1p-13,
+                                            {{1800000002000000000}, 9, 0.03125F}};
+    message.claims[message.claim_count++] = (struct claim){0x5152535455565758, 6, -10, 0x1p-12F};
+
+    size_t length = codec_encode(&message, NULL, datagram);
+
+    ck_assert_uint_eq(length, FRAME + HEADER + ENTRY + COURSE_RECORD + CLAIM_RECORD);
+    sodium_bin2hex(hex, sizeof(hex), datagram + FRAME + HEADER + ENTRY,
+                   COURSE_RECORD + CLAIM_RECORD);
+    ck_assert_str_eq(hex, records_hex);
+    ck_assert_int_eq(decode(length, NULL), CODEC_OK);
+}
+END_TEST
+
+START_TEST(a_short_record_or_a_claim_too_many_is_invalid)
+{
+    struct message message;
+
+    random_message(&message, 0);
+    random_records(&message, _i == 0, _i == 0 ? 0 : MESSAGE_CLAIMS_MAX);
+
+    size_t length = codec_encode(&message, NULL, datagram);
+    uint8_t *last = datagram + length - (_i == 0 ? COURSE_RECORD : CLAIM_RECORD);
+
+    if (_i == 2) {
+        memcpy(datagram + length, last, CLAIM_RECORD);
+        length += CLAIM_RECORD;
+    } else {
+        last[1]--;
+        length--;
+    }
+    set_length(length);
+    ck_assert_int_eq(decode(length, NULL), CODEC_INVALID);
+}
+END_TEST
+
 START_TEST(every_message_survives_encoding)
 {
     for (unsigned round = 0; round < 3400; round++) {
@@ -151,6 +223,7 @@ START_TEST(every_message_survives_encoding)
         struct message message;
 
         random_message(&message, round % (MESSAGE_ENTRIES_MAX + 1));
+        random_records(&message, round % 3 != 0, round % (MESSAGE_CLAIMS_MAX + 1));
         ck_assert_int_eq(decode(codec_encode(&message, keys, datagram), keys), CODEC_OK);
         ck_assert_mem_eq(&decoded, &message, sizeof(message));
     }
@@ -269,6 +342,8 @@ Suite *unit_suite(void)
 
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, the_documented_datagram_is_written_and_read);
+    tcase_add_test(tests, the_documented_records_follow_the_entries);
+    tcase_add_loop_test(tests, a_short_record_or_a_claim_too_many_is_invalid, 0, 3);
     tcase_add_test(tests, every_message_survives_encoding);
     tcase_add_loop_test(tests, every_other_length_is_refused, 0, 2);
     tcase_add_test(tests, every_flipped_bit_is_refused);

@@ -40,7 +40,15 @@ static bool reload(void *context, struct error *failure)
     return true;
 }
 
-static const struct control_handlers handlers = {.snapshot = fill, .reload = reload};
+static bool set_time(void *context, struct instant time, bool backward, double *step_s,
+                     struct error *failure)
+{
+    (void)context;
+    *step_s = instant_diff_s(time, (struct instant){5});
+    return backward || error_set(failure, "too early");
+}
+
+static const struct control_handlers handlers = {NULL, fill, reload, set_time};
 
 static void set_up(void)
 {
@@ -123,6 +131,21 @@ START_TEST(only_root_and_the_daemons_user_may_change_anything)
     expect(500, "{\"command\":\"reload\"}", "\"result\"");
     expect(0, "{\"command\":\"reload\"}", "\"result\"");
     ck_assert_int_eq(reloads, 2);
+}
+END_TEST
+
+#define SET_TIME(rest) "{\"command\":\"set-time\"" rest "}"
+
+START_TEST(set_time_is_gated_and_checked)
+{
+    expect(501, SET_TIME(",\"time_ns\":3,\"backward\":true"), "\"denied\"");
+    expect(500, SET_TIME(",\"time_ns\":3,\"backward\":true"), "\"step_ns\":-2");
+    expect(0, SET_TIME(",\"time_ns\":3"), "too early");
+    expect(0, SET_TIME(""), "bad_request");
+    expect(0, SET_TIME(",\"time_ns\":3.0"), "bad_request");
+    expect(0, SET_TIME(",\"time_ns\":3,\"backwards\":true"), "bad_request");
+    expect(0, SET_TIME(",\"time_ns\":-1"), "cannot hold");
+    expect(0, SET_TIME(",\"time_ns\":8277292036000000000"), "cannot hold");
 }
 END_TEST
 
@@ -227,6 +250,7 @@ Suite *unit_suite(void)
     tcase_add_test(tests, reports_keep_every_digit_and_mark_what_is_unknown);
     tcase_add_test(tests, only_root_and_the_daemons_user_may_change_anything);
     tcase_add_test(tests, malformed_requests_are_refused);
+    tcase_add_test(tests, set_time_is_gated_and_checked);
     tcase_add_test(tests, a_request_may_come_in_pieces_but_not_without_end);
     tcase_add_test(tests, silent_and_vanishing_clients_lock_nobody_out);
     tcase_add_test(tests, only_a_dead_daemons_socket_is_replaced);

@@ -39,10 +39,54 @@ START_TEST(a_wrong_call_is_explained)
     ck_assert(!PARSE("--json") && strstr(error.text, "no command"));
     ck_assert(!PARSE("status", "--jsno") && strstr(error.text, "--jsno"));
     ck_assert(!PARSE("status", "now") && strstr(error.text, "too many"));
+    ck_assert(!PARSE("reload", "--backward") && strstr(error.text, "no --backward"));
     ck_assert(!PARSE("keygen") && strstr(error.text, "needs a FILE"));
     ck_assert(!PARSE("wait", "--timeout") && strstr(error.text, "--timeout needs a value"));
     ck_assert(!PARSE("wait", "--timeout", "nan") && !PARSE("wait", "--timeout", "-1"));
     ck_assert(!PARSE("wait", "--timeout", "") && !PARSE("wait", "--timeout", "5m"));
+}
+END_TEST
+
+/* The numbers are those of date(1). */
+static const struct {
+    char *text;
+    int64_t ns;
+    const char *refusal;
+} dates[] = {
+    {"2026-03-01T12:00:00Z", 1772366400 * NS_PER_S, NULL},
+    {"2026-03-01 12:00:00.000001 UTC", 1772366400000001000, NULL},
+    {"20260301T063000,25-0530", 1772366400250000000, NULL},
+    {"2026-03-01 13:00", 1772366400 * NS_PER_S, NULL},
+    {"2026-07-01", 1782856800 * NS_PER_S, NULL},
+    {"2026-03-29T03:00", 1774746000 * NS_PER_S, NULL},
+    {"2024-02-29T01:00+01", 1709164800 * NS_PER_S, NULL},
+    {"@8277292035.1234567891", 8277292035123456789, NULL},
+    {"2026-03-29T02:30", 0, "is skipped"},
+    {"2026-10-25T02:30", 0, "comes twice"},
+    {"2100-02-29", 0, "does not exist"},
+    {"2026-13-01", 0, "does not exist"},
+    {"2016-12-31T23:59:60Z", 0, "does not exist"},
+    {"1970-01-01T00:30+01:00", 0, "cannot hold"},
+    {"9999-01-01", 0, "cannot hold"},
+    {"@8277292036", 0, "cannot hold"},
+    {"@99999999999999999999", 0, "cannot hold"},
+    {"@-0.5", 0, "cannot hold"},
+    {"@", 0, "not a date"},
+    {"@1e9", 0, "not a date"},
+    {"1772366400", 0, "not a date"},
+    {"2026-03-01T12:00+24:00", 0, "not a date"},
+    {"2026-03-01T12:00:00.", 0, "not a date"},
+    {"2026-03-01 12:00 CET", 0, "not a date"},
+};
+
+START_TEST(a_date_is_read_exactly_or_refused)
+{
+    setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3", 1);
+    ck_assert_int_eq(PARSE("set-time", dates[_i].text), !dates[_i].refusal);
+    if (dates[_i].refusal)
+        ck_assert_msg(strstr(error.text, dates[_i].refusal), "%s", error.text);
+    else
+        ck_assert_int_eq(options.call.date.ns, dates[_i].ns);
 }
 END_TEST
 
@@ -84,6 +128,8 @@ Suite *unit_suite(void)
 
     tcase_add_test(tests, options_stand_before_or_after_the_command);
     tcase_add_test(tests, a_wrong_call_is_explained);
+    tcase_add_loop_test(tests, a_date_is_read_exactly_or_refused, 0,
+                        sizeof(dates) / sizeof(*dates));
     tcase_add_test(tests, numbers_get_readable_units);
     tcase_add_test(tests, an_unused_neighbor_is_shown_with_its_reason_and_no_controls);
     return suite;

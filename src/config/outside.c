@@ -1,0 +1,57 @@
+#include "config/outside.h"
+
+#include "common/text.h"
+
+#include <string.h>
+
+bool config_has_anchor(const struct config *config)
+{
+    return strcmp(config->anchor, "none") != 0;
+}
+
+bool config_anchor_is_system(const struct config *config)
+{
+    return strcmp(config->anchor, "system") == 0;
+}
+
+bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value)
+{
+    const char *name = value;
+    size_t from_system = text_distance(name, "system");
+
+    if (from_system == 1 || from_system == 2)
+        return reader_refuse(reader, setting, "did you mean \"system\"?");
+    if (name[0] == '/' || (name[0] && strlen(name) < IF_NAMESIZE && !strpbrk(name, "/:, \t\n")))
+        return true;
+    return reader_refuse(reader, setting,
+                         "give \"none\", \"system\", a device like \"/dev/ptp0\" or an interface");
+}
+
+bool outside_complete(struct reader *reader, struct config *config)
+{
+    const config_setting_t *anchor = reader_find(reader, "anchor");
+    const config_setting_t *feed = reader_find(reader, "chrony_socket");
+    bool system = config_anchor_is_system(config);
+
+    if (system && !reader_find(reader, "steer")) {
+        config->steer = CONFIG_STEER_NONE;
+        memcpy(config->steered[0], "none", sizeof("none"));
+    }
+
+    bool steers_system = config->steer == CONFIG_STEER_SYSTEM;
+
+    for (size_t i = 0; config_has_anchor(config) && i < config->steered_count; i++)
+        if (strcmp(config->steered[i], config->anchor) == 0)
+            return reader_refuse(reader, anchor,
+                                 "an anchor clock is never steered, so take it out of steer");
+    if (config_has_anchor(config) && config->node.target_drift != 1)
+        return reader_refuse(reader, anchor,
+                             "an anchor sets the ensemble's rate, so remove target_drift");
+    if (config->chrony_socket[0] && system)
+        return reader_refuse(reader, feed,
+                             "with anchor = \"system\" chronyd would follow itself; remove one");
+    if (config->chrony_socket[0] && steers_system)
+        return reader_refuse(reader, feed,
+                             "chronyd then steers the system clock, so set steer = \"none\"");
+    return true;
+}

@@ -1,0 +1,14 @@
+/* The settings that deal with outside time: `anchor` and `chrony_socket`. */
+#ifndef CHRONOSYNC_CONFIG_OUTSIDE_H
+#define CHRONOSYNC_CONFIG_OUTSIDE_H
+
+#include "config/config.h"
+#include "config/reader.h"
+
+/* The `parse` of the string `anchor`. */
+bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value);
+
+/* Settles the default of `steer`, and refuses what cannot go together. */
+bool outside_complete(struct reader *reader, struct config *config);
+
+#endif

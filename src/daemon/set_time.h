@@ -1,0 +1,12 @@
+/* An operator's order to move the ensemble. */
+#ifndef CHRONOSYNC_DAEMON_SET_TIME_H
+#define CHRONOSYNC_DAEMON_SET_TIME_H
+
+#include "common/error.h"
+#include "core/node.h"
+
+/* Like node_set_time, with each refusal in words. `step_s` is how far ahead `time` is. */
+bool set_time_order(struct node *node, struct instant now, struct instant time, bool backward,
+                    double *step_s, struct error *error);
+
+#endif
