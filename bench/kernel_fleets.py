@@ -10,7 +10,7 @@ from support.daemon import offsets_ns
 from support.network import Network, start_together
 
 HOSTS = 12
-TIMER = {"min": 0.04, "max": 0.05}
+TIMER = {"min": 0.065, "max": 0.075}
 CHRONY_POLLING = "minpoll -4 maxpoll -4 xleave"
 TRACKING_STRATUM, TRACKING_SYSTEM_TIME = 2, 4  # columns of `chronyc -c tracking`
 

@@ -182,7 +182,7 @@ bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned
                    struct link_view *view)
 {
     struct link_view unicast;
-    bool has_unicast = link_filter_predict(&neighbor->unicast.filter, now, links, &unicast);
+    bool has_unicast = link_filter_predict(&neighbor->unicast.filter, now, neighbor->wants_unicast ? links : 1, &unicast);
 
     if (has_unicast && neighbor->wants_unicast) {
         *view = unicast;
@@ -194,6 +194,16 @@ bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned
     if (has_unicast)
         combine(view, &unicast);
     return true;
+}
+
+bool neighbor_sways(const struct neighbor *neighbor, struct instant now)
+{
+    struct link_view multicast;
+    struct link_view unicast;
+
+    return link_filter_predict(&neighbor->multicast.filter, now, 1, &multicast) &&
+           link_filter_predict(&neighbor->unicast.filter, now, 1, &unicast) &&
+           bias_sway_s(&multicast, &unicast) > 0;
 }
 
 static bool multicast_poor(const struct neighbor *neighbor, struct instant now)

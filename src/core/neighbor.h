@@ -56,6 +56,9 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
 bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned links,
                    struct link_view *view);
 
+/* Whether multicast's bias sways, so that the view rests on unicast. */
+bool neighbor_sways(const struct neighbor *neighbor, struct instant now);
+
 /* Fills `ours` for a sample taken at `now`, apart from ENTRY_AGREED and the receipt. */
 void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links);
 

@@ -7,7 +7,8 @@
 
 /* An entry answers us if it has heard one of our last this many samples. */
 #define FRESH_SAMPLES 128
-/* One sample in this many also goes by unicast to one neighbour, to calibrate multicast. */
+/* One sample in this many also goes by unicast to one neighbour, to calibrate multicast. A
+ * neighbour whose multicast sways does not have to wait for that. */
 #define PROBE_EVERY 4
 
 struct node *node_create(const struct node_settings *settings, const struct node_start *start)
@@ -207,12 +208,16 @@ static bool open_to_unicast(const struct node *node, const struct neighbor *neig
 
 static const struct neighbor *next_to_probe(struct node *node, struct instant now)
 {
-    for (unsigned i = 0; node->sent.sequence % PROBE_EVERY == 0 && i < ROSTER_NEIGHBORS; i++) {
-        const struct neighbor *neighbor = &node->roster.neighbors[node->next_probe];
+    for (unsigned i = 0; i < ROSTER_NEIGHBORS; i++) {
+        unsigned place = (node->next_probe + i) % ROSTER_NEIGHBORS;
+        const struct neighbor *neighbor = &node->roster.neighbors[place];
 
-        node->next_probe = (node->next_probe + 1) % ROSTER_NEIGHBORS;
-        if (open_to_unicast(node, neighbor, now))
-            return neighbor;
+        if (!open_to_unicast(node, neighbor, now))
+            continue;
+        if (node->sent.sequence % PROBE_EVERY != 0 && !neighbor_sways(neighbor, now))
+            return NULL;
+        node->next_probe = (place + 1) % ROSTER_NEIGHBORS;
+        return neighbor;
     }
     return NULL;
 }
