@@ -182,7 +182,8 @@ bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned
                    struct link_view *view)
 {
     struct link_view unicast;
-    bool has_unicast = link_filter_predict(&neighbor->unicast.filter, now, neighbor->wants_unicast ? links : 1, &unicast);
+    bool has_unicast = link_filter_predict(&neighbor->unicast.filter, now,
+                                           neighbor->wants_unicast ? links : 1, &unicast);
 
     if (has_unicast && neighbor->wants_unicast) {
         *view = unicast;

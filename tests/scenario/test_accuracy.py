@@ -34,7 +34,8 @@ NOISES = {
                               for side in (range(6), range(6, 12))]}, 0.2),
     "warming crystal": ({"events": [event(1300, "drift", [3], value=2, duration=60)]}, 0.3),
     "multicast bias": ({"network": {"delay": 3e-6, "jitter": 0.5e-6, "noise": "lognormal",
-                                    "multicast_bias": 6e-6}}, 0.06),
+                                    "multicast_bias": 6e-6},
+                        "timer": {"min": 1.05, "max": 1.25}}, 0.06),
     "hardware timestamps": ({"network": {"delay": 5e-6, "jitter": 100e-9}}, 0.02),
 }
 
