@@ -2,7 +2,7 @@
 
 import re
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from support import libconfig, wait
 from support.daemon import Json
@@ -78,6 +78,10 @@ class Card:
     def status(self) -> Json:
         return ask_status(self.guest, f"-s {self._files}.socket")
 
+    def wait_for_state(self, state: str) -> Json:
+        return wait.until(f"{self.name} to be {state}", self.status,
+                          lambda status: status["state"] == state, interval_s=0.3)
+
     def wait_for_timestamps(self, transmit: str, receive: str) -> None:
         """Waits for the daemon to be synchronized with these kinds of timestamp."""
         def accept(status: Json) -> bool:
@@ -99,3 +103,17 @@ def plug_in(guest: Guest, **parameters: Sequence[int]) -> list[Card]:
 def remove(guest: Guest) -> None:
     """Undoes plug_in(), once no daemon has a PHC open."""
     guest.run("rmmod test_card\n/sbin/ip -all netns delete\nrm -f /tmp/card?.*")
+
+
+def wait_for_closeness(what: str, probe: Callable[[], int], within_ns: float,
+                       times: int = 5) -> int:
+    """Waits for that many readings in a row within the limit, and returns the size of the worst."""
+    sizes: list[int] = []
+
+    def read() -> list[int]:
+        sizes.append(abs(probe()))
+        return sizes[-times:]
+
+    wait.until(f"{what} within {within_ns:.0f} ns", read, interval_s=0.2,
+               accept=lambda last: len(last) == times and max(last) < within_ns)
+    return max(sizes[-times:])

@@ -1,0 +1,136 @@
+"""The daemon steers real PHCs. All figures come from phc_ctl and the module, not the daemon."""
+
+import re
+
+import pytest
+
+from support import wait
+from support.cards import wait_for_closeness
+
+TAI_NS = 37 * 10**9
+
+
+def frequency_ppm(card):
+    return float(re.search(r"frequency offset is (\S+?)ppb", card.phc_ctl("freq"))[1]) / 1e3
+
+
+def expect_on_tai(card, within_ns=100_000):
+    return wait_for_closeness("the PHC to be 37 s ahead of the system clock,",
+                              lambda: card.offset_ns() - TAI_NS, within_ns)
+
+
+def test_phcs_with_different_drifts_in_two_guests_are_steered_together(stations, plug_in, figure):
+    first, second = stations
+    fast, slow = (plug_in(station, drift_ppm=[drift])[0]
+                  for station, drift in zip(stations, (150, -150)))
+    slow.set(offset_ns=-90 * 10**9)
+    for station in stations:
+        station.forget_steps()
+        station.start(steer=fast.device, phc_offset=0)
+    for station in stations:
+        station.wait_for_state("synchronized")
+
+    apart_ns = wait_for_closeness("the PHCs", within_ns=1e6, probe=lambda: (
+        first.offset_to(second)["offset_ns"] + slow.offset_ns() - fast.offset_ns()))
+    figure("PHCs of two guests", f"{apart_ns / 1e3:.0f} µs apart")
+    wait.until("the frequencies to make up for the drifts",
+               lambda: frequency_ppm(slow) - frequency_ppm(fast), lambda ppm: abs(ppm - 300) < 50)
+    for station in stations:
+        assert station.steps_s() == []
+        assert station.clocks()["frequency_ppm"] == 0
+
+
+def test_a_phc_on_tai_follows_with_the_system_clock_and_is_put_back_after_a_reset(plug_in, figure):
+    card, other = plug_in(drift_ppm=[80, -40])
+    card.set(offset_ns=-3600 * 10**9)
+    other.start(steer="none")
+    other.wait_for_state("alone")
+    card.start(steer=["system", card.name], phc_offset=37)
+    status = card.wait_for_state("synchronized")
+    assert [clock["name"] for clock in status["steered"]] == ["system", card.name]
+    figure("a PHC and the system clock", f"{expect_on_tai(card)} ns apart")
+    expect_system_clock_with(other)
+
+    card.run(f"ip link set {card.name} down")
+    card.set(offset_ns=0)
+    card.run(f"ip link set {card.name} up")
+    expect_on_tai(card)
+    card.wait_for_timestamps("hardware", "hardware")
+    expect_system_clock_with(other)
+
+
+def expect_system_clock_with(card):
+    def apart_ns():
+        status = card.status()
+        return status["software_time_ns"] - status["system_time_ns"]
+
+    wait_for_closeness(f"the system clock and the time of {card.name}", apart_ns, 1e6, times=2)
+
+
+def test_a_host_with_only_a_phc_on_tai_leads_no_system_clock_astray(stations, plug_in):
+    card, other = plug_in(drift_ppm=[-60, 30])
+    card.set(offset_ns=TAI_NS)
+    stations[0].forget_steps()
+    card.start(steer=card.name, phc_offset=37)
+    card.wait_for_state("alone")
+    other.start(steer="system")
+    other.wait_for_state("synchronized")
+    expect_on_tai(card)
+    assert all(abs(step) < 1 for step in stations[0].steps_s())
+    assert (other.get("steps"), other.get("adjustments")) == (0, 0)
+
+
+def test_a_phc_is_picked_up_when_it_appears_and_again_after_it_has_vanished(plug_in):
+    card, other = plug_in(drift_ppm=[80, -40])
+    card.set(present=False)
+    other.start(steer="none")
+    card.start(steer=["system", card.name], phc_offset=37)
+    for _ in range(2):
+        wait.until("status to show the PHC as missing", card.status,
+                   lambda status: "steered" in status and status["steered"][1]["offset_ns"] is None)
+        card.wait_for_timestamps("kernel", "kernel")
+        card.set(offset_ns=-1000 * 10**9, present=True)
+        expect_on_tai(card)
+        card.wait_for_timestamps("hardware", "hardware")
+        card.set(present=False)
+
+
+def test_a_phc_that_is_ahead_slews_within_its_narrow_limit(plug_in):
+    card, other = plug_in(max_adj_ppb=[100_000])
+    other.start(steer="none")
+    other.wait_for_state("alone")
+    card.start(steer=card.name, phc_offset=0)
+    card.wait_for_state("synchronized")
+    steps = card.get("steps")
+    card.phc_ctl("adj 0.0004")
+    wait_for_closeness("the PHC to be back", card.offset_ns, 100_000)
+    assert card.get("steps") == steps + 1
+    assert "out of range" not in card.log()
+
+
+def test_a_missing_device_is_named(plug_in):
+    card, _ = plug_in()
+    card.start(steer="/dev/ptp7")
+    card.wait_for_log("the driver is loaded")
+    assert "/dev/ptp7" in card.log()
+
+
+@pytest.mark.parametrize("name", ["card0", "/dev/ptp0"])
+def test_a_device_that_may_not_be_written_is_named_with_the_remedy(plug_in, name):
+    card, _ = plug_in()
+    card.run(f"chmod 400 {card.device}")
+    card.start("/sbin/setpriv --bounding-set -dac_override", steer=name)
+    card.wait_for_log("udev")
+    assert name in card.log() and "Permission denied" in card.log()
+    assert card.get("adjustments") == 0
+
+
+def test_a_phc_as_anchor_brings_the_ensemble_to_its_time_and_is_never_steered(plug_in, figure):
+    card, other = plug_in(drift_ppm=[25, -40])
+    card.set(offset_ns=1000 * 10**9)
+    card.start(steer="none", anchor=card.name, phc_offset=37)
+    other.start(steer=["system", other.name], phc_offset=37)
+    apart_ns = wait_for_closeness("the PHCs", lambda: card.get("lead_ns"), 50_000)
+    figure("a PHC and its anchor", f"{apart_ns} ns apart")
+    expect_on_tai(card)
+    assert (card.get("steps"), card.get("adjustments")) == (0, 0)
