@@ -18,6 +18,9 @@ PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
 PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+PKG_CHECK_MODULES([LAPACKE], [lapacke])
+AC_CHECK_LIB([dsdp], [DSDPCreate], [AC_SUBST([DSDP_LIBS], [-ldsdp])],
+    [AC_MSG_ERROR([DSDP is missing; run scripts/install-deps])])
 AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])],
     [AC_MSG_ERROR([libev is missing; run scripts/install-deps])])
 

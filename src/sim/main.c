@@ -2,6 +2,7 @@
 #include "config.h"
 
 #include "common/text.h"
+#include "sim/certify.h"
 #include "sim/run.h"
 #include "sim/summary.h"
 
@@ -11,19 +12,24 @@
 #include <string.h>
 #include <sysexits.h>
 
-static const char usage[] = "usage: chronosync-sim [OPTION]... COMMAND\n"
-                            "\n"
-                            "  paper          run the example of the paper by Zegers and Phillips\n"
-                            "  run SCENARIO   run a scenario file\n"
-                            "\n"
-                            "  --json         print the summary as JSON\n"
-                            "  --csv FILE     write every host's samples to FILE\n"
-                            "  --seed N       use this seed instead of the scenario's\n"
-                            "  --help, --version\n";
+static const char usage[] =
+    "usage: chronosync-sim [OPTION]... COMMAND\n"
+    "\n"
+    "  paper          run the example of the paper by Zegers and Phillips\n"
+    "  run SCENARIO   run a scenario file\n"
+    "  certify SCENARIO\n"
+    "                 look for a proof that the law is stable; exits with 1 if none is found\n"
+    "\n"
+    "  --json         print the summary as JSON\n"
+    "  --csv FILE     write every host's samples to FILE\n"
+    "  --save FILE    write the certificate's matrices to FILE, as JSON\n"
+    "  --seed N       use this seed instead of the scenario's\n"
+    "  --help, --version\n";
 
 struct options {
     bool json;
     const char *csv;
+    const char *save;
     long long seed; /* -1: the scenario's */
 };
 
@@ -42,6 +48,33 @@ static int fail_to_write(const char *path)
     return fail(EX_IOERR, error.text);
 }
 
+static void print_json(const json_t *value)
+{
+    json_dumpf(value, stdout, JSON_REAL_PRECISION(9));
+    printf("\n");
+}
+
+static int prove(struct scenario *scenario, const struct options *options)
+{
+    struct error error;
+    json_t *matrices;
+    json_t *findings = certify(scenario, &matrices, &error);
+
+    if (!findings)
+        return fail(EX_CONFIG, error.text);
+
+    int status = matrices ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (options->json)
+        print_json(findings);
+    else
+        certify_print(findings);
+    if (matrices && options->save && json_dump_file(matrices, options->save, 0) != 0)
+        status = fail_to_write(options->save);
+    json_decref(matrices);
+    json_decref(findings);
+    return status;
+}
+
 static int run(const struct scenario *scenario, const struct options *options, bool paper)
 {
     struct run_output output = {options->csv ? fopen(options->csv, "we") : NULL};
@@ -53,23 +86,24 @@ static int run(const struct scenario *scenario, const struct options *options, b
     int status = summary ? EXIT_SUCCESS : fail(EX_OSERR, "not enough memory for this scenario");
     if (output.trace && (ferror(output.trace) | fclose(output.trace)))
         status = fail_to_write(options->csv);
-    if (summary && options->json) {
-        json_dumpf(summary, stdout, JSON_REAL_PRECISION(9));
-        printf("\n");
-    } else if (summary) {
+    if (summary && options->json)
+        print_json(summary);
+    else if (summary)
         summary_print(summary, paper);
-    }
     json_decref(summary);
-    return fflush(stdout) == 0 ? status : fail_to_write("the summary");
+    return status;
 }
 
 static int dispatch(int count, char **words, const struct options *options)
 {
     bool paper = count == 1 && strcmp(words[0], "paper") == 0;
+    bool proving = count == 2 && strcmp(words[0], "certify") == 0;
     struct error error;
 
-    if (!paper && (count != 2 || strcmp(words[0], "run") != 0))
-        return fail(EX_USAGE, "expected \"paper\" or \"run SCENARIO\"");
+    if (!paper && !proving && (count != 2 || strcmp(words[0], "run") != 0))
+        return fail(EX_USAGE, "expected \"paper\", \"run SCENARIO\" or \"certify SCENARIO\"");
+    if (proving ? options->csv : options->save)
+        return fail(EX_USAGE, "--save goes with certify, and --csv with the other commands");
 
     struct scenario *scenario = paper ? scenario_paper(&error) : scenario_load(words[1], &error);
     if (!scenario)
@@ -77,17 +111,21 @@ static int dispatch(int count, char **words, const struct options *options)
     if (options->seed >= 0)
         scenario_draw(scenario, (uint64_t)options->seed);
 
-    int status = run(scenario, options, paper);
+    int status = proving ? prove(scenario, options) : run(scenario, options, paper);
     free(scenario);
-    return status;
+    return fflush(stdout) == 0 ? status : fail_to_write("the summary");
 }
 
 int main(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"json", no_argument, NULL, 'j'},       {"csv", required_argument, NULL, 'c'},
-        {"seed", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},    {0},
+        {"json", no_argument, NULL, 'j'},
+        {"csv", required_argument, NULL, 'c'},
+        {"seed", required_argument, NULL, 's'},
+        {"save", required_argument, NULL, 'm'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
     };
     struct options options = {.seed = -1};
     struct error error;
@@ -100,6 +138,9 @@ int main(int argc, char **argv)
             break;
         case 'c':
             options.csv = optarg;
+            break;
+        case 'm':
+            options.save = optarg;
             break;
         case 's':
             options.seed = strtoll(optarg, &end, 10);

@@ -1,0 +1,16 @@
+/* What the paper's theorem says about a scenario. */
+#ifndef CHRONOSYNC_SIM_CERTIFY_H
+#define CHRONOSYNC_SIM_CERTIFY_H
+
+#include "sim/scenario.h"
+
+#include <jansson.h>
+
+/* Returns the findings, or NULL on failure. With a certificate, `*matrices` is all that others need
+ * to check it; else NULL. The scenario is as before on return. */
+json_t *certify(struct scenario *scenario, json_t **matrices, struct error *error);
+
+/* The findings, for people. */
+void certify_print(const json_t *findings);
+
+#endif
