@@ -171,6 +171,20 @@ static void trace(const struct ideal *ideal, FILE *file, double time_s, const st
     }
 }
 
+/* The timers are too fast for the samples, so a short stretch of them is kept in full. */
+static void trace_timers(const struct ideal *ideal, FILE *file, double time_s)
+{
+    const struct scenario *scenario = ideal->scenario;
+    double since_s = time_s - scenario->duration_s * 0.8;
+
+    if (time_s == 0)
+        (void)fputs("time_s,host,timer_s\n", file);
+    for (unsigned host = 0;
+         since_s >= 0 && since_s <= 5 * scenario->node.timer_max_s && host < scenario->hosts;
+         host++)
+        (void)fprintf(file, "%.6f,%u,%.6f\n", time_s, host, ideal->agents[host].timer_s);
+}
+
 static json_t *simulate(struct ideal *ideal, const struct run_output *output)
 {
     const struct scenario *scenario = ideal->scenario;
@@ -194,6 +208,9 @@ static json_t *simulate(struct ideal *ideal, const struct run_output *output)
                 trace(ideal, output->trace, time_s, &errors);
             next_sample_s += scenario->sample_interval_s;
         }
+        if (output->timers)
+            trace_timers(ideal, output->timers, time_s);
+        progress_update(output->progress, time_s / scenario->duration_s);
         time_s += flow(ideal, fmin(next_draw_s, next_sample_s) - time_s);
         errors = measure(ideal);
         diverged = errors.distance > DIVERGED * fmax(first.distance, 1);

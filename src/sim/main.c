@@ -3,7 +3,7 @@
 
 #include "common/text.h"
 #include "sim/certify.h"
-#include "sim/run.h"
+#include "sim/plot.h"
 #include "sim/summary.h"
 
 #include <errno.h>
@@ -23,12 +23,14 @@ static const char usage[] =
     "  --json         print the summary as JSON\n"
     "  --csv FILE     write every host's samples to FILE\n"
     "  --save FILE    write the certificate's matrices to FILE, as JSON\n"
+    "  --plot FOLDER  write the samples to FOLDER, and plot them with gnuplot\n"
     "  --seed N       use this seed instead of the scenario's\n"
     "  --help, --version\n";
 
 struct options {
     bool json;
     const char *csv;
+    const char *plot;
     const char *save;
     long long seed; /* -1: the scenario's */
 };
@@ -75,22 +77,41 @@ static int prove(struct scenario *scenario, const struct options *options)
     return status;
 }
 
+static bool close_output(FILE *file)
+{
+    return !file || !(ferror(file) | fclose(file));
+}
+
 static int run(const struct scenario *scenario, const struct options *options, bool paper)
 {
-    struct run_output output = {options->csv ? fopen(options->csv, "we") : NULL};
+    struct progress progress = progress_start();
+    struct run_output output = {.trace = options->csv ? fopen(options->csv, "we") : NULL,
+                                .progress = &progress};
+    struct error error;
 
     if (options->csv && !output.trace)
         return fail_to_write(options->csv);
+    if (options->plot && !plot_open(options->plot, scenario, &output, &error)) {
+        close_output(output.trace);
+        return fail(EX_IOERR, error.text);
+    }
 
     json_t *summary = (scenario->model == MODEL_PAPER ? ideal_run : world_run)(scenario, &output);
-    int status = summary ? EXIT_SUCCESS : fail(EX_OSERR, "not enough memory for this scenario");
-    if (output.trace && (ferror(output.trace) | fclose(output.trace)))
-        status = fail_to_write(options->csv);
-    if (summary && options->json)
+    progress_finish(&progress);
+
+    bool written = close_output(output.trace);
+    int status = close_output(output.timers) && written
+                     ? EXIT_SUCCESS
+                     : fail_to_write(options->csv ? options->csv : options->plot);
+    if (!summary)
+        return fail(EX_OSERR, "not enough memory for this scenario");
+    if (options->json)
         print_json(summary);
-    else if (summary)
+    else
         summary_print(summary, paper);
     json_decref(summary);
+    if (status == EXIT_SUCCESS && options->plot && !plot_draw(options->plot, scenario, &error))
+        return fail(EX_UNAVAILABLE, error.text);
     return status;
 }
 
@@ -102,8 +123,11 @@ static int dispatch(int count, char **words, const struct options *options)
 
     if (!paper && !proving && (count != 2 || strcmp(words[0], "run") != 0))
         return fail(EX_USAGE, "expected \"paper\", \"run SCENARIO\" or \"certify SCENARIO\"");
-    if (proving ? options->csv : options->save)
-        return fail(EX_USAGE, "--save goes with certify, and --csv with the other commands");
+    if (proving ? options->csv || options->plot : options->save != NULL)
+        return fail(EX_USAGE,
+                    "--save goes with certify, and --csv and --plot with the other commands");
+    if (options->csv && options->plot)
+        return fail(EX_USAGE, "--plot already writes the CSV, as samples.csv");
 
     struct scenario *scenario = paper ? scenario_paper(&error) : scenario_load(words[1], &error);
     if (!scenario)
@@ -119,13 +143,10 @@ static int dispatch(int count, char **words, const struct options *options)
 int main(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"json", no_argument, NULL, 'j'},
-        {"csv", required_argument, NULL, 'c'},
-        {"seed", required_argument, NULL, 's'},
-        {"save", required_argument, NULL, 'm'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        {"json", no_argument, NULL, 'j'},       {"csv", required_argument, NULL, 'c'},
+        {"seed", required_argument, NULL, 's'}, {"save", required_argument, NULL, 'm'},
+        {"plot", required_argument, NULL, 'p'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},    {0},
     };
     struct options options = {.seed = -1};
     struct error error;
@@ -141,6 +162,9 @@ int main(int argc, char **argv)
             break;
         case 'm':
             options.save = optarg;
+            break;
+        case 'p':
+            options.plot = optarg;
             break;
         case 's':
             options.seed = strtoll(optarg, &end, 10);

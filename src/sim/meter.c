@@ -58,7 +58,7 @@ struct meter *meter_create(const struct scenario *scenario, FILE *trace)
     }
     if (trace)
         (void)fputs("time_s,host,state,clock_offset_ns,time_offset_ns,error_bound_ns,rate_ppm,"
-                    "oscillator_ppm,neighbors,ensemble_size,slew_remaining_s\n",
+                    "oscillator_ppm,neighbors,ensemble_size,slew_remaining_s,from_median_ns\n",
                     trace);
     return meter;
 }
@@ -84,7 +84,6 @@ static void read_host(struct meter *meter, const struct world *world, const stru
     struct reading *reading = &meter->readings[host->index];
     const struct node_status *status = &reading->status;
     struct instant now = host_hardware(world, host);
-    struct instant date = world_date(world);
 
     reading->up = host->node && !host->frozen;
     if (!reading->up)
@@ -99,16 +98,52 @@ static void read_host(struct meter *meter, const struct world *world, const stru
     }
     if (status->state == NODE_SYNCHRONIZED)
         reading->last_synchronized = world->now;
-    if (!meter->trace)
-        return;
+}
+
+static void trace_host(const struct meter *meter, const struct world *world,
+                       const struct host *host, struct instant median)
+{
+    const struct reading *reading = &meter->readings[host->index];
+    const struct node_status *status = &reading->status;
+    struct instant date = world_date(world);
+
     (void)fprintf(meter->trace, "%.6f,%u,%s,%" PRId64 ",%" PRId64 ",", (double)world->now.ns * 1e-9,
                   host->index, node_state_name(status->state),
                   instant_diff_ns(reading->system, date), instant_diff_ns(status->time, date));
     if (status->bounded)
         (void)fprintf(meter->trace, "%" PRId64, ns_from_s(status->error_bound_s));
-    (void)fprintf(meter->trace, ",%.5f,%.5f,%u,%u,%.1f\n", rate_of(host, reading) * 1e6,
+    (void)fprintf(meter->trace, ",%.5f,%.5f,%u,%u,%.1f,%" PRId64 "\n", rate_of(host, reading) * 1e6,
                   (host->drift - 1) * 1e6, status->neighbors_used, status->ensemble_size,
-                  status->slew_remaining_s);
+                  status->slew_remaining_s, instant_diff_ns(reading->system, median));
+}
+
+static int compare_instants(const void *first, const void *second)
+{
+    int64_t difference_ns =
+        instant_diff_ns(*(const struct instant *)first, *(const struct instant *)second);
+
+    return (difference_ns > 0) - (difference_ns < 0);
+}
+
+static void trace_all(const struct meter *meter, const struct world *world)
+{
+    struct instant clocks[SCENARIO_HOSTS_MAX];
+    size_t count = 0;
+
+    for (unsigned i = 0; i < world->scenario->hosts; i++)
+        if (meter->readings[i].up)
+            clocks[count++] = meter->readings[i].system;
+    if (count == 0)
+        return;
+    qsort(clocks, count, sizeof(clocks[0]), compare_instants);
+
+    /* Halfway between the middle two, so that no clock is its own reference. */
+    struct instant low = clocks[count / 2 - (count > 1)];
+    double gap_s = instant_diff_s(clocks[count / 2], low);
+    struct instant median = instant_add_s(low, gap_s < CONVERGED_S ? gap_s / 2 : gap_s);
+    for (unsigned i = 0; i < world->scenario->hosts; i++)
+        if (meter->readings[i].up)
+            trace_host(meter, world, &world->hosts[i], median);
 }
 
 static void measure_agreement(struct meter *meter, const struct world *world, bool counted)
@@ -267,6 +302,8 @@ void meter_sample(struct meter *meter, const struct world *world)
 
     for (unsigned i = 0; i < world->scenario->hosts; i++)
         read_host(meter, world, &world->hosts[i]);
+    if (meter->trace)
+        trace_all(meter, world);
     measure_agreement(meter, world, counted);
     if (counted)
         measure_rate(meter, world, time_s);

@@ -2,6 +2,7 @@
 #ifndef CHRONOSYNC_SIM_RUN_H
 #define CHRONOSYNC_SIM_RUN_H
 
+#include "sim/progress.h"
 #include "sim/scenario.h"
 
 #include <jansson.h>
@@ -9,7 +10,9 @@
 #include <stdio.h>
 
 struct run_output {
-    FILE *trace; /* a line of CSV for each host at each sample; may be NULL */
+    FILE *trace;  /* a line of CSV for each host at each sample; may be NULL */
+    FILE *timers; /* the paper's model: every corner of a few periods of each timer; may be NULL */
+    struct progress *progress; /* may be NULL */
 };
 
 /* The paper's hybrid system. */

@@ -8,6 +8,7 @@
 
 #define DURATION_MAX_S 4e7
 #define OFFSET_MAX_S 4e9
+#define DAEMON_DRIFT_MAX_PPM 1000
 #define PAPER_HOSTS_MAX 256
 
 #define REAL(type, name, member, least, most, units)                                     \
@@ -190,6 +191,10 @@ static bool check_overrides(struct reader *reader, const struct scenario *scenar
         if (scenario->model == MODEL_DAEMON && plan->timer_rate != 1)
             return reader_fail(reader, setting,
                                "the daemon has no timer_rate; set model = \"paper\"");
+        if (scenario->model == MODEL_DAEMON && fabs(plan->drift_ppm) > DAEMON_DRIFT_MAX_PPM)
+            return reader_fail(reader, setting,
+                               "the daemon takes a drift_ppm of at most %d; set model = \"paper\"",
+                               DAEMON_DRIFT_MAX_PPM);
         if (scenario->model == MODEL_PAPER && plan->start_s != 0)
             return reader_fail(reader, setting,
                                "the paper's hosts all start together; set model = \"daemon\"");
@@ -228,6 +233,10 @@ static bool check_model(struct reader *reader, struct scenario *scenario)
         if (scenario->weights == WEIGHTS_UNIT)
             return reader_fail(reader, reader_find(reader, "weights"),
                                "the daemon always uses its own weights; set model = \"paper\"");
+        if (scenario->drift_ppm > DAEMON_DRIFT_MAX_PPM)
+            return reader_refuse(reader, reader_find(reader, "drift_ppm"),
+                                 "the daemon takes at most %d; set model = \"paper\"",
+                                 DAEMON_DRIFT_MAX_PPM);
         return true;
     }
     if (scenario->hosts > PAPER_HOSTS_MAX)

@@ -69,6 +69,7 @@ static void happen(struct world *world, struct meter *meter, const struct item *
         break;
     case ITEM_OSCILLATORS:
         move_oscillators(world);
+        progress_update(world->progress, (double)world->now.ns * 1e-9 / scenario->duration_s);
         break;
     case ITEM_SAMPLE:
         meter_sample(meter, world);
@@ -116,6 +117,7 @@ json_t *world_run(const struct scenario *scenario, const struct run_output *outp
     size_t hosts = scenario->hosts;
     struct world world = {
         .scenario = scenario,
+        .progress = output->progress,
         .random = {scenario->seed},
         .hosts = calloc(hosts, sizeof(struct host)),
         .wires = calloc(hosts * hosts, sizeof(struct wire)),

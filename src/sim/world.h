@@ -66,6 +66,7 @@ struct world {
     const struct scenario *scenario;
     struct random random;
     struct agenda agenda;
+    struct progress *progress;
     struct instant now;
     struct instant last_upset;    /* when a link or a host last came or went */
     struct instant excused_until; /* the latest of any host */

@@ -107,6 +107,10 @@ class Simulator:
         return subprocess.run([str(self.program), *map(str, arguments)], capture_output=True,
                               text=True, check=False)
 
+    def start(self, *arguments: object) -> "subprocess.Popen[str]":
+        return subprocess.Popen([str(self.program), *map(str, arguments)], text=True,
+                                stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+
     def write(self, text: str) -> Path:
         self.runs += 1
         path = self.folder / f"{self.runs}.scenario"
