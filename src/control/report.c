@@ -201,6 +201,21 @@ static json_t *packets(const struct snapshot *snapshot)
     return OBJECT(fields);
 }
 
+static json_t *protocol_settings(const struct node_settings *settings)
+{
+    const struct field fields[] = {
+        {"timer_min", real(settings->timer_min_s)},
+        {"timer_max", real(settings->timer_max_s)},
+        {"k_u", real(settings->gains.consensus)},
+        {"k_a", real(settings->gains.drift)},
+        {"k_theta", real(settings->gains.clock)},
+        {"target_drift", real(settings->target_drift)},
+        {"tolerance", real(settings->tolerance_s)},
+        {"step_threshold", real(settings->step_threshold_s)},
+    };
+    return OBJECT(fields);
+}
+
 json_t *report_status(const struct snapshot *snapshot)
 {
     const struct node_status *status = &snapshot->status;
@@ -236,6 +251,7 @@ json_t *report_status(const struct snapshot *snapshot)
         {"keys", keys(snapshot)},
         {"restart_needed", texts(snapshot->pending, snapshot->pending_count)},
         {"packets", packets(snapshot)},
+        {"settings", protocol_settings(&status->settings)},
     };
     return OBJECT(fields);
 }
@@ -247,6 +263,15 @@ static const char *interface_name(const struct snapshot *snapshot, uint8_t chann
             return snapshot->interfaces[i].name;
     }
     return NULL;
+}
+
+static json_t *links(const struct neighbor_report *neighbor)
+{
+    json_t *array = neighbor->has_links ? json_array() : json_null();
+
+    for (size_t i = 0; neighbor->has_links && i < neighbor->link_count; i++)
+        array = append(array, identifier(neighbor->links[i]));
+    return array;
 }
 
 json_t *report_neighbors(const struct snapshot *snapshot)
@@ -271,6 +296,7 @@ json_t *report_neighbors(const struct snapshot *snapshot)
             {"unicast", json_boolean(neighbor->unicast)},
             {"silent_ns", nanoseconds(true, neighbor->silent_s)},
             {"received", counter(neighbor->received)},
+            {"links", links(neighbor)},
         };
         array = append(array, OBJECT(fields));
     }

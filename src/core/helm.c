@@ -184,7 +184,8 @@ void helm_review(struct node *node)
                                                                finding.offset_ns) *
                                          1e-9});
     /* A new speaker first gives the other anchors time to be heard. */
-    if (finding.speaker == node->id && helm->has_outside && instant_diff_s(software, helm->speaker_since) > timeout_s)
+    if (finding.speaker == node->id && helm->has_outside &&
+        instant_diff_s(software, helm->speaker_since) > timeout_s)
         follow_finding(node, &finding);
 }
 

@@ -90,6 +90,14 @@ static void measure(struct neighbor *neighbor, struct path *path, const struct c
     }
 }
 
+static void note_links(struct neighbor *neighbor, const struct message *message)
+{
+    neighbor->link_count = 0;
+    for (unsigned i = 0; i < message->entry_count; i++)
+        if (message->entries[i].flags & ENTRY_AGREED)
+            neighbor->links[neighbor->link_count++] = message->entries[i].id;
+}
+
 bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct message *message,
                       const struct entry *entry, const struct arrival *arrival,
                       const struct stamp_log departures[CHANNELS_MAX])
@@ -112,6 +120,8 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
     for (unsigned i = 0; entry && i < count; i++)
         measure(neighbor, path, &crossings[i]);
 
+    if (!unicast)
+        note_links(neighbor, message);
     neighbor->contact.received++;
     /* A greeting names nobody, although another copy of the same sample may. */
     bool fuller = entry && sample->sequence == neighbor->theirs.sample.sequence;

@@ -31,6 +31,9 @@ struct neighbor {
     enum neighbor_verdict announced;
     unsigned unannounced; /* our samples since its verdict was last that one */
 
+    unsigned link_count;
+    uint64_t links[MESSAGE_ENTRIES_MAX]; /* whom it agrees with; for reports only */
+
     uint8_t their_channel;
     struct stamp_log unicast_departures;
     struct path multicast;

@@ -60,6 +60,7 @@ struct anchor_report {
 };
 
 struct node_status {
+    struct node_settings settings;
     uint64_t id;
     enum node_state state;
     bool steering;         /* false until the first state after joining: leave the clock alone */
@@ -116,6 +117,9 @@ struct neighbor_report {
     bool unicast;   /* every sample goes to it by unicast */
     double silent_s;
     uint64_t received;
+    bool has_links; /* it has multicast its list of neighbours */
+    unsigned link_count;
+    uint64_t links[MESSAGE_ENTRIES_MAX]; /* the ids of those that it agrees with */
 };
 
 enum node_event_kind {

@@ -4,6 +4,7 @@
 #include "core/node_private.h"
 
 #include <math.h>
+#include <string.h>
 
 #define PASSING_SAMPLES 50
 
@@ -219,6 +220,7 @@ void node_status(const struct node *node, struct instant now, struct node_status
         ns_sum(glide_left_ns(&node->glide, software), glide_left_ns(&helm->course.glide, software));
 
     *status = (struct node_status){
+        .settings = node->settings,
         .id = node->id,
         .state = membership->state,
         .steering = membership->running || membership->state == NODE_ALONE,
@@ -274,6 +276,9 @@ size_t node_neighbors(const struct node *node, struct instant now,
         *report = report_contact(&neighbor->contact, now, verdict_on(node, neighbor, now));
         if (contact_silent(&neighbor->contact, now))
             continue;
+        report->has_links = path_last_arrival(&neighbor->multicast)->sequence != 0;
+        report->link_count = neighbor->link_count;
+        memcpy(report->links, neighbor->links, sizeof(report->links));
         report->has_offset = edge->kind >= EDGE_NOISY;
         report->offset_s = edge->phase_s;
         report->rate_ppm = edge->rate * 1e6;

@@ -4,6 +4,7 @@ libctl_a_SOURCES = \
 	src/ctl/commands.c src/ctl/commands.h \
 	src/ctl/date.c src/ctl/date.h \
 	src/ctl/options.c src/ctl/options.h \
+	src/ctl/scenario.c src/ctl/scenario.h \
 	src/ctl/show.c src/ctl/show.h \
 	src/ctl/units.c src/ctl/units.h
 ctl_libraries = libctl.a libcontrol.a libwire.a libcore.a libcommon.a $(JANSSON_LIBS) $(SODIUM_LIBS)

@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "control/protocol.h"
 #include "ctl/client.h"
+#include "ctl/scenario.h"
 #include "ctl/show.h"
 #include "wire/keyring.h"
 
@@ -72,6 +73,25 @@ static bool run_set_time(const struct call *call, FILE *out, struct error *error
     return present(call, out, ask(call, request, JSON_OBJECT, call->timeout_s, error), show_step);
 }
 
+static bool run_scenario(const struct call *call, FILE *out, struct error *error)
+{
+    json_t *status = ask(call, "status", JSON_OBJECT, call->timeout_s, error);
+    json_t *neighbors = status ? ask(call, "neighbors", JSON_ARRAY, call->timeout_s, error) : NULL;
+    json_t *survey = neighbors ? scenario_survey(status, neighbors) : NULL;
+
+    if (neighbors && !survey) {
+        error_set(error, "out of memory");
+    } else if (survey && !call->json && json_array_size(json_object_get(survey, "edges")) == 0) {
+        error_set(error,
+                  "no neighbour is in use, so there is no graph; see \"chronosyncctl neighbors\"");
+        json_decref(survey);
+        survey = NULL;
+    }
+    json_decref(status);
+    json_decref(neighbors);
+    return present(call, out, survey, scenario_show);
+}
+
 static bool is_synchronized(const json_t *status, struct error *error)
 {
     const char *state = json_string_value(json_object_get(status, "state"));
@@ -129,6 +149,8 @@ const struct command commands[] = {
      false},
     {"set-time", "DATE", "step the whole ensemble to an ISO 8601 date or @SECONDS",
      ANSWER_TIMEOUT_S, run_set_time, true},
+    {"scenario", NULL, "write the LAN as a scenario for chronosync-sim", ANSWER_TIMEOUT_S,
+     run_scenario, false},
     {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen, false},
     {0},
 };
