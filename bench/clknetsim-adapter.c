@@ -6,9 +6,11 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <net/if.h>
 #include <netinet/in.h>
 #include <poll.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -77,6 +79,20 @@ int clock_gettime(clockid_t clock, struct timespec *time)
 int getentropy(void *buffer, size_t length)
 {
     return getrandom(buffer, length, 0) == (ssize_t)length ? 0 : -1;
+}
+
+/* The simulator provides /dev/ptpN only through open(), by that very name. */
+int open64(const char *path, int flags, ...)
+{
+    int (*next)(const char *, int, ...) = (__typeof__(next))dlsym(RTLD_NEXT, "open");
+    va_list arguments;
+
+    va_start(arguments, flags);
+
+    mode_t mode = flags & O_CREAT ? va_arg(arguments, mode_t) : 0;
+
+    va_end(arguments);
+    return next(path, flags, mode);
 }
 
 /* The simulator's IP_PKTINFO numbers eth0 as 1. */

@@ -21,6 +21,7 @@ def words(setting: Setting) -> list[str]:
 def _chronosyncd(row: Row, host: int, setting: Setting) -> list[str]:
     return ['interfaces = ["eth0"];', 'group = "224.0.1.129";', 'authentication = "none";',
             'control_socket = "";', 'state_dir = "";',
+            'steer = "eth0";' if row.hardware else 'timestamps = "software";',
             f"timer = {{ min = {row.timer_s[0]}; max = {row.timer_s[1]}; }};"]
 
 
@@ -41,7 +42,8 @@ def _chronyd(row: Row, host: int, setting: Setting) -> list[str]:
 
 def _ptp4l(row: Row, host: int, setting: Setting) -> list[str]:
     return ["[global]", *words({
-        "time_stamping": "software", "hybrid_e2e": 1, "tsproc_mode": "raw_weight",
+        "time_stamping": "hardware" if row.hardware else "software",
+        "hybrid_e2e": 1, "tsproc_mode": "raw_weight",
         "delay_filter": "moving_average", "logSyncInterval": row.log_interval,
         "logMinDelayReqInterval": row.log_interval, "priority1": host,
         "slaveOnly": int(host not in (LEADER, DEPUTY)), "uds_address": f"ptp4l.{host}",
@@ -80,3 +82,8 @@ DAEMONS = {daemon.name: daemon for daemon in (
         "tsproc_mode": ("filter", "raw_weight", "filter_weight"),
     }),
 )}
+
+
+def entrants(row: Row) -> list[str]:
+    """Who runs in a row. chronyd cannot steer a NIC's clock."""
+    return [name for name in DAEMONS if not (row.hardware and name == "chronyd")]

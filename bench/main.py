@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import report
-from daemons import DAEMONS, OURS, Setting, words
+from daemons import DAEMONS, OURS, Setting, entrants, words
 from rows import ROWS
 from search import best_setting, climb, keep_setting
 from simulation import Failure, Lab, Run, obtain
@@ -110,7 +110,7 @@ def _search(lab: Lab, seeds: list[int], budget: int,
 
 def _simulate(options: argparse.Namespace) -> None:
     tasks = [(row, daemon) for row in dict.fromkeys(options.rows)
-             for daemon in dict.fromkeys(options.daemons)]
+             for daemon in dict.fromkeys(options.daemons) if daemon in entrants(ROWS[row])]
     with tempfile.TemporaryDirectory(prefix="chronosync-bench-") as scratch:
         lab = _open_lab(options, scratch)
         with _open_pool(set(options.cores)) as pool:

@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from daemons import DAEMONS, OURS
+from daemons import DAEMONS, OURS, entrants
 from rows import Measure, Row
 from search import best_setting
 from simulation import Result, Run, load
@@ -32,9 +32,13 @@ class Line:
 
     def ratio(self, daemon: str) -> float:
         """Over the better peer."""
-        return self.figure(daemon) / min(self.figure(peer) for peer in DAEMONS if peer != OURS)
+        if daemon not in self.results:
+            return 0  # which draws no bar
+        return self.figure(daemon) / min(self.figure(peer) for peer in self.results if peer != OURS)
 
     def packets(self, daemon: str) -> str:
+        if daemon not in self.results:
+            return ""
         sent = statistics.fmean(result.sent for result in self.results[daemon])
         received = statistics.fmean(result.received for result in self.results[daemon])
         return f"{sent:.2f} / {received:.1f}"
@@ -45,19 +49,20 @@ class Line:
         if self.ratio(OURS) > self.row.target:
             ratio += " (missed)"
         if any(ours.sent > theirs.sent
-               for ours, theirs in zip(self.results[OURS], self.results[PACKET_PEER])):
+               for ours, theirs in zip(self.results[OURS], self.results.get(PACKET_PEER, []))):
             ratio += " (sends more)"
         return [self.row.name, ", ".join(map(str, self.seeds)),
-                *(f"{self.figure(daemon):.3g} {unit}" for daemon in DAEMONS), ratio,
+                *(f"{self.figure(daemon):.3g} {unit}" if daemon in self.results else ""
+                  for daemon in DAEMONS), ratio,
                 str(self.row.target), *map(self.packets, DAEMONS)]
 
 
 def _gather(folder: Path, row: Row, seeds: list[int]) -> Line:
-    line = Line(row, [], {daemon: [] for daemon in DAEMONS})
+    line = Line(row, [], {daemon: [] for daemon in entrants(row)})
     for seed in seeds:
-        found = {daemon: result for daemon in DAEMONS if (
+        found = {daemon: result for daemon in line.results if (
             result := load(folder, Run(row, daemon, seed, best_setting(row.name, daemon))))}
-        if len(found) == len(DAEMONS):
+        if len(found) == len(line.results):
             line.seeds.append(seed)
             for daemon, result in found.items():
                 line.results[daemon].append(result)

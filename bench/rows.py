@@ -30,6 +30,7 @@ class Row:
     wander: float = 1e-9  # per √s
     noise: str = "exponential"  # or normal, lognormal, recorded
     noise_s: float = 10e-6
+    hardware: bool = False  # the NICs stamp packets, and their clocks are steered
     queues: bool = False
     detour_s: tuple[float, float] | None = None  # while the halves of the LAN are further apart
     warming_s: tuple[float, float] | None = None  # while the last host's oscillator speeds up
@@ -47,6 +48,7 @@ ROWS = {row.name: row for row in (
     Row("route", 0.7, detour_s=(1200, 1600)),
     Row("warm", 0.7, warming_s=(1300, 1360)),
     Row("recorded", 0.7, noise="recorded"),
+    Row("hardware", 0.5, noise_s=100e-9, hardware=True),
     Row("failover", 0.25, Measure.WORST, cut_s=1000),
     Row("start-up", 1.0, Measure.SETTLING, updates_per_s=10),
 )}
