@@ -75,8 +75,9 @@ static bool run_set_time(const struct call *call, FILE *out, struct error *error
 
 static bool run_scenario(const struct call *call, FILE *out, struct error *error)
 {
-    json_t *status = ask(call, "status", JSON_OBJECT, call->timeout_s, error);
-    json_t *neighbors = status ? ask(call, "neighbors", JSON_ARRAY, call->timeout_s, error) : NULL;
+    json_t *status = ask(call, REQUEST("status"), JSON_OBJECT, call->timeout_s, error);
+    json_t *neighbors =
+        status ? ask(call, REQUEST("neighbors"), JSON_ARRAY, call->timeout_s, error) : NULL;
     json_t *survey = neighbors ? scenario_survey(status, neighbors) : NULL;
 
     if (neighbors && !survey) {

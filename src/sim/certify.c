@@ -138,7 +138,7 @@ static double advise_timer_s(struct plant *plant, const struct scenario *scenari
     double limit_s = fmin(COMFORTABLE_LOAD * plant->timer_rate_min / pull, longest_s / 2);
     struct certificate certificate;
 
-    for (int i = 0; i < ADVICE_TRIES; i++, limit_s /= 2) {
+    for (int i = 0; i < ADVICE_TRIES; i++) {
         double digit_s = pow(10, floor(log10(limit_s)) - 1);
 
         limit_s = floor(limit_s / digit_s) * digit_s;
@@ -146,6 +146,7 @@ static double advise_timer_s(struct plant *plant, const struct scenario *scenari
             plant->timer_max_s[p] = fmin(plant->timer_max_s[p], limit_s);
         if (search_certificate(plant, false, &certificate))
             return limit_s;
+        limit_s /= 2;
     }
     return NAN;
 }

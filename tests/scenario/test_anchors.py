@@ -116,7 +116,8 @@ def test_the_ensemble_holds_the_learned_rate_better_than_one_host(sim, figure):
 
 def test_the_learned_rate_outlasts_a_restart_of_the_whole_lan(sim):
     run = sim.settle(LAN, duration=260, saved_state=True,
-                     events=[event(10, "anchor", [0], duration=150), event(200, "stop", duration=5)])
+                     events=[event(10, "anchor", [0], duration=150),
+                             event(200, "stop", duration=5)])
     assert abs(run.at(3, 260).rate_ppm) < 0.05
 
 
