@@ -30,6 +30,7 @@ include src/state/Makefile.inc
 include src/net/Makefile.inc
 include src/control/Makefile.inc
 include src/daemon/Makefile.inc
+include src/lib/Makefile.inc
 include src/ctl/Makefile.inc
 include src/sim/Makefile.inc
 include tests/fuzz/Makefile.inc

@@ -8,7 +8,7 @@ AM_SILENT_RULES([yes])
 AC_PROG_CC
 AC_USE_SYSTEM_EXTENSIONS
 AM_PROG_AR
-AC_PROG_RANLIB
+LT_INIT([disable-static])
 AC_SEARCH_LIBS([exp], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
@@ -39,5 +39,5 @@ AC_ARG_ENABLE([fuzzers],
 AS_IF([test "$enable_fuzzers" = yes], [CFLAGS="$CFLAGS -fsanitize=fuzzer-no-link"])
 AM_CONDITIONAL([FUZZERS], [test "$enable_fuzzers" = yes])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile chronosync.pc:src/lib/chronosync.pc.in])
 AC_OUTPUT

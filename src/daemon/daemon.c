@@ -7,6 +7,7 @@
 #include "daemon/feed.h"
 #include "daemon/nics.h"
 #include "daemon/phc_steering.h"
+#include "daemon/publisher.h"
 #include "daemon/reloader.h"
 #include "daemon/scanner.h"
 #include "daemon/service.h"
@@ -41,8 +42,9 @@ struct daemon {
     struct phc_steering *phc_steering;
     struct phcs phcs;
     struct nics *nics;
-    struct anchor *anchor; /* NULL without one */
-    struct feed *feed;     /* NULL without chrony_socket */
+    struct anchor *anchor;       /* NULL without one */
+    struct feed *feed;           /* NULL without chrony_socket */
+    struct publisher *publisher; /* NULL without a page */
     struct announcer announcer;
     struct log_limit store_warnings;
     struct reloader reloader;
@@ -118,6 +120,7 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
 
     (void)events;
     settle(daemon, false);
+    publisher_update(daemon->publisher);
 
     struct instant due = node_deadline(daemon->node);
 
@@ -313,6 +316,7 @@ struct daemon *daemon_create(const struct daemon_setup *setup, struct error *err
         daemon_destroy(daemon);
         return NULL;
     }
+    daemon->publisher = publisher_create(setup->log, daemon->clock, daemon->node, setup->config);
     return daemon;
 }
 
@@ -353,6 +357,7 @@ void daemon_run(struct daemon *daemon)
 
 void daemon_destroy(struct daemon *daemon)
 {
+    publisher_destroy(daemon->publisher);
     steering_destroy(daemon->steering);
     phc_steering_destroy(daemon->phc_steering);
     nics_destroy(daemon->nics);

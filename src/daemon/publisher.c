@@ -1,0 +1,94 @@
+#include "daemon/publisher.h"
+
+#include "lib/forecast.h"
+#include "lib/host.h"
+#include "lib/writer.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define FILE_NAME "time"
+#define RATE_SPAN_S 1000.0
+
+struct publisher {
+    struct hardware_clock *clock;
+    const struct node *node;
+    struct node_settings settings;
+    struct page_writer *writer;
+    int64_t slept_ns;
+};
+
+static struct instant hardware_at(const struct hardware_clock *clock, struct instant raw)
+{
+    return hardware_clock_from_base(clock, hardware_clock_base_from_raw(clock, raw));
+}
+
+/* In this order, a suspend at any point is either known to the node or plain to the readers. */
+static struct forecast look_ahead(struct publisher *publisher)
+{
+    struct instant system = instant_read(CLOCK_REALTIME);
+    int64_t slept_ns = host_slept_ns();
+
+    if (slept_ns - publisher->slept_ns >= HOST_SLEEP_MIN_NS)
+        hardware_clock_pair(publisher->clock);
+    if (slept_ns > publisher->slept_ns)
+        publisher->slept_ns = slept_ns;
+
+    struct instant raw = instant_read(CLOCK_MONOTONIC_RAW);
+    struct instant now = hardware_at(publisher->clock, raw);
+    struct instant later = hardware_at(publisher->clock, instant_add_s(raw, RATE_SPAN_S));
+    struct forecast forecast = forecast_make(publisher->node, &publisher->settings, now,
+                                             instant_diff_s(later, now) / RATE_SPAN_S);
+
+    forecast.raw_ns = raw.ns;
+    forecast.system_ns = system.ns;
+    forecast.slept_ns = publisher->slept_ns;
+    return forecast;
+}
+
+struct publisher *publisher_create(const struct log *log, struct hardware_clock *clock,
+                                   const struct node *node, const struct config *config)
+{
+    const char *socket = config->control_socket;
+    const char *slash = strrchr(socket, '/');
+    char path[sizeof(config->control_socket) + sizeof(FILE_NAME)];
+    struct error error = {"out of memory"};
+
+    if (!socket[0])
+        return NULL;
+    (void)snprintf(path, sizeof(path), "%.*s" FILE_NAME, slash ? (int)(slash + 1 - socket) : 0,
+                   socket);
+
+    struct publisher *publisher = malloc(sizeof(*publisher));
+
+    if (publisher) {
+        *publisher = (struct publisher){clock, node, config->node, NULL, host_slept_ns()};
+
+        struct forecast first = look_ahead(publisher);
+
+        publisher->writer = page_writer_create(path, &first, &error);
+        if (publisher->writer)
+            return publisher;
+    }
+    log_write(log, LOG_WARNING, "libchronosync gets no time from this daemon: %s", error.text);
+    free(publisher);
+    return NULL;
+}
+
+void publisher_destroy(struct publisher *publisher)
+{
+    if (publisher)
+        page_writer_destroy(publisher->writer);
+    free(publisher);
+}
+
+void publisher_update(struct publisher *publisher)
+{
+    if (!publisher)
+        return;
+
+    struct forecast forecast = look_ahead(publisher);
+
+    page_writer_store(publisher->writer, &forecast);
+}

@@ -1,0 +1,129 @@
+/* The page that the daemon shares with its readers. Its layout is part of the ABI: a change that an
+ * old reader would misread needs a new PAGE_VERSION. */
+#ifndef CHRONOSYNC_LIB_PAGE_H
+#define CHRONOSYNC_LIB_PAGE_H
+
+#include "core/instant.h"
+#include "lib/chronosync.h"
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#define PAGE_MAGIC "ChronoSy"
+#define PAGE_VERSION 1
+#define PAGE_WORDS 16
+/* This long after the daemon was due, too little is known of the oscillator to give a bound. */
+#define PAGE_LATE_MAX_NS 3600e9
+
+/* The time as a function of the age, which is CLOCK_MONOTONIC_RAW less `raw_ns`. */
+struct forecast {
+    int64_t raw_ns;
+    int64_t system_ns; /* CLOCK_REALTIME just before `raw_ns` */
+    int64_t slept_ns;  /* host_slept_ns() just before `raw_ns` */
+    int64_t time_ns;
+    double gain;        /* d(time)/d(age) - 1 */
+    double bound_ns;    /* negative: there is none */
+    double growth;      /* d(bound)/d(age) */
+    int64_t due_ns;     /* the age from which the daemon is overdue */
+    double late_growth; /* added to `growth` from then on */
+    int64_t step_ns;    /* a step that has been ordered, or 0 */
+    int64_t step_age_ns;
+    int64_t state; /* an enum chronosync_state */
+};
+
+#define FORECAST_WORDS (sizeof(struct forecast) / sizeof(uint64_t))
+
+union forecast_words {
+    struct forecast forecast;
+    uint64_t words[FORECAST_WORDS];
+};
+
+struct page_header {
+    char magic[8];
+    uint64_t version;
+};
+
+/* A sequence lock over two slots. The writer fills the one that is not in use and then counts up,
+ * so one that dies halfway leaves a whole forecast behind, and no reader waits for it. */
+struct page {
+    struct page_header header;
+    _Atomic uint64_t origin;   /* the writer's host_origin() */
+    _Atomic uint64_t sequence; /* its lowest bit names the slot in use */
+    _Atomic uint64_t slots[2][PAGE_WORDS];
+};
+
+_Static_assert(FORECAST_WORDS <= PAGE_WORDS, "a forecast must fit its slot");
+_Static_assert(offsetof(struct page, slots) == 32 && sizeof(struct page) == 288,
+               "the layout is the same for every compiler and word size");
+
+static inline void page_store(struct page *page, const struct forecast *forecast)
+{
+    uint64_t next = atomic_load_explicit(&page->sequence, memory_order_relaxed) + 1;
+    union forecast_words copy = {*forecast};
+
+    /* Whoever sees one of these words must also see that the slot went out of use. */
+    atomic_thread_fence(memory_order_release);
+    for (size_t i = 0; i < FORECAST_WORDS; i++)
+        atomic_store_explicit(&page->slots[next & 1][i], copy.words[i], memory_order_relaxed);
+    atomic_store_explicit(&page->sequence, next, memory_order_release);
+}
+
+/* The copy is whole only if page_unchanged then accepts the number returned. */
+static inline uint64_t page_load(const struct page *page, union forecast_words *copy)
+{
+    uint64_t sequence = atomic_load_explicit(&page->sequence, memory_order_acquire);
+
+#pragma GCC unroll 16
+    for (size_t i = 0; i < FORECAST_WORDS; i++)
+        copy->words[i] = atomic_load_explicit(&page->slots[sequence & 1][i], memory_order_relaxed);
+    return sequence;
+}
+
+static inline bool page_unchanged(const struct page *page, uint64_t sequence)
+{
+    atomic_thread_fence(memory_order_acquire);
+    return atomic_load_explicit(&page->sequence, memory_order_relaxed) == sequence;
+}
+
+static inline int64_t forecast_time_ns(const struct forecast *forecast, int64_t age_ns)
+{
+    double gained_ns = forecast->gain * (double)age_ns;
+    int64_t passed_ns = ns_sum(age_ns, fabs(gained_ns) < 9e18 ? (int64_t)gained_ns : 0);
+
+    return ns_sum(ns_sum(forecast->time_ns, passed_ns),
+                  age_ns > forecast->step_age_ns ? forecast->step_ns : 0);
+}
+
+static inline void reading_drop_bound(struct chronosync_reading *reading)
+{
+    reading->earliest_ns = INT64_MIN;
+    reading->latest_ns = INT64_MAX;
+}
+
+static inline void forecast_read(const struct forecast *forecast, int64_t age_ns,
+                                 struct chronosync_reading *reading)
+{
+    double bound_ns = forecast->bound_ns + forecast->growth * (double)age_ns;
+    int64_t time_ns = forecast_time_ns(forecast, age_ns);
+
+    reading->time_ns = time_ns;
+    reading->state = (enum chronosync_state)forecast->state;
+    if (age_ns >= forecast->due_ns) {
+        double late_ns = (double)ns_difference(age_ns, forecast->due_ns);
+
+        reading->state = CHRONOSYNC_STALE;
+        bound_ns += late_ns < PAGE_LATE_MAX_NS ? forecast->late_growth * late_ns : INFINITY;
+    }
+    /* For a moment some hosts have stepped and some have not. */
+    if (forecast->step_ns != 0 &&
+        fabs((double)ns_difference(age_ns, forecast->step_age_ns)) < 2 * bound_ns)
+        bound_ns += fabs((double)forecast->step_ns) * (1 + 1e-15);
+    if (!(forecast->bound_ns >= 0 && bound_ns >= 0 && bound_ns < 9e18) ||
+        __builtin_sub_overflow(time_ns, (int64_t)bound_ns, &reading->earliest_ns) ||
+        __builtin_add_overflow(time_ns, (int64_t)bound_ns, &reading->latest_ns))
+        reading_drop_bound(reading);
+}
+
+#endif
