@@ -143,8 +143,9 @@ START_TEST(a_writer_killed_in_mid_write_leaves_a_whole_forecast)
         pid_t child = fork();
 
         ck_assert_int_ge(child, 0);
-        for (unsigned i = 0; child == 0; i++)
-            page_writer_store(writer, &pair[i % 3 == 0]);
+        if (child == 0)
+            for (unsigned i = 0;; i++)
+                page_writer_store(writer, &pair[i % 3 == 0]);
         while (now().time_ns < pair[0].time_ns)
             usleep(100);
         kill(child, SIGKILL);
