@@ -173,6 +173,9 @@ static const struct field config_fields[] = {
     {"key_file", FIELD_STRING, AT(key_file)},
     {"control_socket", FIELD_STRING, AT(control_socket)},
     {"state_dir", FIELD_STRING, AT(state_dir)},
+    {"measurement_log", FIELD_STRING, AT(measurement_log)},
+    {"measurement_interval", FIELD_REAL, AT(measurement_interval_s), .low = 0.1, .high = 86400,
+     .unit = "seconds"},
     {"simulate", FIELD_GROUP, AT(simulate), .fields = simulate_fields},
     {0},
 };
@@ -220,6 +223,7 @@ void config_defaults(struct config *config)
         .key_file = CONFIG_KEY_FILE_DEFAULT,
         .control_socket = CONFIG_SOCKET_DEFAULT,
         .state_dir = "/var/lib/chronosync",
+        .measurement_interval_s = 10,
     };
 }
 

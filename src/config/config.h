@@ -67,6 +67,8 @@ struct config {
     char key_file[PATH_MAX];
     char control_socket[CONFIG_SOCKET_SIZE]; /* "": none */
     char state_dir[PATH_MAX];                /* "": none */
+    char measurement_log[PATH_MAX];          /* "": none */
+    double measurement_interval_s;
     struct config_simulate simulate;
 };
 

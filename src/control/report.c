@@ -80,6 +80,8 @@ static json_t *steered_clocks(const struct snapshot *snapshot)
             {"name", report_text(clock->name)},
             {"offset_ns", nanoseconds(clock->has_offset, clock->offset_s)},
             {"steps", counter(clock->steps)},
+            {"meddlings", counter(clock->meddlings)},
+            {"meddled_ago_ns", nanoseconds(clock->meddlings > 0, clock->meddled_ago_s)},
         };
         array = append(array, OBJECT(fields));
     }
@@ -244,6 +246,7 @@ json_t *report_status(const struct snapshot *snapshot)
         {"anchors", anchors(snapshot)},
         {"anchor", duty(&snapshot->anchor)},
         {"chrony_feed", duty(&snapshot->feed)},
+        {"measurement_log", duty(&snapshot->measurement_log)},
         {"interfaces", interfaces(snapshot)},
         {"unicast", outlet(&snapshot->unicast)},
         {"waiting_for", texts(snapshot->waits, snapshot->wait_count)},

@@ -16,6 +16,8 @@ struct snapshot_clock {
     bool has_offset;
     double offset_s; /* the steered clock less ϑ */
     uint64_t steps;
+    uint64_t meddlings;   /* by other programs, as far as noticed */
+    double meddled_ago_s; /* since the last of those */
 };
 
 struct snapshot_outlet {
@@ -43,7 +45,7 @@ struct snapshot_drops {
     uint64_t count;
 };
 
-/* This host's anchor clock, or its feed to chronyd. */
+/* This host's anchor clock, its feed to chronyd, or its measurement log. */
 struct snapshot_duty {
     const char *name;   /* of the clock or the socket; NULL if there is none */
     const char *reason; /* why it is not at work now, or NULL */
@@ -62,6 +64,7 @@ struct snapshot {
 
     struct snapshot_duty anchor;
     struct snapshot_duty feed;
+    struct snapshot_duty measurement_log;
     char anchor_addresses[MESSAGE_CLAIMS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* "": not a neighbour */
 
     size_t interface_count;

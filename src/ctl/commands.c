@@ -3,8 +3,11 @@
 #include "common/text.h"
 #include "control/protocol.h"
 #include "ctl/client.h"
+#include "ctl/doctor.h"
+#include "ctl/metrics.h"
 #include "ctl/scenario.h"
 #include "ctl/show.h"
+#include "ctl/watch.h"
 #include "wire/keyring.h"
 
 #include <inttypes.h>
@@ -146,6 +149,12 @@ const struct command commands[] = {
     {"neighbors", NULL, "list the hosts that it hears, and why any is not used", ANSWER_TIMEOUT_S,
      run_neighbors, false},
     {"wait", NULL, "wait until this host is synchronized", WAIT_TIMEOUT_S, run_wait, false},
+    {"watch", NULL, "show the neighbors live, with a history of each offset", ANSWER_TIMEOUT_MIN_S,
+     watch_run, false},
+    {"metrics", NULL, "print metrics in Prometheus's text format", ANSWER_TIMEOUT_S, metrics_run,
+     false},
+    {"doctor", NULL, "find what is wrong, and say how to mend it", ANSWER_TIMEOUT_S, doctor_run,
+     false},
     {"reload", NULL, "make the daemon read its keys and peers again", ANSWER_TIMEOUT_S, run_reload,
      false},
     {"set-time", "DATE", "step the whole ensemble to an ISO 8601 date or @SECONDS",

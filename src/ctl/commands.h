@@ -10,6 +10,7 @@
 struct call {
     const char *socket;
     const char *operand;
+    const char *config; /* the daemon's file, for doctor; NULL unless it was named */
     double timeout_s;
     bool json;
     bool backward;

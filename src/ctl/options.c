@@ -14,13 +14,10 @@
 #define WORD 1
 
 static const struct option long_options[] = {
-    {"socket", required_argument, NULL, 's'},
-    {"timeout", required_argument, NULL, 't'},
-    {"json", no_argument, NULL, 'j'},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},
-    {"backward", no_argument, NULL, 'b'},
-    {0},
+    {"socket", required_argument, NULL, 's'},  {"config", required_argument, NULL, 'c'},
+    {"timeout", required_argument, NULL, 't'}, {"json", no_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},          {"version", no_argument, NULL, 'V'},
+    {"backward", no_argument, NULL, 'b'},      {0},
 };
 
 static bool take_command(struct options *options, const char *name, struct error *error)
@@ -74,6 +71,9 @@ static bool take_option(struct options *options, int option, const char *argumen
     case 's':
         options->call.socket = optarg;
         return true;
+    case 'c':
+        options->call.config = optarg;
+        return true;
     case 'j':
         options->call.json = true;
         return true;
@@ -104,6 +104,8 @@ static bool complete(struct options *options, struct error *error)
         return error_set(error, "%s needs a %s", command->name, command->operand);
     if (options->call.backward && !command->takes_date)
         return error_set(error, "%s takes no --backward", command->name);
+    if (options->call.config && strcmp(command->name, "doctor") != 0)
+        return error_set(error, "%s takes no --config; name the socket with -s", command->name);
     if (command->takes_date && !date_parse(options->call.operand, &options->call.date, error))
         return false;
     if (isnan(options->call.timeout_s))
@@ -119,8 +121,8 @@ bool options_parse(int argc, char *const argv[], struct options *options, struct
 
     /* "-" keeps the arguments in order, whatever POSIXLY_CORRECT says; ":" silences getopt. */
     optind = 0;
-    for (int at = 1, option; (option = getopt_long(argc, argv, "-:s:hV", long_options, NULL)) != -1;
-         at = optind) {
+    for (int at = 1, option;
+         (option = getopt_long(argc, argv, "-:s:c:hV", long_options, NULL)) != -1; at = optind) {
         if (!take_option(options, option, argv[at], error))
             return false;
     }
@@ -141,8 +143,9 @@ void options_print_help(FILE *out)
                       command->operand ? command->operand : "", command->summary);
     (void)fputs("\nOptions:\n"
                 "  -s, --socket SOCKET    the daemon's socket (" CONFIG_SOCKET_DEFAULT ")\n"
+                "  -c, --config FILE      for doctor: the file of a daemon that does not start\n"
                 "      --json             print JSON\n"
-                "      --timeout SECONDS  give up after this long (5; for wait, 60); inf: never\n"
+                "      --timeout SECONDS  give up after this long (5; wait: 60; watch: 1), or inf\n"
                 "      --backward         let set-time step back\n"
                 "  -h, --help             show this help\n"
                 "  -V, --version          show the version\n\n"

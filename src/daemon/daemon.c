@@ -5,6 +5,7 @@
 #include "daemon/announcer.h"
 #include "daemon/exchange.h"
 #include "daemon/feed.h"
+#include "daemon/measurements.h"
 #include "daemon/nics.h"
 #include "daemon/phc_steering.h"
 #include "daemon/publisher.h"
@@ -42,9 +43,10 @@ struct daemon {
     struct phc_steering *phc_steering;
     struct phcs phcs;
     struct nics *nics;
-    struct anchor *anchor;       /* NULL without one */
-    struct feed *feed;           /* NULL without chrony_socket */
-    struct publisher *publisher; /* NULL without a page */
+    struct anchor *anchor;             /* NULL without one */
+    struct feed *feed;                 /* NULL without chrony_socket */
+    struct publisher *publisher;       /* NULL without a page */
+    struct measurements *measurements; /* NULL without measurement_log */
     struct announcer announcer;
     struct log_limit store_warnings;
     struct reloader reloader;
@@ -108,6 +110,8 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
         now = hardware_clock_now(daemon->clock);
         node_status(daemon->node, now, &status);
         store_update(daemon->store, &status, now);
+        if (daemon->measurements)
+            measurements_update(daemon->measurements, daemon->node, now);
     } else if (instant_diff_ns(now, daemon->steering_due) >= 0) {
         settle(daemon, true);
     }
@@ -164,6 +168,8 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
         anchor_describe(daemon->anchor, snapshot);
     if (daemon->feed)
         feed_describe(daemon->feed, snapshot);
+    if (daemon->measurements)
+        measurements_describe(daemon->measurements, snapshot);
     exchange_describe(daemon->exchange, snapshot);
     scanner_describe(&daemon->scanner, snapshot);
     peers_describe(daemon->peers, snapshot);
@@ -295,6 +301,14 @@ static bool open_anchor_and_feed(struct daemon *daemon, struct error *error)
     return daemon->feed != NULL;
 }
 
+static bool open_measurements(struct daemon *daemon, struct error *error)
+{
+    if (!daemon->setup.config->measurement_log[0])
+        return true;
+    daemon->measurements = measurements_create(daemon->setup.log, daemon->setup.config);
+    return daemon->measurements || error_set(error, "out of memory");
+}
+
 struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error)
 {
     struct daemon *daemon = calloc(1, sizeof(*daemon));
@@ -312,7 +326,8 @@ struct daemon *daemon_create(const struct daemon_setup *setup, struct error *err
     daemon->announcer = announcer_make(setup->log, setup->config->port);
     /* The clock comes last, so that a second daemon fails before it disturbs the first one's. */
     if (!create_node(daemon, error) || !open_sockets(daemon, error) ||
-        !open_anchor_and_feed(daemon, error) || !claim_clock(daemon, error)) {
+        !open_measurements(daemon, error) || !open_anchor_and_feed(daemon, error) ||
+        !claim_clock(daemon, error)) {
         daemon_destroy(daemon);
         return NULL;
     }
@@ -364,6 +379,7 @@ void daemon_destroy(struct daemon *daemon)
     phcs_close(&daemon->phcs);
     anchor_destroy(daemon->anchor);
     feed_destroy(daemon->feed);
+    measurements_destroy(daemon->measurements);
     control_server_destroy(daemon->control);
     scanner_stop(&daemon->scanner);
     exchange_destroy(daemon->exchange);

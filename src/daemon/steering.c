@@ -25,7 +25,9 @@ struct steering {
     struct clock_quality reported;
     struct instant report_due;
     struct rival_watch watch;
-    int64_t slept_ns; /* as of the last update */
+    uint64_t meddlings;
+    struct instant meddled; /* when last */
+    int64_t slept_ns;       /* as of the last update */
     struct log_limit rivals[RIVALS];
     struct log_limit failures;
     struct log_limit slews;
@@ -103,6 +105,8 @@ static void oppose(struct steering *steering, enum rival rival, double gain_s)
 
     if (rival == RIVAL_NONE)
         return;
+    steering->meddlings++;
+    steering->meddled = hardware_clock_now(steering->clock);
     if (rival == RIVAL_STEP)
         snprintf(size, sizeof(size), " by %+.6f s", gain_s);
     log_limited(steering->log, &steering->rivals[rival], LOG_WARNING, "%s%s: %s", rival_deed(rival),
@@ -240,5 +244,7 @@ void steering_describe(const struct steering *steering, struct snapshot *snapsho
         .has_offset = steering->started,
         .offset_s = instant_diff_s(snapshot->system_time, snapshot->status.time),
         .steps = steering->steps,
+        .meddlings = steering->meddlings,
+        .meddled_ago_s = instant_diff_s(hardware_clock_now(steering->clock), steering->meddled),
     };
 }

@@ -1,0 +1,144 @@
+#include "ctl/frame.h"
+
+#include "common/error.h"
+#include "common/text.h"
+#include "core/instant.h"
+#include "ctl/survey.h"
+#include "ctl/units.h"
+
+#include <math.h>
+#include <string.h>
+
+#define HISTORY 16
+#define LEVELS 8
+#define HEAD_ROWS 4
+#define GREEN "32"
+#define YELLOW "33"
+#define RED "31"
+
+void frame_remember(json_t *history, const json_t *survey)
+{
+    const json_t *neighbors = json_object_get(survey, "neighbors");
+    const char *id;
+    json_t *offsets;
+    void *next;
+
+    for (size_t i = 0; i < json_array_size(neighbors); i++) {
+        id = member_text(json_array_get(neighbors, i), "id");
+        if (!json_object_get(history, id))
+            json_object_set_new(history, id, json_array());
+    }
+    json_object_foreach_safe(history, next, id, offsets)
+    {
+        const json_t *neighbor = member_find(neighbors, "id", id);
+        json_t *offset = json_object_get(neighbor, "offset_ns");
+
+        json_array_append(offsets, offset ? offset : json_null());
+        if (json_array_size(offsets) > HISTORY)
+            json_array_remove(offsets, 0);
+        if (!neighbor && member_true(survey, "up"))
+            json_object_del(history, id);
+    }
+}
+
+/* `color` is an SGR parameter. */
+static void print_word(FILE *out, const char *text, const char *color,
+                       const struct frame_style *style)
+{
+    const char *safe = TEXT_SAFE_N(text, sizeof(struct error));
+
+    if (style->color)
+        (void)fprintf(out, "\033[%sm", color);
+    for (; *safe; safe++)
+        (void)fputc(style->utf8 || (unsigned char)*safe < 0x80 ? *safe : '?', out);
+    (void)fprintf(out, "%s", style->color ? "\033[m" : "");
+}
+
+static struct phrase reading(const json_t *object, const char *key, struct phrase (*unit)(int64_t))
+{
+    const json_t *value = json_object_get(object, key);
+
+    return json_is_integer(value) ? unit(json_integer_value(value)) : (struct phrase){"-"};
+}
+
+/* Oldest first, scaled from the lowest to the highest. The span between those follows. */
+static void print_history(FILE *out, const json_t *offsets, bool utf8)
+{
+    static const char *const marks[2][LEVELS] = {{"_", ".", ",", "-", "=", "+", "*", "#"},
+                                                 {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"}};
+    double low_ns = INFINITY, high_ns = -INFINITY;
+
+    for (size_t i = 0; i < json_array_size(offsets); i++) {
+        if (json_is_integer(json_array_get(offsets, i))) {
+            low_ns = fmin(low_ns, json_number_value(json_array_get(offsets, i)));
+            high_ns = fmax(high_ns, json_number_value(json_array_get(offsets, i)));
+        }
+    }
+    (void)fprintf(out, "%*s", HISTORY - (int)json_array_size(offsets), "");
+    for (size_t i = 0; i < json_array_size(offsets); i++) {
+        const json_t *offset = json_array_get(offsets, i);
+        double share =
+            high_ns > low_ns ? (json_number_value(offset) - low_ns) / (high_ns - low_ns) : 0.5;
+
+        (void)fputs(json_is_integer(offset) ? marks[utf8][lround(share * (LEVELS - 1))] : " ", out);
+    }
+    (void)fprintf(out, " %9s  ",
+                  high_ns >= low_ns ? units_duration(ns_from_s((high_ns - low_ns) * 1e-9)).text
+                                    : "-");
+}
+
+static void print_head(FILE *out, const json_t *status, const struct frame_style *style)
+{
+    (void)fprintf(out, "%s  ", reading(status, "software_time_ns", units_date).text);
+    print_word(out, member_text(status, "state"),
+               member_is(status, "state", "synchronized") ? GREEN : YELLOW, style);
+    (void)fprintf(out, "%sError bound %s, drift %+.3f ppm, %.0f of %.0f neighbors in use%s%s",
+                  style->line_end, reading(status, "error_bound_ns", units_duration).text,
+                  member_number(status, "drift_ppm"), member_number(status, "neighbors"),
+                  member_number(status, "neighbors_known"), style->line_end, style->line_end);
+}
+
+static void print_neighbors(FILE *out, const json_t *neighbors, const json_t *history,
+                            const struct frame_style *style)
+{
+    size_t count = json_array_size(neighbors), shown = count;
+    size_t width = strlen("ADDRESS");
+
+    if (style->rows && HEAD_ROWS + count >= style->rows)
+        shown = style->rows > HEAD_ROWS + 2 ? style->rows - HEAD_ROWS - 2 : 0;
+    for (size_t i = 0; i < shown; i++) {
+        size_t length = strlen(member_text(json_array_get(neighbors, i), "address"));
+
+        width = length > width ? length : width;
+    }
+    (void)fprintf(out, "%-*s %10s %9s  %-*s %9s  STATE%s", (int)width, "ADDRESS", "OFFSET", "DELAY",
+                  HISTORY, "HISTORY", "SPAN", style->line_end);
+    for (size_t i = 0; i < shown; i++) {
+        const json_t *neighbor = json_array_get(neighbors, i);
+        const char *address = member_text(neighbor, "address");
+
+        print_word(out, address, "1", style);
+        (void)fprintf(out, "%*s %10s %9s  ", (int)(width - strlen(address)), "",
+                      reading(neighbor, "offset_ns", units_offset).text,
+                      reading(neighbor, "delay_ns", units_duration).text);
+        print_history(out, json_object_get(history, member_text(neighbor, "id")), style->utf8);
+        print_word(out, member_text(neighbor, "verdict"),
+                   member_true(neighbor, "used") ? GREEN : YELLOW, style);
+        (void)fputs(style->line_end, out);
+    }
+    if (shown < count)
+        (void)fprintf(out, "and %zu more%s", count - shown, style->line_end);
+}
+
+void frame_print(FILE *out, const json_t *survey, const json_t *history,
+                 const struct frame_style *style)
+{
+    if (member_true(survey, "up")) {
+        print_head(out, json_object_get(survey, "status"), style);
+        print_neighbors(out, json_object_get(survey, "neighbors"), history, style);
+        return;
+    }
+    (void)fprintf(out, "Waiting for the daemon%s", style->line_end);
+    print_word(out, member_text(survey, "error"), RED, style);
+    (void)fputs(style->line_end, out);
+}

@@ -1,0 +1,23 @@
+/* One picture of `watch`, with the recent offsets of each neighbour. */
+#ifndef CHRONOSYNC_CTL_FRAME_H
+#define CHRONOSYNC_CTL_FRAME_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+struct frame_style {
+    bool color;
+    bool utf8;
+    size_t rows; /* the most lines that fit; 0: any number */
+    const char *line_end;
+};
+
+/* Adds a survey's offsets to `history`, an object that starts empty, and forgets the neighbours
+ * that are gone. While the daemon is away, all stay and get a gap. */
+void frame_remember(json_t *history, const json_t *survey);
+
+void frame_print(FILE *out, const json_t *survey, const json_t *history,
+                 const struct frame_style *style);
+
+#endif

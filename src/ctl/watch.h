@@ -1,0 +1,10 @@
+/* A live view of the neighbours. */
+#ifndef CHRONOSYNC_CTL_WATCH_H
+#define CHRONOSYNC_CTL_WATCH_H
+
+#include "ctl/commands.h"
+
+/* Runs until a signal or the key q ends it, or `out` fails. */
+bool watch_run(const struct call *call, FILE *out, struct error *error);
+
+#endif

@@ -1,0 +1,144 @@
+"""Each finding comes from a real fault. Rivals need a steered clock, and are in tests/guest."""
+
+import signal
+import subprocess
+
+import pytest
+
+from support import doctor, libconfig, process, wait
+from support.network import GROUP, PORT, start_together, wait_for_agreement
+
+# Root then has only the rights that a file's mode gives its owner.
+POWERLESS = ["setpriv", "--bounding-set", "-all", "--inh-caps", "-all"]
+
+
+def examine(daemon):
+    done = daemon.ctl("--json", "doctor")
+    return doctor.problems(done.returncode, done.stdout)
+
+
+def expect(daemon, *codes):
+    return wait.until(f"the findings {codes}", lambda: examine(daemon),
+                      lambda found: set(found) == set(codes))
+
+
+def wall(host, hook, match=""):
+    host.run(process.require("nft"), "-f", "-", stdin=f"""
+        flush ruleset
+        table ip wall {{
+            chain only {{
+                type filter hook {hook} priority 0
+                udp dport {PORT} {match} drop
+            }}
+        }}""")
+
+
+@pytest.fixture
+def hosts(network, lan):
+    return [network.add_host(lan), network.add_host(lan)]
+
+
+def start_on(network, hosts, **settings):
+    daemons = [network.add_daemon(host, **settings) for host in hosts]
+    start_together(daemons)
+    return daemons
+
+
+def test_a_healthy_pair_has_no_finding_even_beside_chronyd(network, hosts, packages):
+    first, second = start_on(network, hosts)
+    command = hosts[0].wrap(packages.unpack("chrony") / "usr/sbin/chronyd", "-x", "-d",
+                            "-u", "root", "port 0", "cmdport 0", "bindcmdaddress /",
+                            f"refclock SOCK {network.folder}/feed",
+                            f"pidfile {network.folder}/pid")
+    with subprocess.Popen(command) as chronyd:
+        try:
+            wait_for_agreement([first, second])
+            expect(second)
+            assert first.ctl("doctor").stdout == "Nothing is wrong.\n"
+            assert chronyd.poll() is None
+        finally:
+            chronyd.terminate()
+
+
+def test_a_daemon_that_is_stopped_or_hung_is_found(add_daemon):
+    daemon = add_daemon()
+    assert "no daemon is listening" in expect(daemon, "no_daemon")["no_daemon"]
+    daemon.start().send_signal(signal.SIGSTOP)
+    done = daemon.ctl("doctor", "--timeout", "0")
+    assert done.returncode == 1 and "did not answer" in done.stdout and "restart" in done.stdout
+
+
+def test_a_different_key_is_found_until_it_is_mended(network, add_daemon):
+    ours, theirs = add_daemon(), add_daemon(key_file=network.make_key("other"))
+    start_together([ours, theirs])
+    expect(ours, "different_key")
+    (network.folder / "other").write_bytes(network.key_file.read_bytes())
+    theirs.request("reload")
+    expect(ours)
+
+
+def test_blocked_multicast_is_found(network, hosts):
+    for host in hosts:
+        wall(host, "input", f"ip daddr {GROUP}")
+    first, _ = start_on(network, hosts)
+    assert "multicast is blocked" in expect(first, "nobody_heard")["nobody_heard"]
+
+
+def test_one_way_multicast_is_found(network, hosts):
+    wall(hosts[0], "input", f"ip daddr {GROUP}")
+    deaf, other = start_on(network, hosts)
+    assert hosts[0].links[0].address in expect(other, "multicast")["multicast"]
+    expect(deaf, "multicast")
+
+
+def test_a_host_that_hears_nothing_and_one_that_may_not_send_are_found(network, hosts):
+    wall(hosts[0], "input")
+    deaf, other = start_on(network, hosts)
+    assert hosts[0].links[0].address in expect(other, "one_way")["one_way"]
+    wall(hosts[0], "output")
+    expect(deaf, "cannot_send")
+
+
+def test_late_timestamps_are_found(network, hosts):
+    slowed, _ = start_on(network, hosts)
+    slowed.wait_for_state("synchronized")
+    hosts[0].run(process.require("tc"),
+                 *"qdisc add dev eth0 root tbf rate 16kbit burst 400 limit 1200".split())
+    wait.until("late timestamps", lambda: examine(slowed), lambda found: (
+        "eth0: the kernel's transmit timestamps are late" in found.get("poor_timestamps", "")))
+
+
+def test_faults_in_the_settings_are_found(network, add_daemon):
+    daemon = add_daemon(interfaces=["eth0", "eth7"], measurement_log=network.folder / "no/log")
+    start_together([daemon, add_daemon(target_drift=1.0001)])
+    daemon.config.write_text(libconfig.render({**daemon.settings, "tolerance": 0.5}))
+    daemon.request("reload")
+    assert "eth7" in expect(daemon, "interface", "idle", "refused", "restart_needed")["interface"]
+
+
+def test_a_socket_that_the_user_may_not_reach_is_found(build, network, hosts):
+    daemon = network.add_daemon(hosts[0]).start()
+    daemon.control_socket.chmod(0)
+    done = process.attempt(*hosts[0].wrap(*POWERLESS, build / "chronosyncctl", "--json", "doctor",
+                                          "-s", daemon.control_socket))
+    assert list(doctor.problems(done.returncode, done.stdout)) == ["permission"]
+
+
+@pytest.mark.parametrize("fault, code, words", [
+    ("capability", "permission", "CAP_SYS_TIME"), ("key", "permission", "key file"),
+    ("folder", "permission", "control socket"), ("setting", "cannot_start", "tolerence")])
+def test_what_kept_the_daemon_from_starting_is_found(build, network, lan, fault, code, words):
+    host, path = network.add_host(lan), network.folder / "conf"
+    socket = network.folder / "run/control"
+    socket.parent.mkdir(0o500 if fault == "folder" else 0o700)
+    network.key_file.chmod(0 if fault == "key" else 0o600)
+    path.write_text(libconfig.render({
+        "steer": "system" if fault == "capability" else "none", "key_file": network.key_file,
+        "control_socket": socket, "state_dir": "",
+        "tolerence" if fault == "setting" else "tolerance": 0.001}))
+    failed = process.attempt(*host.wrap(*POWERLESS, build / "chronosyncd", "-c", path))
+    assert failed.returncode != 0 and words in failed.stderr
+    done = process.attempt(*host.wrap(*POWERLESS, build / "chronosyncctl", "--json", "doctor",
+                                      "-s", socket, "-c", path))
+    found = doctor.problems(done.returncode, done.stdout)
+    assert set(found) == {"no_daemon", code} and words in found[code]
