@@ -13,6 +13,9 @@
 /* Of the rate, per √s. */
 static const double wanders[BANK_WANDERS] = {1e-10, 4.6e-10, 2.2e-9, 1e-8, 4.6e-8, 2.2e-7, 1e-6};
 
+/* Few crystals are as restless as the last ones, and a noisy link takes long to rule them out. */
+static const double priors[BANK_WANDERS] = {0.27, 0.3, 0.27, 0.12, 0.03, 0.008, 0.002};
+
 static int track_count(const struct bank *bank)
 {
     return bank->constant ? 1 : BANK_WANDERS;
@@ -53,7 +56,7 @@ void bank_start(struct bank *bank, const struct track *start, unsigned updates, 
 
     *bank = (struct bank){.updates = updates, .constant = constant};
     for (int i = 0; i < track_count(bank); i++)
-        bank->weights[i] = 1.0 / track_count(bank);
+        bank->weights[i] = constant ? 1 : priors[i];
     track_reshape(&track, TRACK_SHAPES - 1, FIRST_SHAPE);
     restart_from(bank, track, FIRST_SHAPE);
 }

@@ -47,14 +47,20 @@ static void measure(const struct edge_end *p, const struct edge_end *q, struct e
     edge->rate_sigma = ((double)p->entry.ratio_sigma + (double)q->entry.ratio_sigma) / 2;
 }
 
+double edge_leeway(double tolerance_s)
+{
+    return fmax(tolerance_s / 1e-3, 1);
+}
+
 static enum edge_kind classify(const struct sample *p, const struct sample *q,
                                const struct edge *edge)
 {
     double tolerance_s = fminf(p->tolerance_s, q->tolerance_s);
+    double leeway = edge_leeway(tolerance_s);
     bool strangers = p->census.ensemble != q->census.ensemble;
     bool founders = !sample_established(p) && !sample_established(q);
 
-    if (edge->sigma_s > tolerance_s / 3 || edge->rate_sigma > RATE_SIGMA_MAX)
+    if (edge->sigma_s > tolerance_s / 3 || edge->rate_sigma > leeway * RATE_SIGMA_MAX)
         return EDGE_NOISY;
     if (p->role == ROLE_LISTENER || q->role == ROLE_LISTENER)
         return EDGE_LISTENING;
@@ -71,9 +77,9 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
         return EDGE_RATE_APART;
     /* The parts of an ensemble that was split are averaged only once their rates are known to be
      * close. */
-    if (strangers && fabs(edge->rate) + edge->rate_sigma > RATE_REJOIN)
-        return fabs(edge->rate) > RATE_REJOIN / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
-                                                                         : EDGE_NOISY;
+    if (strangers && fabs(edge->rate) + edge->rate_sigma > leeway * RATE_REJOIN)
+        return fabs(edge->rate) > leeway * RATE_REJOIN / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
+                                                                                  : EDGE_NOISY;
     return EDGE_CLOSE;
 }
 

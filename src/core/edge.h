@@ -43,6 +43,10 @@ struct edge {
 
 void edge_between(const struct edge_end *ours, const struct edge_end *theirs, struct edge *edge);
 
+/* Limits on how well a rate must be known are multiplied by this. Whoever raises the tolerance for
+ * a noisy network must not be held up by them instead. */
+double edge_leeway(double tolerance_s);
+
 /* Whether the host has been synchronized or has an anchor, or has adopted the time of such a host.
  */
 bool sample_established(const struct sample *sample);

@@ -185,7 +185,8 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
 
     if (edge->kind != EDGE_LISTENING)
         return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
-               (!node->membership.running || edge->rate_sigma < MOVE_RATE_SIGMA);
+               (!node->membership.running ||
+                edge->rate_sigma < MOVE_RATE_SIGMA * edge_leeway(node->settings.tolerance_s));
     return node->sent.role == ROLE_LISTENER &&
            (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);
 }
