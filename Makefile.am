@@ -14,6 +14,8 @@ dist_man_MANS =
 TESTS =
 EXTRA_DIST = LICENSE README.md $(srcdir)/docs/*.md .ci/run .clang-format .clang-tidy setup.cfg scripts \
 	tests/conftest.py $(srcdir)/tests/*/*.py
+EXTRA_DIST += debian/changelog debian/control debian/copyright debian/lintian-overrides \
+	debian/postinst debian/postrm debian/rules debian/source/format
 CLEANFILES = compile_flags.txt
 
 # For scripts/lint and for editors.
@@ -31,6 +33,7 @@ include src/net/Makefile.inc
 include src/control/Makefile.inc
 include src/daemon/Makefile.inc
 include src/lib/Makefile.inc
+include systemd/Makefile.inc
 include src/ctl/Makefile.inc
 include src/sim/Makefile.inc
 include tests/fuzz/Makefile.inc

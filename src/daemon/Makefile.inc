@@ -14,21 +14,12 @@ libdaemon_a_SOURCES = \
 	src/daemon/measurements.c src/daemon/measurements.h \
 	src/daemon/nics.c src/daemon/nics.h src/daemon/phcs.c src/daemon/phcs.h \
 	src/daemon/phc_steering.c src/daemon/phc_steering.h \
+	src/daemon/porter.c src/daemon/porter.h src/daemon/needs.c src/daemon/needs.h \
 	src/daemon/peers.c src/daemon/peers.h src/daemon/reloader.c src/daemon/reloader.h \
 	src/daemon/scanner.c src/daemon/scanner.h src/daemon/service.c src/daemon/service.h \
 	src/daemon/steering.c src/daemon/steering.h
 
 dist_man_MANS += man/chronosyncd.8
-
-# systemd looks here under both /usr and /usr/local.
-systemdunitdir = $(prefix)/lib/systemd/system
-nodist_systemdunit_DATA = systemd/chronosync.service
-EXTRA_DIST += systemd/chronosync.service.in
-CLEANFILES += systemd/chronosync.service
-
-systemd/chronosync.service: $(srcdir)/systemd/chronosync.service.in Makefile
-	$(AM_V_GEN)$(MKDIR_P) systemd && \
-	sed 's|[@]sbindir[@]|$(sbindir)|g' $(srcdir)/systemd/chronosync.service.in >$@
 
 if HAVE_CHECK
 check_PROGRAMS += tests/unit/test_log

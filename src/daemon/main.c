@@ -3,6 +3,8 @@
 
 #include "common/text.h"
 #include "daemon/daemon.h"
+#include "daemon/needs.h"
+#include "daemon/porter.h"
 #include "daemon/service.h"
 
 #include <getopt.h>
@@ -10,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sysexits.h>
+#include <unistd.h>
 
 #ifndef SYSCONFDIR
 #define SYSCONFDIR "/etc"
@@ -19,6 +22,8 @@
 enum action {
     ACTION_RUN,
     ACTION_CHECK,
+    ACTION_NEEDS,
+    ACTION_PASS_KEY,
     ACTION_HELP,
     ACTION_VERSION
 };
@@ -29,11 +34,13 @@ struct options {
 };
 
 static const char usage[] =
-    "Usage: chronosyncd [-c FILE] [--check]\n"
+    "Usage: chronosyncd [-c FILE] [--check | --needs | --pass-key]\n"
     "Keeps this host's clock together with the others on the LAN. Stays in the foreground.\n"
     "\n"
     "  -c, --config FILE  read FILE instead of " CONFIG_PATH "\n"
     "      --check        only read the configuration, and say what is wrong with it\n"
+    "      --needs        only list the privileges that the configuration needs\n"
+    "      --pass-key     for chronosync-key@.service: pass the open key file to the daemon\n"
     "  -h, --help         show this help\n"
     "      --version      show the version\n";
 
@@ -41,11 +48,15 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
 {
     enum {
         OPTION_CHECK = 256,
+        OPTION_NEEDS,
+        OPTION_PASS_KEY,
         OPTION_VERSION
     };
     static const struct option known[] = {
         {"config", required_argument, NULL, 'c'},
         {"check", no_argument, NULL, OPTION_CHECK},
+        {"needs", no_argument, NULL, OPTION_NEEDS},
+        {"pass-key", no_argument, NULL, OPTION_PASS_KEY},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, OPTION_VERSION},
         {0},
@@ -60,6 +71,12 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
             break;
         case OPTION_CHECK:
             options->action = ACTION_CHECK;
+            break;
+        case OPTION_NEEDS:
+            options->action = ACTION_NEEDS;
+            break;
+        case OPTION_PASS_KEY:
+            options->action = ACTION_PASS_KEY;
             break;
         case 'h':
         case OPTION_VERSION:
@@ -103,13 +120,29 @@ static void log_start(const struct log *log, const struct config *config)
                   config->port);
 }
 
+/* A daemon that cannot start for want of a key needs nothing, and must displace no other. */
+static int list_needs(const struct log *log, const struct config *config)
+{
+    struct error error;
+
+    if (config->authentication == CONFIG_AUTHENTICATION_KEY) {
+        struct keyring *keyring = keyring_load(config->key_file, &error);
+
+        if (!keyring)
+            return fail(log, &error, EX_CONFIG);
+        keyring_destroy(keyring);
+    }
+    needs_print(config, stdout);
+    return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 static int serve(const struct log *log, const struct config *config, const char *path)
 {
     struct keyring *keyring = NULL;
     struct error error;
 
     if (config->authentication == CONFIG_AUTHENTICATION_KEY &&
-        !(keyring = keyring_load(config->key_file, &error)))
+        !(keyring = porter_load_keys(config->key_file, &error)))
         return fail(log, &error, EX_CONFIG);
 
     const struct daemon_setup setup = {log, config, path, keyring};
@@ -146,6 +179,12 @@ int main(int argc, char **argv)
         printf("%s is valid\n", TEXT_SAFE(options.config_path));
         return EXIT_SUCCESS;
     }
+    if (options.action == ACTION_NEEDS)
+        return list_needs(&log, &config);
+    if (options.action == ACTION_PASS_KEY)
+        return porter_pass_key(STDIN_FILENO, config.key_file, &error)
+                   ? EXIT_SUCCESS
+                   : fail(&log, &error, EXIT_FAILURE);
     /* A log that nobody reads any more must not stop the clock's steering. */
     signal(SIGPIPE, SIG_IGN);
     service_defer_signals();

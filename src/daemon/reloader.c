@@ -1,5 +1,7 @@
 #include "daemon/reloader.h"
 
+#include "daemon/porter.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -12,8 +14,8 @@ static bool replace_keys(struct reloader *reloader, const struct config *config,
     if (!reloader->keyring)
         return true;
 
-    struct keyring *keyring =
-        keyring_load(config->key_file[0] ? config->key_file : reloader->running->key_file, error);
+    struct keyring *keyring = porter_load_keys(
+        config->key_file[0] ? config->key_file : reloader->running->key_file, error);
 
     if (!keyring)
         return false;

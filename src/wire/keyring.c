@@ -127,31 +127,38 @@ static bool check_private(int fd, const char *path, const char *name, struct err
     return true;
 }
 
-static char *read_private(const char *path, const char *name, struct error *error)
+static char *read_private(int fd, int cause, const char *path, const char *name,
+                          struct error *error)
 {
-    int fd = textfile_open(path);
     char *text = NULL;
 
     if (fd >= 0) {
         if (check_private(fd, path, name, error))
             text = textfile_read(fd, name, FILE_BYTES_MAX, error);
         (void)close(fd);
-    } else if (errno == ENOENT) {
+    } else if (cause == ENOENT) {
         error_set(error,
                   "%s: there is no key file; run `chronosyncctl keygen %s` on one host and copy "
                   "the file to the others, or set authentication = \"none\"",
                   name, name);
     } else {
         error_set(error, "%s: cannot open the key file: %s; the daemon's user must own it", name,
-                  strerror(errno));
+                  strerror(cause));
     }
     return text;
 }
 
 struct keyring *keyring_load(const char *path, struct error *error)
 {
+    int fd = textfile_open(path);
+
+    return keyring_read(fd, errno, path, error);
+}
+
+struct keyring *keyring_read(int fd, int cause, const char *path, struct error *error)
+{
     const char *name = TEXT_SAFE(path);
-    char *text = read_private(path, name, error);
+    char *text = read_private(fd, cause, path, name, error);
     struct keyring *keyring = text ? calloc(1, sizeof(*keyring)) : NULL;
 
     if (text && !keyring)

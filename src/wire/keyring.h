@@ -15,6 +15,9 @@ struct keyring;
 /* Refuses a file that is missing, malformed or open to other users. Returns NULL on failure. */
 struct keyring *keyring_load(const char *path, struct error *error);
 
+/* The same for a file that is open, and closes it. If `fd` is -1, `cause` is the errno. */
+struct keyring *keyring_read(int fd, int cause, const char *path, struct error *error);
+
 /* Wipes the keys. Accepts NULL. */
 void keyring_destroy(struct keyring *keyring);
 

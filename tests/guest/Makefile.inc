@@ -3,5 +3,5 @@ clock_probe_SOURCES = tests/guest/clock-probe.c
 noinst_PROGRAMS += clock-nudge
 clock_nudge_SOURCES = tests/guest/clock-nudge.c
 clock_nudge_LDADD = libclock.a
-EXTRA_DIST += tests/support/guest-agent tests/support/guest-init \
+EXTRA_DIST += tests/support/guest-agent tests/support/guest-init tests/support/guest-init-disk \
 	tests/guest/module/Kbuild tests/guest/module/test_card.c

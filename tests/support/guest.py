@@ -24,9 +24,10 @@ class Guest:
     """Starts booting at once. The first command waits for that to finish."""
 
     def __init__(self, name: str, image: Image, folder: Path, date: datetime,
-                 cables: Sequence[socket.socket] = ()) -> None:
+                 cables: Sequence[socket.socket] = (), disk: Path | None = None) -> None:
         """`date` is the RTC's. Each of `cables` becomes an interface, from eth0 on, and is one end
-        of a socketpair whose other end goes to another guest. Nothing else can be reached."""
+        of a socketpair whose other end goes to another guest. Nothing else can be reached.
+        The guest writes to a copy of `disk`."""
         self.name = name
         self._console = folder / f"{name}.console"
         self._ready = False
@@ -41,6 +42,8 @@ class Guest:
             "-rtc", f"base={date:%Y-%m-%dT%H:%M:%S}", "-serial", "stdio",
             "-chardev", f"socket,id=agent,fd={theirs.fileno()}", "-serial", "chardev:agent",
             "-chardev", f"socket,id=qmp,fd={their_monitor.fileno()}", "-mon", "qmp,mode=control"]
+        if disk:
+            command += ["-drive", f"file={disk},format=raw,if=virtio,snapshot=on"]
         for index, cable in enumerate(cables):
             mac = "52:54:00:" + cable.fileno().to_bytes(3, "big").hex(":")
             command += ["-netdev", f"socket,id=cable{index},fd={cable.fileno()}",

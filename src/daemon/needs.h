@@ -1,0 +1,12 @@
+/* The privileges that a configuration needs on this host. */
+#ifndef CHRONOSYNC_DAEMON_NEEDS_H
+#define CHRONOSYNC_DAEMON_NEEDS_H
+
+#include "config/config.h"
+
+#include <stdio.h>
+
+/* One to a line: the names of capabilities, and "PHC" for the /dev/ptp devices. */
+void needs_print(const struct config *config, FILE *out);
+
+#endif

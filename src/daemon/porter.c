@@ -1,0 +1,119 @@
+#include "daemon/porter.h"
+
+#include "common/text.h"
+#include "common/textfile.h"
+#include "control/protocol.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#define PATIENCE_S 10 /* less than the service's watchdog */
+
+/* An errno, or 0 and a file descriptor. */
+struct parcel {
+    int cause;
+    struct iovec body;
+    struct msghdr message;
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))];
+};
+
+static void parcel_init(struct parcel *parcel)
+{
+    *parcel = (struct parcel){.body = {&parcel->cause, sizeof(parcel->cause)},
+                              .message = {.msg_iov = &parcel->body,
+                                          .msg_iovlen = 1,
+                                          .msg_control = parcel->control,
+                                          .msg_controllen = sizeof(parcel->control)}};
+}
+
+bool porter_pass_key(int socket, const char *path, struct error *error)
+{
+    struct parcel parcel;
+
+    parcel_init(&parcel);
+
+    struct cmsghdr *header = (struct cmsghdr *)parcel.control;
+    int fd = textfile_open(path);
+
+    if (fd < 0) {
+        parcel.cause = errno;
+        parcel.message.msg_controllen = 0;
+    } else {
+        header->cmsg_len = CMSG_LEN(sizeof(fd));
+        header->cmsg_level = SOL_SOCKET;
+        header->cmsg_type = SCM_RIGHTS;
+        memcpy(CMSG_DATA(header), &fd, sizeof(fd));
+    }
+
+    bool sent = sendmsg(socket, &parcel.message, MSG_NOSIGNAL) >= 0 ||
+                error_set(error,
+                          "cannot pass the key file: %s; --pass-key is for "
+                          "chronosync-key@.service",
+                          strerror(errno));
+
+    if (fd >= 0)
+        close(fd);
+    return sent;
+}
+
+static bool receive(const char *socket_path, struct parcel *parcel, struct error *error)
+{
+    const struct timeval patience = {.tv_sec = PATIENCE_S};
+    struct sockaddr_un address;
+    ssize_t count = -1;
+
+    if (!control_address(socket_path, &address, error))
+        return false;
+
+    int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
+
+    if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience)) == 0 &&
+        connect(fd, (const struct sockaddr *)&address, sizeof(address)) == 0)
+        count = TEMP_FAILURE_RETRY(recvmsg(fd, &parcel->message, MSG_CMSG_CLOEXEC));
+    if (count <= 0)
+        error_set(error,
+                  "%s: cannot get the key file from there: %s; see "
+                  "`systemctl status 'chronosync-key*'`",
+                  TEXT_SAFE(socket_path), count < 0 ? strerror(errno) : "no answer");
+    if (fd >= 0)
+        close(fd);
+    return count > 0;
+}
+
+/* The porter reads the usual configuration, which a daemon that was given -c does not. */
+static bool is_another_file(int fd, const char *path)
+{
+    struct stat passed;
+    struct stat named;
+
+    return fstat(fd, &passed) == 0 && stat(path, &named) == 0 &&
+           (passed.st_dev != named.st_dev || passed.st_ino != named.st_ino);
+}
+
+struct keyring *porter_load_keys(const char *path, struct error *error)
+{
+    const char *socket_path = secure_getenv("CHRONOSYNC_KEY_SOCKET");
+    struct parcel parcel;
+    int fd = textfile_open(path);
+
+    if (fd >= 0 || errno != EACCES || !socket_path)
+        return keyring_read(fd, errno, path, error);
+    parcel_init(&parcel);
+    if (!receive(socket_path, &parcel, error))
+        return NULL;
+
+    const struct cmsghdr *header = CMSG_FIRSTHDR(&parcel.message);
+
+    if (header)
+        memcpy(&fd, CMSG_DATA(header), sizeof(fd));
+    if (fd >= 0 && is_another_file(fd, path)) {
+        close(fd);
+        fd = -1;
+    }
+    return keyring_read(fd, parcel.cause ? parcel.cause : EACCES, path, error);
+}

@@ -1,0 +1,15 @@
+/* How a daemon that is not root reads root's key file: it connects to $CHRONOSYNC_KEY_SOCKET, where
+ * systemd starts a porter that opens the file and passes it over. The porter reads nothing from the
+ * daemon, and takes the path from the configuration. */
+#ifndef CHRONOSYNC_DAEMON_PORTER_H
+#define CHRONOSYNC_DAEMON_PORTER_H
+
+#include "wire/keyring.h"
+
+/* The porter's side. A file that cannot be opened is for the daemon to report. */
+bool porter_pass_key(int socket, const char *path, struct error *error);
+
+/* As keyring_load, but asks the porter for a file that this user may not open. */
+struct keyring *porter_load_keys(const char *path, struct error *error);
+
+#endif

@@ -1,0 +1,73 @@
+"""What the tarball and a clone install, used from outside the checkout."""
+
+import json
+import os
+import re
+from contextlib import closing
+
+import pytest
+
+from support import process
+from support.errors import Unavailable
+from support.network import Network, synchronize
+
+
+@pytest.fixture(scope="module")
+def from_clone(top, build_in, tmp_path_factory):
+    if not (top / ".git").exists():
+        raise Unavailable("this is not a git checkout")
+    folder = tmp_path_factory.mktemp("clone")
+    source = folder / "source"
+    process.run(process.require("git"), "clone", top.as_uri(), source)
+    build_in(source, "autoreconf", "-i")
+    build_in(source, "./configure", "--prefix=/usr", "--sysconfdir=/etc", "CFLAGS=-O0",
+             "--disable-dependency-tracking")
+    build_in(source, "make", f"--jobs={os.cpu_count()}", "install", f"DESTDIR={folder}/root")
+    source.rename(folder / "gone")
+    return folder / "root"
+
+
+@pytest.fixture(params=["unpacked", "from_clone"], ids=["tarball", "clone"])
+def root(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def installed_pair(root, tmp_path):
+    for program in ("sbin/chronosyncd", "bin/chronosyncctl"):
+        (tmp_path / os.path.basename(program)).symlink_to(root / "usr" / program)
+    with closing(Network(tmp_path)) as network:
+        hosts = network.add_hosts(network.add_lan(), 2)
+        yield synchronize([network.add_daemon(host, simulate={"offset": offset})
+                           for host, offset in zip(hosts, (0.0, -100.0))])
+
+
+def test_installed_daemons_synchronize(installed_pair):
+    for daemon in installed_pair:
+        status = json.loads(daemon.ctl("--json", "status").stdout)
+        assert (status["state"], status["neighbors"]) == ("synchronized", 1)
+
+
+def test_lintian_finds_nothing(deb, build_in):
+    process.require("lintian")
+    report = build_in(deb.parent, "lintian", "--fail-on=error,warning", deb)
+    assert not re.search("^[EW]:", report, re.MULTILINE)
+
+
+def test_the_package_displaces_no_other_time_daemon(deb):
+    assert process.run("dpkg-deb", "--field", deb, "Conflicts", "Breaks", "Provides") == ""
+
+
+@pytest.mark.parametrize("settings, needs", [
+    ('', "CAP_SYS_TIME"),
+    ('steer = "none";', ""),
+    ('anchor = "system";', ""),
+    ('steer = "none"; anchor = "/dev/ptp0";', "PHC"),
+    ('steer = ["system", "eth0"];', "CAP_SYS_TIME PHC"),
+    ('port = 1023;', "CAP_SYS_TIME CAP_NET_BIND_SERVICE"),
+    ('steer = "none"; chrony_socket = "/run/feed";', "CAP_DAC_OVERRIDE"),
+])
+def test_a_configuration_needs_only_what_it_uses(build, tmp_path, settings, needs):
+    (tmp_path / "conf").write_text(f'authentication = "none"; timestamps = "software"; {settings}')
+    listed = process.run(build / "chronosyncd", "-c", tmp_path / "conf", "--needs")
+    assert listed.split() == needs.split()

@@ -1,0 +1,223 @@
+"""The package under systemd. Two guests are booted once, and the tests tell one story in order."""
+
+import re
+import socket
+from contextlib import ExitStack, closing
+from datetime import datetime, timezone
+
+import pytest
+
+from support import cards, kernel_module, process, wait
+from support.debian import Debian
+from support.guest import QEMU, Guest
+from support.station import ask_status
+
+CONFIG = "/etc/chronosync/chronosync.conf"
+KEY = "/etc/chronosync/key"
+CAP_DAC_OVERRIDE, CAP_NET_ADMIN, CAP_SYS_TIME = 1 << 1, 1 << 12, 1 << 25
+
+LATE_UNIT = """\
+[Unit]
+After=time-sync.target
+[Service]
+ExecStart=/usr/local/bin/clock-probe steps /tmp/late-steps
+"""
+
+
+@pytest.fixture(scope="module")
+def booted(top, build, deb, packages, tmp_path_factory):
+    process.require(QEMU)
+    folder = tmp_path_factory.mktemp("systemd")
+    depends = process.run("dpkg-deb", "--field", deb, "Depends")
+    debian = Debian(packages, folder, [each.split()[0] for each in depends.split(",")])
+    debian.add_file(deb, deb.name)
+    debian.add_program(build / "clock-probe")
+    debian.add_file(kernel_module.build(packages, debian.image.release, top / "tests/guest/module",
+                                        tmp_path_factory.mktemp("module")), cards.MODULE)
+    debian.add_file(next(packages.unpack("busybox-static").glob("**/bin/busybox")),
+                    "usr/local/bin/insmod")
+    debian.pack()
+    with ExitStack() as cleanup:
+        ends = socket.socketpair()
+        with ends[0], ends[1]:
+            guests = [cleanup.enter_context(closing(Guest(
+                name, debian.image, folder, datetime.now(timezone.utc), [end], debian.disk)))
+                for name, end in zip(("first", "second"), ends)]
+        for number, guest in enumerate(guests, 1):
+            guest.run(f"ip address add 198.18.0.{number}/24 dev eth0; ip link set eth0 up")
+            guest.spawn("clock-probe steps /tmp/steps")
+        yield guests
+    debian.disk.unlink()
+
+
+@pytest.fixture(scope="module")
+def readme(top):
+    """readme(text) is the README's command that has this text."""
+    commands = re.findall(r"^    (?:sudo )?(.*)", (top / "README.md").read_text(), re.MULTILINE)
+    return lambda text: next(command for command in commands if text in command)
+
+
+@pytest.fixture(scope="module")
+def installed(booted):
+    on_all(booted, "dpkg -i /chronosync_*.deb")
+    return booted
+
+
+@pytest.fixture(scope="module")
+def running(installed, readme):
+    first, second = installed
+    first.run(readme("keygen"))
+    second.write(KEY, first.run(f"cat {KEY}"))
+    on_all(installed, readme("systemctl enable"))
+    for guest in installed:
+        wait_for_state(guest)
+    return installed
+
+
+@pytest.fixture(autouse=True)
+def show_journals(booted, request):
+    failures = request.session.testsfailed
+    yield
+    for guest in booted if request.session.testsfailed > failures else []:
+        process.show_log(f"journal of {guest.name}", guest.run("journalctl -n 40"))
+
+
+def on_all(guests, script):
+    """Runs it side by side."""
+    for guest in guests:
+        guest.write("/tmp/job", script)
+        guest.run("rm -f /tmp/job.status\n"
+                  "(set +e; sh -e /tmp/job; echo $? >/tmp/job.status) >/tmp/job.log 2>&1 &")
+    for guest in guests:
+        status = guest.run("until [ -s /tmp/job.status ]; do sleep 0.5; done; cat /tmp/job.status")
+        assert status == "0\n", guest.run("cat /tmp/job.log")
+
+
+def wait_for_state(guest):
+    return wait.until(f"{guest.name} to synchronize", lambda: ask_status(guest),
+                      lambda status: status["state"] == "synchronized", 180, 0.5)
+
+
+def show(guest, name, unit="chronosync"):
+    return guest.run(f"systemctl show --value -p {name} {unit}").strip()
+
+
+def credentials(guest):
+    """The daemon's user and capabilities."""
+    status = guest.run(f"cat /proc/{show(guest, 'MainPID')}/status")
+    fields = dict(line.split(":", 1) for line in status.splitlines())
+    assert fields["CapEff"] == fields["CapBnd"] and int(fields["Seccomp"]) == 2
+    return int(fields["Uid"].split()[0]), int(fields["CapEff"], 16)
+
+
+def steps_s(guest, path="/tmp/steps"):
+    return [int(line) / 1e9 for line in guest.run(f"touch {path}; cat {path}").split()]
+
+
+def test_without_a_key_nothing_is_steered_and_chrony_goes_on(installed):
+    guest = installed[0]
+    assert show(guest, "UnitFileState") == "disabled"
+    assert show(guest, "ActiveState") == "inactive"
+    guest.run("systemctl start chrony")
+    assert guest.attempt("systemctl start chronosync")[0]
+    assert show(guest, "ExecMainStatus") == "78"
+    assert show(guest, "ActiveState", "chrony") == "active"
+    assert steps_s(guest) == []
+
+
+def test_two_hosts_that_follow_the_readme_synchronize(running, readme):
+    for guest in running:
+        assert "synchronized" in guest.run(readme("chronosyncctl wait"))
+        assert guest.run(f"stat -c '%U %a' {KEY}") == "root 600\n"
+    assert show(running[0], "ActiveState", "chrony") == "inactive"
+
+
+def test_the_service_is_confined(running, figure):
+    user, capabilities = credentials(running[0])
+    assert user != 0 and capabilities == CAP_SYS_TIME
+    report = running[0].run("systemd-analyze security chronosync")
+    exposure = re.search(r"exposure level for \S+ ([\d.]+)", report)[1]
+    figure("exposure of the service", exposure)
+    assert float(exposure) <= 2.0
+
+
+def test_timedatectl_knows_the_service(running):
+    wait.until("timedatectl to agree", lambda: running[0].run("timedatectl show").split(),
+               lambda lines: {"NTP=yes", "NTPSynchronized=yes"} <= set(lines), interval_s=1)
+
+
+def test_a_reload_reads_roots_new_key_file(running):
+    guest = running[0]
+    guest.run(f"umask 077; chronosyncctl keygen /tmp/key; cat {KEY} /tmp/key >{KEY}.new\n"
+              f"mv {KEY}.new {KEY}; systemctl reload chronosync")
+    wait.until("two keys", lambda: "keys: 2" in guest.run("journalctl -u chronosync -n 5"))
+    assert guest.attempt(f"chmod 644 {KEY}; systemctl reload chronosync")[0]
+    guest.run(f"chmod 600 {KEY}; chronosyncctl reload")
+
+
+def test_a_service_ordered_after_time_sync_sees_no_step_on_a_fast_host(running):
+    guest = running[1]
+    guest.write("/etc/systemd/system/late.service", LATE_UNIT)
+    guest.run("systemctl stop chronosync chronosync-wait time-sync.target\n"
+              "date -s '5 seconds'; sleep 1; : >/tmp/steps\n"
+              "systemctl start chronosync late")
+    wait_for_state(guest)
+    assert sum(steps_s(guest)) == pytest.approx(-5, abs=1)
+    assert show(guest, "ActiveState", "late") == "active"
+    assert steps_s(guest, "/tmp/late-steps") == []
+
+
+@pytest.mark.parametrize("signal", ["KILL", "STOP"])
+def test_a_killed_or_hung_daemon_is_brought_back_and_rejoins_without_a_step(running, signal):
+    guest = running[1]
+    ensemble = wait_for_state(guest)["ensemble"]
+    pid = show(guest, "MainPID")
+    for each in running:
+        each.run(": >/tmp/steps")
+    guest.run(f"kill -{signal} {pid}")
+    wait.until("a new daemon", lambda: show(guest, "MainPID") not in ("0", pid), bool, 180, 1)
+    assert wait_for_state(guest)["ensemble"] == ensemble
+    assert [steps_s(each) for each in running] == [[], []]
+
+
+def test_an_upgrade_restarts_the_service_and_keeps_its_files(running):
+    guest = running[1]
+    pid = show(guest, "MainPID")
+    look = f"cat {KEY} {CONFIG}; ls /var/lib/chronosync"
+    before = guest.run(f"echo '# edited' >>{CONFIG}; {look}")
+    guest.run("dpkg -i /chronosync_*.deb")
+    wait_for_state(guest)
+    assert show(guest, "MainPID") != pid
+    assert guest.run(look) == before
+
+
+def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running):
+    guest = running[1]
+    guest.write("/etc/chrony/chrony.conf", "refclock SOCK /run/feed.sock refid SYNC poll 0\n")
+    guest.run("chmod 644 /etc/chrony/chrony.conf; systemctl start chrony")
+    assert show(guest, "ActiveState") == "inactive"
+    guest.run(f"""echo 'steer = "none"; chrony_socket = "/run/feed.sock";' >{CONFIG}\n"""
+              "systemctl start chronosync")
+    assert credentials(guest)[1] == CAP_DAC_OVERRIDE
+    wait.until("chrony to choose the feed", lambda: guest.run("chronyc -n sources"),
+               lambda sources: "#* SYNC" in sources, 180, 1)
+
+
+def test_the_service_steers_a_phc_and_turns_stamping_on(running):
+    guest = running[0]
+    guest.run(f"insmod {cards.MODULE}; udevadm settle\n"
+              "ip address add 198.18.1.1/24 dev card0; ip link set card0 up; ip link set card1 up\n"
+              f"""echo 'steer = ["system", "card0"];' >{CONFIG}; systemctl restart chronosync""")
+    assert credentials(guest)[1] == CAP_SYS_TIME | CAP_NET_ADMIN
+    wait.until("the PHC to be steered",
+               lambda: int(guest.run("cat /sys/kernel/debug/test_card/card0/adjustments")) > 2,
+               bool, 180, 1)
+
+
+def test_removal_stops_the_service_and_keeps_key_configuration_and_state(running):
+    guest = running[0]
+    before = guest.run(f"cat {KEY} {CONFIG}")
+    guest.run("dpkg -r chronosync")
+    assert show(guest, "ActiveState") == "inactive"
+    assert guest.run(f"cat {KEY} {CONFIG}") == before
+    assert guest.run("ls /var/lib/chronosync")
