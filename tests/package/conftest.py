@@ -17,13 +17,14 @@ def top():
 
 @pytest.fixture(scope="session")
 def build_in():
-    """build_in(folder, command...) leaves the processor to the tests that run in real time."""
-    return lambda folder, *command: process.run("nice", *command, cwd=folder,
-                                                deadline_s=BUILD_DEADLINE_S)
+    """build_in(folder, command...) runs a command that takes long."""
+    return lambda folder, *command: process.run(*command, cwd=folder, deadline_s=BUILD_DEADLINE_S)
 
 
 @pytest.fixture(scope="session")
 def deb(build, build_in, tmp_path_factory):
+    if given := os.environ.get("CHRONOSYNC_DEB"):
+        return Path(given).resolve()
     process.require("dh")
     folder = tmp_path_factory.mktemp("deb")
     build_in(build, "make", "dist")
@@ -35,6 +36,7 @@ def deb(build, build_in, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def unpacked(deb):
-    process.run("dpkg", "-x", deb, deb.parent / "unpacked")
-    return deb.parent / "unpacked"
+def unpacked(deb, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unpacked")
+    process.run("dpkg", "-x", deb, folder)
+    return folder

@@ -48,6 +48,20 @@ def test_installed_daemons_synchronize(installed_pair):
         assert (status["state"], status["neighbors"]) == ("synchronized", 1)
 
 
+def test_the_example_builds_with_pkg_config_alone_and_reads_the_time(root, installed_pair,
+                                                                     tmp_path):
+    libraries = next(root.glob("usr/**/libchronosync.so")).parent
+    flags = process.run("env", f"PKG_CONFIG_LIBDIR={libraries}/pkgconfig",
+                        f"PKG_CONFIG_SYSROOT_DIR={root}", "pkg-config", "--cflags", "--libs",
+                        "chronosync")
+    process.run("cc", root / "usr/share/doc/chronosync/examples/now.c", "-o", tmp_path / "now",
+                *flags.split())
+    state, earliest, time, latest = process.run(
+        "env", f"LD_LIBRARY_PATH={libraries}", tmp_path / "now",
+        installed_pair[0].control_socket.with_name("time")).split()
+    assert state == "synchronized" and int(earliest) < int(time) < int(latest)
+
+
 def test_lintian_finds_nothing(deb, build_in):
     process.require("lintian")
     report = build_in(deb.parent, "lintian", "--fail-on=error,warning", deb)
