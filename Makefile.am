@@ -15,7 +15,7 @@ TESTS =
 EXTRA_DIST = LICENSE README.md $(srcdir)/docs/*.md .ci/run .clang-format .clang-tidy setup.cfg scripts \
 	tests/conftest.py $(srcdir)/tests/*/*.py
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/lintian-overrides \
-	debian/postinst debian/postrm debian/rules debian/source/format
+	debian/postinst debian/postrm debian/prerm debian/rules debian/source/format
 CLEANFILES = compile_flags.txt
 
 # For scripts/lint and for editors.
