@@ -1,16 +1,12 @@
 """Packets that are damaged or wrongly keyed are counted, and move nobody."""
 
-import socket
 from collections import Counter
 
 import pytest
 
 from support import wait
 from support.daemon import offset_ns
-from support.network import start_together
-
-GROUP = "239.255.67.83"
-PORT = 21319
+from support.network import GROUP, PORT, start_together
 
 
 def drops(daemon):
@@ -20,14 +16,7 @@ def drops(daemon):
 @pytest.fixture
 def bystander(network, lan):
     """A socket in the daemons' multicast group, on a host of its own."""
-    host = network.add_host(lan)
-    address = socket.inet_aton(host.links[0].address)
-    with host.udp_socket() as udp:
-        udp.settimeout(60)
-        udp.bind((GROUP, PORT))
-        udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP,
-                       socket.inet_aton(GROUP) + address)
-        udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, address)
+    with network.add_host(lan).group_socket() as udp:
         yield udp
 
 
