@@ -33,6 +33,10 @@ if HAVE_CHECK
 check_PROGRAMS += tests/unit/test_edge
 TESTS += tests/unit/test_edge
 tests_unit_test_edge_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_flood
+TESTS += tests/unit/test_flood
+tests_unit_test_flood_SOURCES = tests/unit/test_flood.c tests/unit/pair.h
+tests_unit_test_flood_LDADD = libunit.a libcore.a $(CHECK_LIBS)
 check_PROGRAMS += tests/unit/test_law
 TESTS += tests/unit/test_law
 tests_unit_test_law_LDADD = libunit.a libcore.a $(CHECK_LIBS)

@@ -245,11 +245,21 @@ static size_t plan_routes(struct node *node, struct instant now, struct route *r
     return count;
 }
 
+/* Patience that was only for a crowd's sake ends with it, which frees the places that it took. */
+static void shorten_timeouts(struct node *node)
+{
+    ROSTER_EACH (&node->roster, neighbor)
+        neighbor->contact.timeout_s =
+            fmin(neighbor->contact.timeout_s,
+                 pace_timeout_s(&node->pace, neighbor->theirs.sample.timer_max_s));
+}
+
 size_t node_tick(struct node *node, struct instant now, struct route routes[NODE_ROUTES_MAX])
 {
     if (!pace_due(&node->pace, now, load(node, now)))
         return 0;
     motion_advance(&node->motion, now);
+    shorten_timeouts(node);
     roster_review(&node->roster, now, crowded(node));
     ROSTER_EACH (&node->roster, neighbor)
         if (contact_silent(&neighbor->contact, now))

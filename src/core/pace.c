@@ -12,9 +12,10 @@
 #define WELCOMES_MAX 64
 #define BITMAP_BITS (64 * PACE_BITMAP_WORDS)
 #define CROWD_MAX 10000
-/* A real crowd never sends this few datagrams in this long. */
-#define LULL_DATAGRAMS 100
+/* A crowd has gone if this long passes with less than this share of the senders that were due. */
 #define LULL_S 5.0
+#define LULL_SHARE 0.125
+#define LULL_SENDERS_MIN 32
 #define TIMEOUT_INTERVALS 12
 #define TIMEOUT_MIN_S 2.0
 
@@ -65,15 +66,24 @@ void pace_init(struct pace *pace, const struct node_settings *settings, struct i
     pace->deadline = planned(pace);
 }
 
+/* A host whose crowd has gone takes its report back. */
+static void note_load(struct pace *pace, struct reported_load load)
+{
+    for (int period = 0; period < 2; period++)
+        if (pace->loads[period].id == load.id && load.datagrams < pace->loads[period].datagrams / 2)
+            pace->loads[period] = load;
+    if (load.datagrams > pace->loads[0].datagrams)
+        pace->loads[0] = load;
+}
+
 void pace_hear(struct pace *pace, uint64_t id, unsigned load)
 {
     uint64_t hash = random_mix(id);
     unsigned word = (unsigned)(hash >> 6) % PACE_BITMAP_WORDS;
     uint64_t bit = 1ULL << (hash % 64);
 
-    pace->recent++;
-    if (load > pace->loads[0])
-        pace->loads[0] = load < CROWD_MAX ? load : CROWD_MAX;
+    pace->recent[word] |= bit;
+    note_load(pace, (struct reported_load){id, load < CROWD_MAX ? load : CROWD_MAX});
     if (pace->heard[0][word] & bit)
         return;
     pace->bits += !(pace->heard[1][word] & bit);
@@ -85,33 +95,52 @@ unsigned pace_population(const struct pace *pace)
     return (unsigned)lround(-BITMAP_BITS * log1p(-fmin((double)pace->bits / BITMAP_BITS, 0.7)));
 }
 
+static unsigned count_bits(const uint64_t bitmap[PACE_BITMAP_WORDS])
+{
+    unsigned bits = 0;
+
+    for (unsigned i = 0; i < PACE_BITMAP_WORDS; i++)
+        bits += (unsigned)__builtin_popcountll(bitmap[i]);
+    return bits;
+}
+
 static void start_period(struct pace *pace, struct instant now)
 {
-    pace->bits = 0;
-    for (unsigned i = 0; i < PACE_BITMAP_WORDS; i++)
-        pace->bits += (unsigned)__builtin_popcountll(pace->heard[0][i]);
+    pace->bits = count_bits(pace->heard[0]);
     memcpy(pace->heard[1], pace->heard[0], sizeof(pace->heard[0]));
     memset(pace->heard[0], 0, sizeof(pace->heard[0]));
     pace->loads[1] = pace->loads[0];
-    pace->loads[0] = 0;
+    pace->loads[0] = (struct reported_load){0};
     pace->period_start = now;
+}
+
+/* A crowd that is only reported cannot be checked, so it is doubted only when it holds us up for
+ * long. */
+static bool crowd_gone(const struct pace *pace)
+{
+    bool held_up = crowded_mean_s(pace->crowd) > fmax(LULL_S, pace->max_s);
+    double due =
+        (held_up ? pace->crowd : pace_population(pace)) * fmin(LULL_S / pace_steady_max_s(pace), 1);
+
+    return due >= LULL_SENDERS_MIN && count_bits(pace->recent) < LULL_SHARE * due;
 }
 
 bool pace_due(struct pace *pace, struct instant now, unsigned own_load)
 {
     if (instant_diff_s(now, pace->recent_since) >= LULL_S) {
-        if (pace->recent < LULL_DATAGRAMS &&
-            crowded_mean_s(pace->crowd) > fmax(LULL_S, pace->max_s)) {
+        if (crowd_gone(pace)) {
+            memcpy(pace->heard[0], pace->recent, sizeof(pace->recent));
+            pace->loads[0] = (struct reported_load){0};
             start_period(pace, now);
-            start_period(pace, now);
-            own_load = 0;
+            own_load = pace_population(pace);
         }
-        pace->recent = 0;
+        memset(pace->recent, 0, sizeof(pace->recent));
         pace->recent_since = now;
     }
-    pace->crowd = pace->loads[pace->loads[1] > pace->loads[0]];
-    if (own_load > pace->crowd)
-        pace->crowd = own_load;
+    pace->crowd = own_load;
+    for (int period = 0; period < 2; period++)
+        if (pace->loads[period].datagrams > pace->crowd)
+            pace->crowd = pace->loads[period].datagrams;
     set_deadline(pace, now);
     return instant_diff_s(pace->deadline, now) < 1e-3;
 }

@@ -7,6 +7,12 @@
 
 #define PACE_BITMAP_WORDS 128
 
+/* The most that another host has reported in one period. */
+struct reported_load {
+    uint64_t id;
+    unsigned datagrams;
+};
+
 struct pace {
     double min_s; /* T1 and T2 as configured */
     double max_s;
@@ -19,9 +25,9 @@ struct pace {
     /* Senders are counted by the bits that their ids set, in this period and the one before. */
     uint64_t heard[2][PACE_BITMAP_WORDS];
     unsigned bits;
-    unsigned loads[2]; /* the most that another host has reported, in the same two periods */
+    struct reported_load loads[2];
     struct instant period_start;
-    uint64_t recent; /* datagrams heard lately */
+    uint64_t recent[PACE_BITMAP_WORDS]; /* the senders of the last few seconds */
     struct instant recent_since;
 };
 

@@ -34,6 +34,6 @@ tests_unit_test_library_LDADD = libunit.a libchronosync.la libdaemon.a libcommon
 tests_unit_test_library_LDFLAGS = -no-install
 check_PROGRAMS += tests/unit/test_forecast
 TESTS += tests/unit/test_forecast
-tests_unit_test_forecast_SOURCES = tests/unit/test_forecast.c
+tests_unit_test_forecast_SOURCES = tests/unit/test_forecast.c tests/unit/pair.h
 tests_unit_test_forecast_LDADD = libunit.a libdaemon.a libcore.a $(CHECK_LIBS)
 endif
