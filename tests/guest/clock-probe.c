@@ -4,6 +4,7 @@
  *     clock-probe steps FILE        adds the size of each step to the file, in nanoseconds
  *     clock-probe serve             answers the requests of `offset`
  *     clock-probe offset ADDRESS    that host's system clock less ours
+ *     clock-probe tsc               the kHz of the time-stamp counter, which guests share with us
  */
 #include <arpa/inet.h>
 #include <errno.h>
@@ -103,6 +104,41 @@ static int note_steps(const char *path)
     return fail("read");
 }
 
+#ifdef __x86_64__
+/* The counter, and in `ns` the time, from the reading that was interrupted least. */
+static uint64_t read_tsc(int64_t *ns)
+{
+    int64_t shortest_ns = INT64_MAX;
+    uint64_t best = 0;
+
+    for (int i = 0; i < TRIES; i++) {
+        int64_t before_ns = read_ns(CLOCK_MONOTONIC_RAW);
+        uint64_t ticks = __builtin_ia32_rdtsc();
+        int64_t took_ns = read_ns(CLOCK_MONOTONIC_RAW) - before_ns;
+
+        if (took_ns < shortest_ns) {
+            shortest_ns = took_ns;
+            *ns = before_ns;
+            best = ticks;
+        }
+    }
+    return best;
+}
+
+static int print_tsc_khz(void)
+{
+    int64_t start_ns = 0, end_ns = 0;
+    uint64_t start = read_tsc(&start_ns);
+
+    usleep(100000);
+
+    uint64_t ticks = read_tsc(&end_ns) - start;
+
+    printf("%.0f\n", (double)ticks * 1e6 / (double)(end_ns - start_ns));
+    return 0;
+}
+#endif
+
 static int serve(int fd, const struct sockaddr_in *address)
 {
     if (bind(fd, (const struct sockaddr *)address, sizeof *address) == -1)
@@ -154,6 +190,10 @@ int main(int argc, char **argv)
         return print_clocks();
     if (argc == 3 && strcmp(argv[1], "steps") == 0)
         return note_steps(argv[2]);
+#ifdef __x86_64__
+    if (argc == 2 && strcmp(argv[1], "tsc") == 0)
+        return print_tsc_khz();
+#endif
 
     int fd = socket(AF_INET, SOCK_DGRAM, 0);
 
@@ -164,6 +204,6 @@ int main(int argc, char **argv)
     if (argc == 3 && strcmp(argv[1], "offset") == 0 &&
         inet_pton(AF_INET, argv[2], &address.sin_addr) == 1)
         return print_offset(fd, &address);
-    fputs("usage: clock-probe clocks | steps FILE | serve | offset ADDRESS\n", stderr);
+    fputs("usage: clock-probe clocks | steps FILE | serve | offset ADDRESS | tsc\n", stderr);
     return EX_USAGE;
 }

@@ -18,7 +18,7 @@ NOON = datetime(2026, 6, 1, 12)
 @pytest.fixture(scope="session")
 def image(build, packages, tmp_path_factory):
     process.require(QEMU)
-    image = Image(packages, tmp_path_factory.mktemp("image"))
+    image = Image(build, packages, tmp_path_factory.mktemp("image"))
     for program in PROGRAMS:
         image.add_program(build / program)
     for program in ("ip", "setpriv"):

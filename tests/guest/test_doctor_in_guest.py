@@ -28,7 +28,7 @@ def make_image(build, packages, folder):
     process.require(QEMU)
     if not JOURNALD.exists():
         raise Unavailable("systemd is not installed")
-    image = Image(packages, folder)
+    image = Image(build, packages, folder)
     for program in (build / "chronosyncd", build / "chronosyncctl", build / "clock-nudge",
                     packages.unpack("chrony") / "usr/sbin/chronyd", JOURNALD):
         image.add_program(program)

@@ -35,7 +35,7 @@ MOVE_TO_VLAN = """
 
 def make_image(build, packages, folder):
     process.require(QEMU)
-    image = Image(packages, folder)
+    image = Image(build, packages, folder)
     for program in (build / "chronosyncd", build / "chronosyncctl"):
         image.add_program(program)
     image.add_program(Path(process.require("ip")), "sbin")

@@ -29,7 +29,7 @@ def booted(top, build, deb, packages, tmp_path_factory):
     process.require(QEMU)
     folder = tmp_path_factory.mktemp("systemd")
     depends = process.run("dpkg-deb", "--field", deb, "Depends")
-    debian = Debian(packages, folder, [each.split()[0] for each in depends.split(",")])
+    debian = Debian(build, packages, folder, [each.split()[0] for each in depends.split(",")])
     debian.add_file(deb, deb.name)
     debian.add_program(build / "clock-probe")
     debian.add_file(kernel_module.build(packages, debian.image.release, top / "tests/guest/module",

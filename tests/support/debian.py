@@ -40,9 +40,9 @@ LINKS = {
 class Debian:
     """Add files to `root`, then call pack(). Boot a Guest with `image` and `disk`."""
 
-    def __init__(self, packages: PackageCache, folder: Path, more: list[str]) -> None:
+    def __init__(self, build: Path, packages: PackageCache, folder: Path, more: list[str]) -> None:
         """`more` names packages beyond the base."""
-        self.image = Image(packages, folder)
+        self.image = Image(build, packages, folder)
         self.image.add_file(SCRIPTS / "guest-init-disk", "init")
         self.image.add_module("virtio_blk")
         self.disk = folder / "disk"

@@ -16,7 +16,7 @@ QEMU = "qemu-system-x86_64"
 DEADLINE_S = 240.0
 
 # The agent looks for the marker. An emulated TSC is steady, but on a busy machine the kernel's
-# checks of it and of the timer can fail.
+# checks of it and of the timer can fail, and it can misjudge the TSC's rate many times over.
 KERNEL_OPTIONS = "chronosync.test_guest console=ttyS0 quiet panic=-1 no_timer_check tsc=reliable"
 
 
@@ -38,7 +38,8 @@ class Guest:
         command: list[process.Word] = [
             *process.TETHER, process.require(QEMU), "-accel", "tcg", "-m", "256", "-nodefaults",
             "-nic", "none", "-display", "none", "-no-reboot",
-            "-kernel", image.kernel, "-initrd", image.initramfs, "-append", KERNEL_OPTIONS,
+            "-kernel", image.kernel, "-initrd", image.initramfs,
+            "-append", f"{KERNEL_OPTIONS} tsc_early_khz={image.tsc_khz}",
             "-rtc", f"base={date:%Y-%m-%dT%H:%M:%S}", "-serial", "stdio",
             "-chardev", f"socket,id=agent,fd={theirs.fileno()}", "-serial", "chardev:agent",
             "-chardev", f"socket,id=qmp,fd={their_monitor.fileno()}", "-mon", "qmp,mode=control"]

@@ -16,7 +16,7 @@ SCRIPTS = Path(__file__).parent
 class Image:
     """Add programs and modules, then call pack()."""
 
-    def __init__(self, packages: PackageCache, folder: Path) -> None:
+    def __init__(self, build: Path, packages: PackageCache, folder: Path) -> None:
         if platform.machine() != "x86_64":
             raise Unavailable("the guests run this machine's programs, and are x86-64")
         process.require("cpio")
@@ -26,6 +26,7 @@ class Image:
         self.kernel = next(self._kernel_files.glob("boot/vmlinuz-*"))
         self.release = self.kernel.name.removeprefix("vmlinuz-")
         self.initramfs = folder / "initramfs"
+        self.tsc_khz = int(process.run(build / "clock-probe", "tsc"))
 
         self.add_file(next(packages.unpack("busybox-static").glob("**/bin/busybox")), "bin/busybox")
         self.add_file(SCRIPTS / "guest-init", "init")
