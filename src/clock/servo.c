@@ -35,8 +35,10 @@ struct servo_input servo_observe(const struct node *node, const struct node_stat
 static bool should_step(const struct servo *servo, const struct node_settings *settings,
                         const struct servo_input *input, double error_s)
 {
-    if (!servo->committed || input->step_ordered)
+    if (input->step_ordered)
         return fabs(error_s) > settings->tolerance_s;
+    if (!servo->committed)
+        return fabs(error_s) > fmax(settings->tolerance_s, servo->spared_s);
     return (settings->step_backward ? fabs(error_s) : error_s) > settings->step_threshold_s;
 }
 

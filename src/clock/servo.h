@@ -6,7 +6,8 @@
 
 /* One per steered clock. It starts zeroed. */
 struct servo {
-    bool committed; /* the clock has been called synchronized, so programs rely on it */
+    bool committed;  /* the clock has been called synchronized, so programs rely on it */
+    double spared_s; /* until then, an error up to this is slewed: an earlier run kept the clock */
 };
 
 struct servo_input {

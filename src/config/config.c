@@ -6,6 +6,7 @@
 #include "config/outside.h"
 
 #include <arpa/inet.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -240,6 +241,16 @@ bool config_load(const char *path, struct config *config, struct error *error)
     if (valid)
         *config = loaded;
     return valid;
+}
+
+bool config_run_path(const struct config *config, const char *name, char path[CONFIG_RUN_PATH_SIZE])
+{
+    const char *socket = config->control_socket;
+    const char *slash = strrchr(socket, '/');
+
+    (void)snprintf(path, CONFIG_RUN_PATH_SIZE, "%.*s%s", slash ? (int)(slash + 1 - socket) : 0,
+                   socket, name);
+    return socket[0] != '\0';
 }
 
 size_t config_differences(const struct config *a, const struct config *b, const char **names,

@@ -13,6 +13,8 @@
 #define CONFIG_SOCKET_DEFAULT "/run/chronosync/control"
 #define CONFIG_HOST_SIZE 254
 #define CONFIG_SOCKET_SIZE 108 /* of sun_path */
+#define CONFIG_RUN_NAME_SIZE 32
+#define CONFIG_RUN_PATH_SIZE (CONFIG_SOCKET_SIZE + CONFIG_RUN_NAME_SIZE)
 
 #define CONFIG_STEERED_MAX 4
 #define CONFIG_CLOCK_NAME_SIZE 128
@@ -83,6 +85,10 @@ bool config_load(const char *path, struct config *config, struct error *error);
 
 bool config_has_anchor(const struct config *config);
 bool config_anchor_is_system(const struct config *config);
+
+/* The path of a file beside the control socket. Returns false if there is no socket. */
+bool config_run_path(const struct config *config, const char *name,
+                     char path[CONFIG_RUN_PATH_SIZE]);
 
 /* Gives the names of the settings that differ, as static text. Returns how many, up to `room`. */
 size_t config_differences(const struct config *a, const struct config *b, const char **names,

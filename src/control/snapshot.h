@@ -12,7 +12,8 @@
 #define SNAPSHOT_ADDRESS_SIZE 80
 
 struct snapshot_clock {
-    const char *name; /* "system", or a device */
+    const char *name;  /* "system", or a device */
+    const char *fault; /* why it cannot be steered now, or NULL */
     bool has_offset;
     double offset_s; /* the steered clock less ϑ */
     uint64_t steps;
@@ -45,7 +46,7 @@ struct snapshot_drops {
     uint64_t count;
 };
 
-/* This host's anchor clock, its feed to chronyd, or its measurement log. */
+/* This host's anchor clock, its feed to chronyd, its measurement log, or its saved state. */
 struct snapshot_duty {
     const char *name;   /* of the clock or the socket; NULL if there is none */
     const char *reason; /* why it is not at work now, or NULL */
@@ -65,6 +66,7 @@ struct snapshot {
     struct snapshot_duty anchor;
     struct snapshot_duty feed;
     struct snapshot_duty measurement_log;
+    struct snapshot_duty state_dir;
     char anchor_addresses[MESSAGE_CLAIMS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* "": not a neighbour */
 
     size_t interface_count;
@@ -72,6 +74,8 @@ struct snapshot {
     struct snapshot_outlet unicast;
     size_t wait_count;
     const char *waits[CHANNELS_MAX]; /* each completes "waiting for ..." */
+    size_t nic_fault_count;
+    const char *nic_faults[CHANNELS_MAX]; /* why hardware timestamps are not used */
 
     size_t peer_count;
     struct snapshot_peer peers[NODE_PEERS_MAX];

@@ -11,7 +11,7 @@ libdaemon_a_SOURCES = \
 	src/daemon/feed.c src/daemon/feed.h src/daemon/set_time.c src/daemon/set_time.h \
 	src/daemon/announcer.c src/daemon/announcer.h src/daemon/daemon.c src/daemon/daemon.h \
 	src/daemon/exchange.c src/daemon/exchange.h src/daemon/log.c src/daemon/log.h \
-	src/daemon/measurements.c src/daemon/measurements.h \
+	src/daemon/custody.c src/daemon/custody.h src/daemon/measurements.c src/daemon/measurements.h \
 	src/daemon/nics.c src/daemon/nics.h src/daemon/phcs.c src/daemon/phcs.h \
 	src/daemon/phc_steering.c src/daemon/phc_steering.h \
 	src/daemon/porter.c src/daemon/porter.h src/daemon/needs.c src/daemon/needs.h \

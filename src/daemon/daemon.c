@@ -145,6 +145,7 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
 static void take_snapshot(void *context, struct snapshot *snapshot)
 {
     struct daemon *daemon = context;
+    const char *state_dir = daemon->setup.config->state_dir;
 
     settle(daemon, (daemon->steering && !steering_committed(daemon->steering)) ||
                        !phc_steering_committed(daemon->phc_steering));
@@ -170,6 +171,9 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
         feed_describe(daemon->feed, snapshot);
     if (daemon->measurements)
         measurements_describe(daemon->measurements, snapshot);
+    if (state_dir[0])
+        snapshot->state_dir = (struct snapshot_duty){state_dir, store_fault(daemon->store)};
+    nics_describe(daemon->nics, snapshot);
     exchange_describe(daemon->exchange, snapshot);
     scanner_describe(&daemon->scanner, snapshot);
     peers_describe(daemon->peers, snapshot);
@@ -282,7 +286,7 @@ static bool claim_clock(struct daemon *daemon, struct error *error)
     if (config->steer == CONFIG_STEER_NONE)
         return true;
     daemon->steering =
-        steering_create(daemon->setup.log, daemon->clock, daemon->node, &config->node, error);
+        steering_create(daemon->setup.log, daemon->clock, daemon->node, config, error);
     return daemon->steering != NULL;
 }
 

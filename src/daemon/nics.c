@@ -14,6 +14,8 @@ struct nic {
     unsigned interface; /* 0: the place is free */
     int phc_index;
     bool enabled; /* we have tried to turn stamping on, and leave it to others from then on */
+    bool able;    /* it could stamp some of our packets */
+    bool faulty;  /* it should stamp and does not; `note` says why */
     struct nic_stamping stamping;
     struct error note; /* the last thing logged */
 };
@@ -55,7 +57,8 @@ static bool examine(struct nics *nics, struct nic *nic, const char *name, struct
     nic->enabled = nic->enabled && index == nic->phc_index;
     nic->phc_index = index;
     nic->stamping = (struct nic_stamping){0};
-    if (!able.transmit && !able.receive)
+    nic->able = able.transmit || able.receive;
+    if (!nic->able)
         return error_set(error,
                          "%s has no hardware timestamps; choose an interface for which `ethtool "
                          "-T` shows them, or set timestamps = \"auto\"",
@@ -107,10 +110,15 @@ static void poll_nic(struct nics *nics, struct nic *nic, const struct interface 
         *nic = (struct nic){.interface = interface->index, .phc_index = -1};
     if (!nic->interface)
         return;
-    if (examine(nics, nic, interface->name, &text)) {
+
+    bool required = nics->config->timestamps == CONFIG_TIMESTAMPS_HARDWARE;
+    bool stamps = examine(nics, nic, interface->name, &text);
+
+    nic->faulty = !stamps && (nic->able || required);
+    if (stamps) {
         error_set(&text, "%s: using hardware timestamps", interface->name);
         note(nics, nic, LOG_INFO, &text);
-    } else if (nics->config->timestamps == CONFIG_TIMESTAMPS_HARDWARE) {
+    } else if (required) {
         note(nics, nic, LOG_ERR, &text);
     } else if (nic->phc_index >= 0) {
         note(nics, nic, LOG_WARNING, &text);
@@ -213,4 +221,11 @@ void nics_destroy(struct nics *nics)
     if (nics)
         ev_timer_stop(nics->loop, &nics->timer);
     free(nics);
+}
+
+void nics_describe(const struct nics *nics, struct snapshot *snapshot)
+{
+    for (size_t i = 0; i < CHANNELS_MAX; i++)
+        if (nics->items[i].faulty)
+            snapshot->nic_faults[snapshot->nic_fault_count++] = nics->items[i].note.text;
 }

@@ -4,6 +4,7 @@
 #define CHRONOSYNC_DAEMON_NICS_H
 
 #include "config/config.h"
+#include "control/snapshot.h"
 #include "daemon/phcs.h"
 #include "net/network.h"
 
@@ -16,5 +17,7 @@ struct nics *nics_create(struct ev_loop *loop, struct phcs *phcs, struct network
 
 /* Accepts NULL. The NICs go on stamping, since other programs may have come to rely on that. */
 void nics_destroy(struct nics *nics);
+
+void nics_describe(const struct nics *nics, struct snapshot *snapshot);
 
 #endif

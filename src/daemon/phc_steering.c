@@ -1,19 +1,25 @@
 #include "daemon/phc_steering.h"
 
 #include "clock/servo.h"
+#include "daemon/custody.h"
 
 #include <errno.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define RETRY_S 1.0
+/* The longest slew that is worth it to spare a clock a step at a restart. */
+#define SPARING_SLEW_S 15.0
 
 _Static_assert(SNAPSHOT_CLOCKS_MAX >= CONFIG_STEERED_MAX, "every clock must be reported");
 
 struct target {
     const char *name;
-    int index; /* -1 while the clock is missing */
+    int index;            /* -1 while the clock is missing */
+    char device_name[16]; /* such as "ptp0" */
+    struct error fault;   /* why it is missing */
     struct instant retry_due;
     struct servo servo;
     bool started;
@@ -36,6 +42,7 @@ struct phc_steering {
 static void lose(struct phc_steering *steering, struct target *target, const struct error *error)
 {
     log_limited(steering->phcs->log, &target->failures, LOG_WARNING, "%s", error->text);
+    target->fault = *error;
     target->index = -1;
     target->started = false;
     target->retry_due = instant_add_s(hardware_clock_now(steering->phcs->clock), RETRY_S);
@@ -55,12 +62,27 @@ static bool acquire(struct phc_steering *steering, struct target *target, struct
             return false;
         }
     target->index = phc_index(device->phc);
+    (void)snprintf(target->device_name, sizeof(target->device_name), "ptp%d", target->index);
     target->servo = (struct servo){0};
     target->jumps = device->jumps;
     target->retunings = device->retunings;
-    log_limited(steering->phcs->log, &target->notices, LOG_INFO, "%s: steering /dev/ptp%d",
-                target->name, target->index);
+    log_limited(steering->phcs->log, &target->notices, LOG_INFO, "%s: steering /dev/%s",
+                target->name, target->device_name);
     return true;
+}
+
+/* How far the clock's rate can be adjusted. */
+static double reach_of(const struct phc_device *device)
+{
+    return phc_nearest_rate(device->phc, 2) - 1;
+}
+
+static void inherit(const struct phc_steering *steering, struct target *target)
+{
+    if (custody_inherited(steering->config, target->device_name))
+        target->servo.spared_s =
+            fmin(steering->config->node.step_threshold_s,
+                 SPARING_SLEW_S * reach_of(phcs_find(steering->phcs, target->index)));
 }
 
 struct phc_steering *phc_steering_create(struct phcs *phcs, const struct node *node,
@@ -84,8 +106,10 @@ struct phc_steering *phc_steering_create(struct phcs *phcs, const struct node *n
                                   .failures = {.burst = 2},
                                   .rivals = {.burst = 4},
                                   .notices = {.burst = 16}};
-        if (acquire(steering, target, error))
+        if (acquire(steering, target, error)) {
+            inherit(steering, target);
             continue;
+        }
         if (errno != ENODEV) {
             free(steering);
             return NULL;
@@ -175,7 +199,7 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
 
     struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
     struct node_settings settings = steering->config->node;
-    double reach_ppm = (phc_nearest_rate(device->phc, 2) - 1) * 1e6;
+    double reach_ppm = reach_of(device) * 1e6;
 
     input.error_ns -= llround(input.rate * (double)instant_diff_ns(now, pair.hardware));
     /* A PHC may slew too slowly to remove even a small error, so it starts with a step. */
@@ -187,6 +211,8 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
     } else if (status.step_reason) {
         reason = status.step_reason;
     }
+    if (status.was_synchronized && !target->servo.committed)
+        custody_record(phcs->log, steering->config, target->device_name);
 
     struct servo_action action = servo_decide(&target->servo, &settings, &input);
 
@@ -244,7 +270,9 @@ void phc_steering_describe(struct phc_steering *steering, struct snapshot *snaps
         const struct phc_device *device = reach(steering, target);
         struct snapshot_clock *clock = &snapshot->clocks[snapshot->clock_count++];
 
-        *clock = (struct snapshot_clock){.name = target->name, .steps = target->steps};
+        *clock = (struct snapshot_clock){.name = target->name,
+                                         .fault = device ? NULL : target->fault.text,
+                                         .steps = target->steps};
         if (device && target->started) {
             struct clock_pair pair = last_pair(steering, device);
 

@@ -4,9 +4,7 @@
 #include "lib/host.h"
 #include "lib/writer.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define FILE_NAME "time"
 #define RATE_SPAN_S 1000.0
@@ -50,15 +48,11 @@ static struct forecast look_ahead(struct publisher *publisher)
 struct publisher *publisher_create(const struct log *log, struct hardware_clock *clock,
                                    const struct node *node, const struct config *config)
 {
-    const char *socket = config->control_socket;
-    const char *slash = strrchr(socket, '/');
-    char path[sizeof(config->control_socket) + sizeof(FILE_NAME)];
+    char path[CONFIG_RUN_PATH_SIZE];
     struct error error = {"out of memory"};
 
-    if (!socket[0])
+    if (!config_run_path(config, FILE_NAME, path))
         return NULL;
-    (void)snprintf(path, sizeof(path), "%.*s" FILE_NAME, slash ? (int)(slash + 1 - socket) : 0,
-                   socket);
 
     struct publisher *publisher = malloc(sizeof(*publisher));
 

@@ -4,6 +4,7 @@
 #include "clock/rival.h"
 #include "clock/servo.h"
 #include "clock/system.h"
+#include "daemon/custody.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -16,7 +17,7 @@ struct steering {
     const struct log *log;
     struct hardware_clock *clock;
     const struct node *node;
-    const struct node_settings *settings;
+    const struct config *config;
     struct servo servo;
     bool started; /* the rate has been set at least once */
     bool slewing; /* an error beyond the tolerance is being slewed away */
@@ -34,7 +35,7 @@ struct steering {
 };
 
 struct steering *steering_create(const struct log *log, struct hardware_clock *clock,
-                                 const struct node *node, const struct node_settings *settings,
+                                 const struct node *node, const struct config *config,
                                  struct error *error)
 {
     if (!system_clock_claim(error))
@@ -50,7 +51,8 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
         .log = log,
         .clock = clock,
         .node = node,
-        .settings = settings,
+        .config = config,
+        .servo.spared_s = custody_inherited(config, "system") ? config->node.step_threshold_s : 0,
         .first_reason = "it was off the ensemble's time at the start",
         .report_due = hardware_clock_now(clock),
         .failures = {.burst = 1},
@@ -176,7 +178,7 @@ static void set_rate(struct steering *steering, double rate)
 
 static void note_slew(struct steering *steering, double error_s, const char *reason)
 {
-    bool slewing = fabs(error_s) > steering->settings->tolerance_s;
+    bool slewing = fabs(error_s) > steering->config->node.tolerance_s;
 
     if (slewing && !steering->slewing)
         log_limited(steering->log, &steering->slews, LOG_NOTICE,
@@ -212,13 +214,15 @@ struct instant steering_update(struct steering *steering, const char *reason)
 
     const char *disturbance = find_disturbance(steering, on_base(steering, pair));
 
+    if (status.was_synchronized && !steering->servo.committed)
+        custody_record(steering->log, steering->config, "system");
     if (status.step_reason)
         reason = status.step_reason;
     if (!reason)
         reason = disturbance ? disturbance : likely_cause(steering, steering->servo.committed);
 
     struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
-    struct servo_action action = servo_decide(&steering->servo, steering->settings, &input);
+    struct servo_action action = servo_decide(&steering->servo, &steering->config->node, &input);
     double error_s = (double)input.error_ns * 1e-9;
 
     if (action.step_ns == 0) {
@@ -228,7 +232,7 @@ struct instant steering_update(struct steering *steering, const char *reason)
         steering->report_due = now; /* the step has wiped what the kernel was told */
     }
     set_rate(steering, action.rate);
-    report(steering, quality_assess(&status, error_s, steering->settings->tolerance_s), now);
+    report(steering, quality_assess(&status, error_s, steering->config->node.tolerance_s), now);
     return instant_add_s(now, servo_interval_s(steering->node, &status, now));
 }
 

@@ -28,8 +28,9 @@ struct store {
     void *context;
     bool enabled;
     struct saved_state latest;
-    bool unsaved;      /* `latest` has not gone to the disk */
-    bool failing;      /* the last write failed, and that has been said */
+    bool unsaved; /* `latest` has not gone to the disk */
+    bool failing; /* nothing can be saved, and that has been said */
+    struct error fault;
     double interval_s; /* from the last write to the next; 0 before the first */
     struct instant written;
     bool writing; /* `thread` has to be joined */
@@ -59,7 +60,10 @@ struct store *store_open(const char *folder, store_warning *warn, void *context,
 
     if (result == STATE_FILE_SET_ASIDE || result == STATE_FILE_IN_THE_WAY)
         warn(context, error.text);
-    store->enabled = result != STATE_FILE_IN_THE_WAY;
+    store->failing = result == STATE_FILE_IN_THE_WAY;
+    store->enabled = !store->failing;
+    if (store->failing)
+        store->fault = error;
     return store;
 }
 
@@ -84,6 +88,7 @@ static void review_job(struct store *store)
     if (!store->job.succeeded && !store->failing)
         store->warn(store->context, store->job.error.text);
     store->failing = !store->job.succeeded;
+    store->fault = store->job.error;
     store->unsaved = store->unsaved || store->failing;
 }
 
@@ -133,6 +138,11 @@ void store_update(struct store *store, const struct node_status *status, struct 
     store->interval_s =
         fmin(fmax(store->interval_s * INTERVAL_GROWTH, INTERVAL_FIRST_S), INTERVAL_MAX_S);
     start_writing(store);
+}
+
+const char *store_fault(const struct store *store)
+{
+    return store->failing ? store->fault.text : NULL;
 }
 
 void store_close(struct store *store)

@@ -89,6 +89,18 @@ def test_a_synchronized_clock_that_is_set_ahead_slews_back_and_never_steps(boot_
     assert_unmoved(other, before)
 
 
+def test_a_restart_slews_away_a_small_error_unless_the_host_has_booted_since(stations):
+    other, restarted = start_ensemble(stations)
+    for note, steps_s in (("", []), ("0123456789abcdef", [-0.1])):
+        restarted.stop()
+        restarted.guest.run("clock-nudge 100")
+        if note:
+            restarted.guest.write("/run/chronosync/synchronized.system", f"{note}\n")
+        restarted.start(tolerance=TOLERANCE_S)
+        wait_for_agreement(other, restarted)
+        assert logged_steps_s(restarted)[:1] == pytest.approx(steps_s, abs=0.03)
+
+
 def test_a_paused_guest_catches_up_and_pulls_nobody(boot_pair):
     other, paused = start_ensemble(boot_pair(lead=timedelta(minutes=2)))
     before = other.clocks()

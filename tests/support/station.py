@@ -55,7 +55,8 @@ class Station:
     def reset(self, date: datetime) -> None:
         """Makes a stopped station as good as newly booted, with that date in UTC."""
         self.guest.plug(True)
-        self.guest.run("rm -f /var/lib/chronosync/*\nadjtimex -q -f 0 -t 10000\n"
+        self.guest.run("rm -f /var/lib/chronosync/* /run/chronosync/*\n"
+                       "adjtimex -q -f 0 -t 10000\n"
                        f"date -u -s '{date:%Y-%m-%d %H:%M:%S}'")
 
     def log(self) -> str:

@@ -32,6 +32,17 @@ START_TEST(a_clock_steps_back_up_to_the_first_synchronized_and_then_slews)
 }
 END_TEST
 
+START_TEST(a_clock_that_an_earlier_run_kept_is_spared_small_steps_either_way)
+{
+    struct servo servo = {.spared_s = 1};
+
+    ck_assert_int_eq(decide(&servo, &defaults, 999 * MS, false).step_ns, 0);
+    ck_assert_int_eq(decide(&servo, &defaults, -999 * MS, false).step_ns, 0);
+    ck_assert_int_eq(decide(&servo, &defaults, -5000 * MS, true).step_ns, -5000 * MS);
+    ck_assert_int_eq(decide(&servo, &defaults, -5000 * MS, true).step_ns, 0);
+}
+END_TEST
+
 START_TEST(a_synchronized_clock_steps_only_beyond_the_threshold)
 {
     struct node_settings backward = defaults;
@@ -147,6 +158,7 @@ Suite *unit_suite(void)
     TCase *tests = unit_case(suite, "clock");
 
     tcase_add_test(tests, a_clock_steps_back_up_to_the_first_synchronized_and_then_slews);
+    tcase_add_test(tests, a_clock_that_an_earlier_run_kept_is_spared_small_steps_either_way);
     tcase_add_test(tests, a_synchronized_clock_steps_only_beyond_the_threshold);
     tcase_add_test(tests, a_small_error_is_removed_over_the_horizon_even_during_a_glide);
     tcase_add_test(tests, timestamps_convert_exactly_on_both_sides_of_a_change_of_rate);
