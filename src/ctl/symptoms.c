@@ -9,6 +9,7 @@
 #define OPEN_THE_WAY                                                                          \
     "Let the daemon's UDP port and IGMP or MLD through both hosts' firewalls, and check the " \
     "switch's multicast snooping. Where multicast cannot pass, name the other host in peers."
+#define KEEPS_TRYING "Mend that; the daemon keeps trying."
 #define SHARE_THE_KEY                                                                           \
     "Give all hosts the same key file and authentication, and run \"chronosyncctl reload\" on " \
     "them. The daemon's log names the sender."
@@ -57,6 +58,25 @@ static void check_outlet(struct findings *findings, const char *name, const json
                            "another interface or driver.",
                      "%s: the kernel's transmit timestamps are %s", name,
                      member_text(outlet, "transmit_fault"));
+}
+
+/* The code for a fault in the daemon's own words. */
+static const char *permission_or(const char *code, const char *fault)
+{
+    return strcasestr(fault, "permi") ? "permission" : code;
+}
+
+static void check_nics(struct findings *findings, const json_t *status)
+{
+    const json_t *faults = json_object_get(status, "nic_faults");
+
+    for (size_t i = 0; i < json_array_size(faults); i++) {
+        const char *fault = json_string_value(json_array_get(faults, i));
+
+        if (fault)
+            findings_add(findings, permission_or("poor_timestamps", fault),
+                         "Mend that, or set timestamps = \"software\".", "%s", fault);
+    }
 }
 
 static void check_interfaces(struct findings *findings, const json_t *status)
@@ -133,18 +153,31 @@ static void check_clock(struct findings *findings, const json_t *status)
                      units_duration(json_integer_value(age)).text);
 }
 
+static void check_steered(struct findings *findings, const json_t *status)
+{
+    const json_t *clocks = json_object_get(status, "steered");
+
+    for (size_t i = 0; i < json_array_size(clocks); i++) {
+        const json_t *clock = json_array_get(clocks, i);
+        const char *fault = member_text(clock, "fault");
+
+        if (*fault)
+            findings_add(findings, permission_or("idle", fault), KEEPS_TRYING,
+                         "a clock is not steered: %s", fault);
+    }
+}
+
 static void check_duties(struct findings *findings, const json_t *status)
 {
-    static const char *const keys[] = {"anchor", "chrony_feed", "measurement_log"};
+    static const char *const keys[] = {"anchor", "chrony_feed", "measurement_log", "state_dir"};
 
     for (size_t i = 0; i < sizeof(keys) / sizeof(keys[0]); i++) {
         const json_t *duty = json_object_get(status, keys[i]);
         const char *reason = member_text(duty, "reason");
 
         if (*reason)
-            findings_add(findings, strcasestr(reason, "permi") ? "permission" : "idle",
-                         "Mend that; the daemon keeps trying.", "%s (%s) is not at work: %s",
-                         keys[i], member_text(duty, "name"), reason);
+            findings_add(findings, permission_or("idle", reason), KEEPS_TRYING,
+                         "%s (%s) is not at work: %s", keys[i], member_text(duty, "name"), reason);
     }
 }
 
@@ -170,6 +203,8 @@ void symptoms_find(struct findings *findings, const json_t *before, const json_t
                      "why.",
                      "the state is %s", member_text(status, "state"));
     check_clock(findings, status);
+    check_steered(findings, status);
+    check_nics(findings, status);
     check_duties(findings, status);
     if (json_array_size(json_object_get(status, "restart_needed")) > 0)
         findings_add(findings, "restart_needed", "Run \"systemctl restart chronosync\".",

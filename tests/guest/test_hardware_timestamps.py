@@ -65,3 +65,12 @@ def test_required_timestamps_without_the_privilege_name_it(plug_in):
     card.start("/sbin/setpriv --bounding-set -net_admin", steer="none", timestamps="hardware")
     card.wait_for_log("CAP_NET_ADMIN")
     assert card.stamping() == (0, 0)
+
+
+def test_doctor_finds_a_card_that_may_not_stamp_and_one_that_cannot(plug_in):
+    card, other = plug_in()
+    other.set(receive_ptp_only=True)
+    card.start("/sbin/setpriv --bounding-set -net_admin", steer="none")
+    other.start(steer="none")
+    card.wait_for_finding("permission", "CAP_NET_ADMIN")
+    other.wait_for_finding("poor_timestamps", "only PTP")

@@ -108,11 +108,26 @@ def test_a_phc_that_is_ahead_slews_within_its_narrow_limit(plug_in):
     assert "out of range" not in card.log()
 
 
+def test_a_restart_does_not_step_a_phc_that_was_synchronized(plug_in):
+    card, other = plug_in()
+    other.start(steer="none")
+    card.start(steer=card.name, phc_offset=37)
+    card.wait_for_state("synchronized")
+    card.stop()
+    card.phc_ctl("adj 0.005")
+    steps = card.get("steps")
+    card.start(steer=card.name, phc_offset=37)
+    card.wait_for_state("synchronized")
+    expect_on_tai(card)
+    assert card.get("steps") == steps
+
+
 def test_a_missing_device_is_named(plug_in):
     card, _ = plug_in()
     card.start(steer="/dev/ptp7")
     card.wait_for_log("the driver is loaded")
     assert "/dev/ptp7" in card.log()
+    card.wait_for_finding("idle", "/dev/ptp7")
 
 
 @pytest.mark.parametrize("name", ["card0", "/dev/ptp0"])

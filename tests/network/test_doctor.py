@@ -108,12 +108,25 @@ def test_late_timestamps_are_found(network, hosts):
         "eth0: the kernel's transmit timestamps are late" in found.get("poor_timestamps", "")))
 
 
+def test_hosts_that_hear_each_other_and_do_not_agree_yet_are_found(add_daemon):
+    daemons = [add_daemon(gains={"k_u": 1e-4}, simulate={"offset": offset})
+               for offset in (0.0, 0.5)]
+    start_together(daemons)
+    assert "joining" in expect(daemons[0], "not_synchronized")["not_synchronized"]
+
+
 def test_faults_in_the_settings_are_found(network, add_daemon):
     daemon = add_daemon(interfaces=["eth0", "eth7"], measurement_log=network.folder / "no/log")
     start_together([daemon, add_daemon(target_drift=1.0001)])
     daemon.config.write_text(libconfig.render({**daemon.settings, "tolerance": 0.5}))
     daemon.request("reload")
     assert "eth7" in expect(daemon, "interface", "idle", "refused", "restart_needed")["interface"]
+
+
+def test_a_state_that_cannot_be_saved_is_found(network, add_daemon):
+    daemons = [add_daemon(state_dir=network.folder / "missing") for _ in range(2)]
+    start_together(daemons)
+    assert "cannot save the rate" in expect(daemons[0], "idle")["idle"]
 
 
 def test_a_socket_that_the_user_may_not_reach_is_found(build, network, hosts):

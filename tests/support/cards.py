@@ -4,7 +4,7 @@ import re
 import statistics
 from collections.abc import Callable, Sequence
 
-from support import libconfig, wait
+from support import doctor, libconfig, wait
 from support.daemon import Json
 from support.guest import Guest
 from support.station import ask_status
@@ -78,6 +78,16 @@ class Card:
     def status(self) -> Json:
         return ask_status(self.guest, f"-s {self._files}.socket")
 
+    def wait_for_finding(self, code: str, words: str) -> None:
+        def examine() -> dict[str, str]:
+            return doctor.problems(
+                *self.guest.attempt(f"chronosyncctl -s {self._files}.socket --json doctor"))
+
+        def accept(found: dict[str, str]) -> bool:
+            return words in found.get(code, "")
+
+        wait.until(f"doctor to find {code} on {self.name}", examine, accept)
+
     def wait_for_state(self, state: str) -> Json:
         return wait.until(f"{self.name} to be {state}", self.status,
                           lambda status: status["state"] == state, interval_s=0.3)
@@ -102,7 +112,7 @@ def plug_in(guest: Guest, **parameters: Sequence[int]) -> list[Card]:
 
 def remove(guest: Guest) -> None:
     """Undoes plug_in(), once no daemon has a PHC open."""
-    guest.run("rmmod test_card\n/sbin/ip -all netns delete\nrm -f /tmp/card?.*")
+    guest.run("rmmod test_card\n/sbin/ip -all netns delete\nrm -f /tmp/card?.* /tmp/synchronized.*")
 
 
 def wait_for_closeness(what: str, probe: Callable[[], int], within_ns: float,
