@@ -58,8 +58,8 @@ def readme(top):
 
 
 @pytest.fixture(scope="module")
-def installed(booted):
-    on_all(booted, "dpkg -i /chronosync_*.deb")
+def installed(booted, readme):
+    on_all(booted, f"cd /tmp; {readme('apt install')}")
     return booted
 
 
@@ -110,6 +110,11 @@ def credentials(guest):
     return int(fields["Uid"].split()[0]), int(fields["CapEff"], 16)
 
 
+def exposure(guest):
+    report = guest.run("systemd-analyze security chronosync")
+    return float(re.search(r"exposure level for \S+ ([\d.]+)", report)[1])
+
+
 def steps_s(guest, path="/tmp/steps"):
     return [int(line) / 1e9 for line in guest.run(f"touch {path}; cat {path}").split()]
 
@@ -135,10 +140,9 @@ def test_two_hosts_that_follow_the_readme_synchronize(running, readme):
 def test_the_service_is_confined(running, figure):
     user, capabilities = credentials(running[0])
     assert user != 0 and capabilities == CAP_SYS_TIME
-    report = running[0].run("systemd-analyze security chronosync")
-    exposure = re.search(r"exposure level for \S+ ([\d.]+)", report)[1]
-    figure("exposure of the service", exposure)
-    assert float(exposure) <= 2.0
+    level = exposure(running[0])
+    figure("exposure of the service", level)
+    assert level <= 2.0
 
 
 def test_timedatectl_knows_the_service(running):
@@ -191,7 +195,7 @@ def test_an_upgrade_restarts_the_service_and_keeps_its_files(running):
     assert guest.run(look) == before
 
 
-def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running):
+def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running, figure):
     guest = running[1]
     guest.write("/etc/chrony/chrony.conf", "refclock SOCK /run/feed.sock refid SYNC poll 0\n")
     guest.run("chmod 644 /etc/chrony/chrony.conf; systemctl start chrony")
@@ -199,16 +203,18 @@ def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running):
     guest.run(f"""echo 'steer = "none"; chrony_socket = "/run/feed.sock";' >{CONFIG}\n"""
               "systemctl start chronosync")
     assert credentials(guest)[1] == CAP_DAC_OVERRIDE
+    figure("exposure with a feed to chrony", exposure(guest))
     wait.until("chrony to choose the feed", lambda: guest.run("chronyc -n sources"),
                lambda sources: "#* SYNC" in sources, 180, 1)
 
 
-def test_the_service_steers_a_phc_and_turns_stamping_on(running):
+def test_the_service_steers_a_phc_and_turns_stamping_on(running, figure):
     guest = running[0]
     guest.run(f"insmod {cards.MODULE}; udevadm settle\n"
               "ip address add 198.18.1.1/24 dev card0; ip link set card0 up; ip link set card1 up\n"
               f"""echo 'steer = ["system", "card0"];' >{CONFIG}; systemctl restart chronosync""")
     assert credentials(guest)[1] == CAP_SYS_TIME | CAP_NET_ADMIN
+    figure("exposure with a PHC", exposure(guest))
     wait.until("the PHC to be steered",
                lambda: int(guest.run("cat /sys/kernel/debug/test_card/card0/adjustments")) > 2,
                bool, 180, 1)

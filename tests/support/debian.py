@@ -7,8 +7,8 @@ from support import process
 from support.image import SCRIPTS, Image
 from support.packages import PackageCache
 
-BASE = ["base-files", "base-passwd", "chrony", "coreutils", "dash", "dbus", "diffutils", "dpkg",
-        "findutils", "grep", "init-system-helpers", "iproute2", "libc-bin", "mawk", "mount",
+BASE = ["apt", "base-files", "base-passwd", "chrony", "coreutils", "dash", "dbus", "diffutils",
+        "dpkg", "findutils", "grep", "init-system-helpers", "iproute2", "libc-bin", "mawk", "mount",
         "perl-base", "sed", "systemd", "udev", "util-linux"]
 
 AGENT_UNIT = """\
