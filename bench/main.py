@@ -25,6 +25,7 @@ USAGE = """modes:
   report   give the table and the plot from the results that are kept
   search   look for better settings of the peers, and put them in bench/settings.json
   kernel   measure on the real kernel instead; see bench/run kernel --help
+  library  time chronosync_read beside clock_gettime
 
 environment:
   CLKNETSIM_PATH  the folder with clknetsim and clknetsim.so
