@@ -122,6 +122,7 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
 
     if (!unicast)
         note_links(neighbor, message);
+    neighbor->contact.multicast |= !unicast;
     neighbor->contact.received++;
     /* A greeting names nobody, although another copy of the same sample may. */
     bool fuller = entry && sample->sequence == neighbor->theirs.sample.sequence;

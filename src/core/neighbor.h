@@ -11,6 +11,7 @@ struct contact {
     uint64_t id; /* 0: a free place */
     struct address address;
     uint8_t channel;
+    bool multicast; /* has come from it; until then `channel` means nothing */
     struct instant heard;
     double timeout_s;
     uint64_t received;

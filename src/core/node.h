@@ -105,7 +105,7 @@ enum neighbor_verdict {
 struct neighbor_report {
     uint64_t id;
     struct address address;
-    uint8_t channel;
+    uint8_t channel; /* CHANNELS_MAX if it is heard by unicast alone */
     enum neighbor_verdict verdict;
     bool has_offset;
     double offset_s; /* its time less ours */

@@ -256,7 +256,7 @@ static struct neighbor_report report_contact(const struct contact *contact, stru
     return (struct neighbor_report){
         .id = contact->id,
         .address = contact->address,
-        .channel = contact->channel,
+        .channel = contact->multicast ? contact->channel : CHANNELS_MAX,
         .verdict = verdict,
         .silent_s = fmax(instant_diff_s(now, contact->heard), 0),
         .received = contact->received,

@@ -31,6 +31,13 @@ def test_a_peer_need_be_named_on_one_side_only(network, hosts, peer):
     expect_peer(caller, address=peer, state="answering")
 
 
+def test_a_neighbor_heard_by_unicast_alone_is_on_no_interface(network, hosts):
+    caller, _ = synchronize([network.add_daemon(hosts[0], peers=["198.18.1.2"]),
+                             network.add_daemon(hosts[1], group="")])
+    assert [interface["name"] for interface in caller.status()["interfaces"]] == ["eth0"]
+    assert [neighbor["interface"] for neighbor in caller.neighbors()] == [None]
+
+
 def test_a_link_local_peer_waits_for_its_interface(network, lan):
     host = network.add_host()
     daemon = network.add_daemon(host, group="", peers=["fe80::2%eth0"]).start()
