@@ -21,6 +21,20 @@ LATE_UNIT = """\
 After=time-sync.target
 [Service]
 ExecStart=/usr/local/bin/clock-probe steps /tmp/late-steps
+[Install]
+WantedBy=multi-user.target
+"""
+
+EARLY_UNIT = """\
+[Unit]
+Before=network.target
+Wants=network.target
+[Service]
+ExecStartPre=ip address add 198.18.0.2/24 dev eth0
+ExecStartPre=ip link set eth0 up
+ExecStart=/usr/local/bin/clock-probe steps /tmp/steps
+[Install]
+WantedBy=multi-user.target
 """
 
 
@@ -34,8 +48,9 @@ def booted(top, build, deb, packages, tmp_path_factory):
     debian.add_program(build / "clock-probe")
     debian.add_file(kernel_module.build(packages, debian.image.release, top / "tests/guest/module",
                                         tmp_path_factory.mktemp("module")), cards.MODULE)
-    debian.add_file(next(packages.unpack("busybox-static").glob("**/bin/busybox")),
-                    "usr/local/bin/insmod")
+    for applet in ("hwclock", "insmod"):
+        debian.add_file(next(packages.unpack("busybox-static").glob("**/bin/busybox")),
+                        f"usr/local/bin/{applet}")
     debian.pack()
     with ExitStack() as cleanup:
         ends = socket.socketpair()
@@ -159,16 +174,19 @@ def test_a_reload_reads_roots_new_key_file(running):
     guest.run(f"chmod 600 {KEY}; chronosyncctl reload")
 
 
-def test_a_service_ordered_after_time_sync_sees_no_step_on_a_fast_host(running):
+def test_a_service_ordered_after_time_sync_sees_no_step_on_a_host_that_boots_fast(running):
     guest = running[1]
     guest.write("/etc/systemd/system/late.service", LATE_UNIT)
-    guest.run("systemctl stop chronosync chronosync-wait time-sync.target\n"
-              "date -s '5 seconds'; sleep 1; : >/tmp/steps\n"
-              "systemctl start chronosync late")
+    guest.write("/etc/systemd/system/early.service", EARLY_UNIT)
+    guest.run("systemctl enable early late chrony; systemctl stop chronosync\n"
+              "date -s '5 seconds'; hwclock -wu")
+    guest.reboot()
     wait_for_state(guest)
-    assert sum(steps_s(guest)) == pytest.approx(-5, abs=1)
+    assert sum(steps_s(guest)) == pytest.approx(-5, abs=2)
     assert show(guest, "ActiveState", "late") == "active"
     assert steps_s(guest, "/tmp/late-steps") == []
+    assert show(guest, "ActiveState", "chrony") == "inactive"
+    assert "ordering cycle" not in guest.run("journalctl -b")
 
 
 @pytest.mark.parametrize("signal", ["KILL", "STOP"])

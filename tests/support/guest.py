@@ -71,6 +71,12 @@ class Guest:
         """Suspends the guest to memory, and returns once its RTC has woken it."""
         self.run(f"echo +{seconds} >/sys/class/rtc/rtc0/wakealarm\necho mem >/sys/power/state")
 
+    def reboot(self) -> None:
+        """Has systemd reboot the guest, which keeps its disk. The next command waits for that."""
+        self.control("set-action", reboot="reset")
+        self.run("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl reboot")
+        self._ready = False
+
     def attempt(self, script: str) -> tuple[int, str]:
         """Runs a shell script as root. Returns its exit status and all that it printed."""
         if not self._ready:
