@@ -42,8 +42,8 @@ def test_target_drift_makes_the_clocks_run_fast_and_a_stop_leaves_that_rate(boot
         station.start(target_drift=1.0001)
     wait_for_agreement(*stations)
 
-    # The guests' oscillators are the same one of this machine, so each should gain 100 ppm. The
-    # link's noise moves the two rates apart, less as the interval grows, but not their mean.
+    # Each guest calibrates its oscillator at boot, so the two differ by some ppm. The ensemble's
+    # second lies between theirs: one clock gains a little over 100 ppm, the other a little under.
     starts = [station.clocks() for station in stations]
 
     def rates_ppm():
@@ -53,8 +53,8 @@ def test_target_drift_makes_the_clocks_run_fast_and_a_stop_leaves_that_rate(boot
 
     time.sleep(20)
     rates = wait.until("both clocks to gain 100 ppm", rates_ppm, deadline_s=120, interval_s=2,
-                       accept=lambda rates: (abs(sum(rates) / 2 - 100) < 2
-                                             and all(abs(rate - 100) < 5 for rate in rates)))
+                       accept=lambda rates: 50 < min(rates) < 102 and 98 < max(rates) < 150)
+    wait_for_agreement(*stations)
     figure("guests with target_drift = 1.0001", "{:+.1f} and {:+.1f} ppm".format(*rates))
 
     for station in stations:
@@ -62,6 +62,6 @@ def test_target_drift_makes_the_clocks_run_fast_and_a_stop_leaves_that_rate(boot
     left = [station.clocks() for station in stations]
     figure("frequencies left after a stop",
            "{:+.1f} and {:+.1f} ppm".format(*(clocks["frequency_ppm"] for clocks in left)))
-    for clocks in left:
-        assert abs(clocks["frequency_ppm"] - 100) < 20
+    for clocks, rate in zip(left, rates):
+        assert abs(clocks["frequency_ppm"] - rate) < 20
         assert not clocks["synchronized"]
