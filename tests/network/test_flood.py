@@ -8,6 +8,7 @@ import pytest
 
 from support import wait
 from support.network import GROUP, PORT, synchronize, wait_for_agreement
+from support.process import SANITIZED
 
 ID_AT = 15
 TAG_BYTES = 16
@@ -57,9 +58,10 @@ def test_a_flood_neither_stalls_nor_swells_the_daemon(network, lan, add_daemon, 
             enough.set()
             sender.join()
 
-    figure(f"memory under a flood, {make.__name__}", f"{early_kib} KiB, then {late_kib} KiB")
+    if not SANITIZED:
+        figure(f"memory under a flood, {make.__name__}", f"{early_kib} KiB, then {late_kib} KiB")
+        assert late_kib - early_kib < 1024
     assert (daemon.status()["packets"]["dropped"]["bad_tag"] > 0) == (make is junk)
-    assert late_kib - early_kib < 1024
     assert daemon.log().count("\n") - lines < 100
     assert daemon.moves_s() == moves_s
     wait_for_agreement(daemons)

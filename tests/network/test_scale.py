@@ -1,15 +1,15 @@
 """A hundred real daemons on one LAN agree, at a bounded cost to each."""
 
-import os
 import time
 from pathlib import Path
 
 import pytest
 
 from support.network import start_together, wait_for_agreement
+from support.process import SANITIZED
 
 # Sanitized programs would need more cores than we can ask for, and their memory means nothing.
-__test__ = Path(os.environ.get("CHRONOSYNC_BUILD", "")).name != "sanitize"
+__test__ = not SANITIZED
 
 HOSTS = 100
 PACKETS_PER_S_MAX = 300

@@ -10,6 +10,9 @@ from support.errors import Unavailable
 # Put before a command, this ends it with the test run, even one that is killed.
 TETHER = ["setpriv", "--pdeathsig", "KILL"]
 
+# Sanitized programs are slow, and hold on to the memory that they free.
+SANITIZED = Path(os.environ.get("CHRONOSYNC_BUILD", "")).name == "sanitize"
+
 Word = str | Path
 
 
