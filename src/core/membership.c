@@ -183,6 +183,10 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
     const struct edge *edge = &neighbor->edge;
     const struct sample *sample = &neighbor->theirs.sample;
 
+    /* A newcomer's second may still be far off. We would outrank it, and so never correct ours. */
+    if (node->membership.running && sample->role == ROLE_FOLLOWER &&
+        !(sample->flags & MESSAGE_RUNNING))
+        return false;
     if (edge->kind != EDGE_LISTENING)
         return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
                (!node->membership.running ||

@@ -16,6 +16,19 @@ def two_groups(sim, offset, **settings):
                     "events": [event(0, "cut", [3], others=[4], duration=60)]}, **settings)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_a_newcomer_between_two_ensembles_passes_on_only_a_settled_rate(sim, seed):
+    run = sim.settle(seed=seed, hosts=4, topology="chain", duration=80, offset=0.05,
+                     drift_ppm=100, sample_interval=0.1, network={"reorder": 0.17},
+                     host=[{"id": 2, "start": 25}, {"id": 3, "start": 25}],
+                     events=[event(20, "kill", [1], duration=10),
+                             event(29, "block", [1], duration=5)])
+    merged = [(one, other) for one, other in run.moments([0, 3], 34)
+              if one.state == "synchronized"
+              and abs(one.clock_offset_ns - other.clock_offset_ns) < 1e6]
+    assert max(abs(one.rate_ppm - other.rate_ppm) for one, other in merged) < 8
+
+
 def test_a_smaller_group_that_is_behind_steps_forward(sim):
     run = two_groups(sim, -3 * 3600)
     assert run["synchronized"] == 7 and run["reversals"] == 0
