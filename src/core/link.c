@@ -23,6 +23,18 @@ void link_filter_reset(struct link_filter *filter, bool jump)
     };
 }
 
+void link_filter_resume(struct link_filter *filter, struct instant now)
+{
+    if (filter->started)
+        filter->resumed_s = instant_diff_s(now, filter->origin);
+}
+
+static bool unconfirmed(const struct link_filter *filter)
+{
+    return filter->resumed_s > 0 && (filter->lanes[OUTBOUND].last.time_s < filter->resumed_s ||
+                                     filter->lanes[INBOUND].last.time_s < filter->resumed_s);
+}
+
 /* Starts the bank; or starts it again, if the last few datagrams show that it has taken stragglers
  * for the usual noise. */
 static void sow(struct link_filter *filter)
@@ -215,7 +227,8 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
 bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,
                          struct link_view *view)
 {
-    if (!filter->started || filter->quarantine > 0 || overreaches(filter, now))
+    if (!filter->started || filter->quarantine > 0 || overreaches(filter, now) ||
+        unconfirmed(filter))
         return false;
 
     const struct bank *bank = &filter->bank;

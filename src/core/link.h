@@ -35,6 +35,7 @@ struct link_filter {
     struct instant origin;
     int64_t origin_offset_ns;
     double epoch_s;
+    double resumed_s; /* when the last silence ended, or 0 */
     bool started;
     bool constant;       /* set by the owner: the offset has no rate */
     unsigned quarantine; /* datagrams still to come after a jump before the filter is believed */
@@ -59,6 +60,10 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
 /* Returns false until enough datagrams have crossed. `links` is as for bank_estimate. */
 bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,
                          struct link_view *view);
+
+/* A clock may have jumped during a silence that ends `now`, and one direction alone cannot tell
+ * that from a queue. So the filter predicts nothing until new datagrams have crossed both ways. */
+void link_filter_resume(struct link_filter *filter, struct instant now);
 
 /* Forgets everything. After a `jump` it waits longer before it predicts again. */
 void link_filter_reset(struct link_filter *filter, bool jump);

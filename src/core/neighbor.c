@@ -130,8 +130,11 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
         return true;
     if (!fuller && (!unicast || !path_alive(neighbor, &neighbor->multicast, arrival->received)))
         neighbor->contact.address = arrival->source;
-    if (contact_silent(&neighbor->contact, arrival->received))
+    if (contact_silent(&neighbor->contact, arrival->received)) {
         neighbor->age = 0;
+        link_filter_resume(&neighbor->multicast.filter, arrival->received);
+        link_filter_resume(&neighbor->unicast.filter, arrival->received);
+    }
     neighbor->contact.heard = arrival->received;
     neighbor->theirs = (struct edge_end){*sample, entry ? *entry : (struct entry){0}};
     neighbor->unanswered = entry ? 0 : neighbor->unanswered + 1;

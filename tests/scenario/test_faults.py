@@ -90,6 +90,13 @@ def test_a_host_that_stood_still_catches_up_and_pulls_nobody(sim, host, action, 
     assert moved_ns < 1000 and rate_ppm < 0.01
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_a_host_that_froze_while_cut_off_does_not_trust_its_old_links(sim, seed):
+    sim.settle(STILL, seed=seed, hosts=3, duration=80, sample_interval=0.05, trace=False,
+               network={"loss": 0.5, "reorder": 0.2},
+               events=[event(30, "cut", [2], duration=15), event(35, "freeze", [2], duration=1)])
+
+
 @pytest.mark.parametrize("action, value",
                          [("step_clock", -30), ("step_clock", 2), ("retune_clock", 300)])
 def test_a_rival_program_leaves_the_ensemble_untouched(sim, action, value):

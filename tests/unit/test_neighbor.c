@@ -75,6 +75,22 @@ START_TEST(multicast_overrules_a_unicast_filter_that_has_missed_a_change)
 }
 END_TEST
 
+START_TEST(after_a_silence_a_view_needs_datagrams_both_ways)
+{
+    enum direction first = _i ? INBOUND : OUTBOUND;
+    struct rig rig;
+    struct link_view view;
+
+    settle(&rig, 0);
+    rig.now = instant_add_s(rig.now, 10);
+    link_filter_resume(&rig.neighbor.multicast.filter, rig.now);
+    cross(&rig, &rig.neighbor.multicast, first, 8e-6, 10e-6);
+    ck_assert(!neighbor_view(&rig.neighbor, rig.now, 1, &view));
+    cross(&rig, &rig.neighbor.multicast, _i ? OUTBOUND : INBOUND, 8e-6, 10e-6);
+    ck_assert(neighbor_view(&rig.neighbor, rig.now, 1, &view));
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("neighbor");
@@ -82,5 +98,6 @@ Suite *unit_suite(void)
 
     tcase_add_loop_test(tests, a_bias_that_sways_with_the_load_stays_out_of_the_view, 0, 3);
     tcase_add_loop_test(tests, multicast_overrules_a_unicast_filter_that_has_missed_a_change, 0, 3);
+    tcase_add_loop_test(tests, after_a_silence_a_view_needs_datagrams_both_ways, 0, 2);
     return suite;
 }
