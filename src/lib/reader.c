@@ -102,11 +102,10 @@ void chronosync_close(struct chronosync *reader)
 
 /* The raw clock misses a suspend and starts anew at a boot, while the system clock goes on. The
  * coarse one is cheap to read. The kernel slews it by no more than an eighth. */
-static inline bool system_clock_agrees(const struct forecast *forecast, int64_t age_ns)
+static inline bool system_clock_agrees(const struct forecast *forecast, int64_t age_ns,
+                                       struct instant coarse)
 {
-    int64_t system_age_ns =
-        ns_difference(instant_read(CLOCK_REALTIME_COARSE).ns, forecast->system_ns);
-    int64_t lead_ns = ns_difference(system_age_ns, age_ns);
+    int64_t lead_ns = ns_difference(ns_difference(coarse.ns, forecast->system_ns), age_ns);
 
     return lead_ns < age_ns / 8 + HOST_SLEEP_MIN_NS && lead_ns > -(age_ns / 8) - COARSE_LAG_NS;
 }
@@ -120,7 +119,7 @@ static inline bool age_holds(const struct chronosync *reader, uint64_t origin,
     if (age_ns < 0 || (origin_known && origin != reader->origin))
         return false;
 
-    bool agrees = system_clock_agrees(forecast, age_ns);
+    bool agrees = system_clock_agrees(forecast, age_ns, instant_read(CLOCK_REALTIME_COARSE));
 
     if (agrees && age_ns < forecast->due_ns)
         return true;
@@ -171,11 +170,43 @@ static bool look_again(struct chronosync *reader)
     return found;
 }
 
-void chronosync_read(struct chronosync *reader, struct chronosync_reading *reading)
+/* The usual case, or false. The page is copied after the clocks are read, so that the copy stays in
+ * registers. */
+static inline bool read_fresh_page(const struct chronosync *reader,
+                                   struct chronosync_reading *reading)
+{
+    const struct page *page = reader->page;
+    uint64_t sequence = atomic_load_explicit(&page->sequence, memory_order_acquire);
+    struct instant raw = instant_read(CLOCK_MONOTONIC_RAW);
+    struct instant coarse = instant_read(CLOCK_REALTIME_COARSE);
+    union forecast_words copy;
+    const struct forecast *forecast = &copy.forecast;
+
+    page_load(page, &copy);
+
+    uint64_t origin = atomic_load_explicit(&page->origin, memory_order_relaxed);
+    int64_t age_ns = ns_difference(raw.ns, forecast->raw_ns);
+
+    if (!page_unchanged(page, sequence) || origin != reader->origin || age_ns < 0 ||
+        age_ns >= forecast->due_ns || forecast->step_ns != 0 ||
+        forecast->state == CHRONOSYNC_STALE || !system_clock_agrees(forecast, age_ns, coarse))
+        return false;
+    forecast_read(forecast, age_ns, reading);
+    return true;
+}
+
+__attribute__((noinline)) static void read_any_page(struct chronosync *reader,
+                                                    struct chronosync_reading *reading)
 {
     read_page(reader, reading);
     if (reading->state == CHRONOSYNC_STALE && look_again(reader))
         read_page(reader, reading);
+}
+
+void chronosync_read(struct chronosync *reader, struct chronosync_reading *reading)
+{
+    if (!read_fresh_page(reader, reading))
+        read_any_page(reader, reading);
 }
 
 const char *chronosync_state_name(enum chronosync_state state)
