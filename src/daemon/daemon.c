@@ -56,6 +56,7 @@ struct daemon {
     ev_timer timer;
     struct instant timer_due;
     struct instant steering_due;
+    bool page_outdated;
 };
 
 static void steer_clocks(struct daemon *daemon, const char *reason)
@@ -80,6 +81,7 @@ static void settle(struct daemon *daemon, bool steer)
     }
     if (steer)
         steer_clocks(daemon, reason);
+    daemon->page_outdated = daemon->page_outdated || steer || count > 0;
     if (count == 0)
         return;
     for (size_t i = 0; i < count; i++)
@@ -124,7 +126,10 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
 
     (void)events;
     settle(daemon, false);
-    publisher_update(daemon->publisher);
+    /* Like the clocks, the page follows each tick and each event, and not each message. */
+    if (daemon->page_outdated)
+        publisher_update(daemon->publisher);
+    daemon->page_outdated = false;
 
     struct instant due = node_deadline(daemon->node);
 
@@ -215,6 +220,7 @@ static void on_resume(void *context, struct instant now, double slept_s)
     struct daemon *daemon = context;
 
     node_clock_disturbed(daemon->node, now);
+    daemon->page_outdated = true;
     log_write(daemon->setup.log, LOG_NOTICE,
               "the host was suspended for %.3f s; measuring the neighbours anew", slept_s);
 }
