@@ -50,6 +50,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
     struct survey survey = {.rates_settled = true};
     unsigned seniors = 0;
     bool rate_known = false;
+    uint64_t parent = node->keeper.census.parent;
 
     ROSTER_EACH (&node->roster, neighbor) {
         const struct edge *edge = &neighbor->edge;
@@ -63,14 +64,14 @@ static struct survey take_survey(const struct node *node, struct instant now)
         survey.used++;
         if (edge->seniority == 0 && fabs(edge->rate) > SETTLED_RATE + 2 * edge->rate_sigma)
             survey.rates_settled = false;
-        rate_known |= (edge->seniority <= 0 || node->keeper.census.parent == 0) &&
+        rate_known |= (edge->seniority <= 0 || parent == 0 || parent == sample->id) &&
                       edge->rate_sigma < node->settings.tolerance_s / RATE_HOLDS_S;
         if (edge->seniority < 0) {
             seniors++;
             survey.senior_rate += (edge->rate - survey.senior_rate) / seniors;
             survey.senior_rate_sigma += (edge->rate_sigma - survey.senior_rate_sigma) / seniors;
         }
-        if (sample->id == node->keeper.census.parent)
+        if (sample->id == parent)
             survey.parent = neighbor;
         if (census_is_child(&node->keeper, &node->roster, neighbor)) {
             double radius_s = sample->flags & MESSAGE_BOUNDED
@@ -265,6 +266,10 @@ static void review_role(struct node *node, const struct survey *survey, struct i
             set_role(node, membership->role == ROLE_MEMBER ? ROLE_RETURNING : membership->role);
         else if (node->keeper.census.parent == 0)
             set_role(node, ROLE_MEMBER);
+    } else if (!membership->running && survey->parent && survey->parent->edge.seniority > 0 &&
+               (survey->parent->theirs.sample.flags & MESSAGE_RUNNING)) {
+        /* A newcomer that was alone for a moment must not lead the host that it waits for. */
+        set_role(node, ROLE_FOLLOWER);
     } else if (membership->role != ROLE_MEMBER) {
         if (membership->probation++ == 0)
             membership->probation_start = now;

@@ -1,5 +1,6 @@
 """Hosts that start, stop and restart, with any date."""
 
+import random
 from itertools import permutations
 
 import pytest
@@ -59,6 +60,29 @@ def test_any_host_can_leave_and_come_back_unnoticed(sim, figure, leaver, action)
     figure("a leave and return moves the others", f"{moved_ns:.0f} ns, {rate_ppm:.4f} ppm")
     assert moved_ns < 1000 and rate_ppm < 0.01
     assert {s.state for host in others for s in run.of(host, 100)} == {"synchronized"}
+
+
+def restarts(seed):
+    draw = random.Random(seed)
+    hosts = draw.choice([2, 2, 3, 3, 4, 5])
+    events, at = [], draw.uniform(0, 5)
+    for _ in range(draw.randint(1, 3)):
+        duration = draw.uniform(0.1, 3)
+        action = draw.choice(["kill", "kill", "stop", "cut", "pause"])
+        some = draw.sample(range(hosts), draw.randint(1, hosts - 1))
+        events.append(event(at, action, some, duration=duration))
+        at += duration + draw.uniform(0.01, 3)
+    return {"seed": seed, "hosts": hosts, "duration": at + 25, "offset": 0.2, "drift_ppm": 80,
+            "topology": draw.choice(["complete", "complete", "chain"]), "events": events,
+            "sample_interval": 0.5,
+            "network": draw.choice([{}, {"delay": 2e-6, "jitter": 3e-6},
+                                    {"delay": 5e-6, "jitter": 30e-6}])}
+
+
+# In the last ones a newcomer is alone for a moment, and then outranks those that it waits for.
+@pytest.mark.parametrize("seed", [*range(20), 641, 800, 1032, 6976])
+def test_a_young_lan_recovers_from_quick_restarts_within_25_s(sim, seed):
+    sim.settle(restarts(seed), trace=False)
 
 
 def test_one_of_two_hosts_can_restart_unnoticed(sim):
