@@ -15,6 +15,10 @@ CHRONY_POLLING = "minpoll -4 maxpoll -4 xleave"
 TRACKING_STRATUM, TRACKING_SYSTEM_TIME = 2, 4  # columns of `chronyc -c tracking`
 
 
+def selected(tracking: list[list[str]]) -> bool:
+    return all(row[TRACKING_STRATUM] != "0" for row in tracking)
+
+
 class Fleet(Protocol):
     settings: str
     pids: list[int]
@@ -59,11 +63,16 @@ class ChronyFleet:
             self.pids.append(daemon.pid)
             self._sockets.append(folder / "control")
         wait.until("chronyd to start", lambda: all(path.exists() for path in self._sockets))
+        wait.until("chronyd to select its source", self._tracking, selected, deadline_s=300,
+                   interval_s=1)
+
+    def _tracking(self) -> list[list[str]]:
+        return [process.run(self._chronyc, "-c", "-n", "-h", path, "tracking").split(",")
+                for path in self._sockets]
 
     def offsets_s(self) -> list[float]:
         """chronyd follows the shared clock's rate, so the moment of asking does not matter."""
-        rows = [process.run(self._chronyc, "-c", "-n", "-h", path, "tracking").split(",")
-                for path in self._sockets]
+        rows = self._tracking()
         # One that has no source would report an offset of zero.
-        assert all(row[TRACKING_STRATUM] != "0" for row in rows), "a chronyd is not synchronized"
+        assert selected(rows), "a chronyd is not synchronized"
         return [float(row[TRACKING_SYSTEM_TIME]) for row in rows]
