@@ -31,6 +31,7 @@
 
 #define FD_LIMIT 128
 #define STAMPS_MAX 64
+#define ARRIVALS_MAX 64
 
 /* The simulator's version of a function. */
 #define NEXT(name)                                              \
@@ -41,10 +42,18 @@
         next;                                                   \
     })
 
-/* The control messages of one entry in the error queue. */
+/* The control messages of a datagram, or of one entry in the error queue. */
 struct stamp {
     _Alignas(struct cmsghdr) char bytes[256];
     size_t length;
+};
+
+struct arrival {
+    struct sockaddr_storage source;
+    socklen_t source_length;
+    struct stamp stamp;
+    size_t length;
+    char bytes[2048];
 };
 
 struct simulated_socket {
@@ -53,6 +62,9 @@ struct simulated_socket {
     size_t taken;
     size_t queued;
     struct stamp stamps[STAMPS_MAX];
+    size_t read;
+    size_t arrived;
+    struct arrival arrivals[ARRIVALS_MAX];
 };
 
 /* By descriptor. The calls have no other place for their state. */
@@ -189,33 +201,73 @@ ssize_t sendmsg(int fd, const struct msghdr *header, int flags)
     return length;
 }
 
+/* The simulator also reads the clock only when a datagram is fetched, so that is done at once. */
+static void queue_arrival(int fd, struct simulated_socket *state)
+{
+    struct arrival arrival;
+    struct iovec payload = {arrival.bytes, sizeof(arrival.bytes)};
+    struct msghdr header = {.msg_name = &arrival.source,
+                            .msg_namelen = sizeof(arrival.source),
+                            .msg_iov = &payload,
+                            .msg_iovlen = 1,
+                            .msg_control = arrival.stamp.bytes,
+                            .msg_controllen = sizeof(arrival.stamp.bytes)};
+    ssize_t length = NEXT(recvmsg)(fd, &header, 0);
+
+    if (length < 0 || state->arrived - state->read == ARRIVALS_MAX)
+        return;
+    arrival.source_length = header.msg_namelen;
+    arrival.stamp.length = header.msg_controllen;
+    arrival.length = (size_t)length;
+    state->arrivals[state->arrived++ % ARRIVALS_MAX] = arrival;
+}
+
+static size_t copy_cut(void *to, size_t room, const void *from, size_t length)
+{
+    length = length < room ? length : room;
+    memcpy(to, from, length);
+    return length;
+}
+
+static void give_stamp(struct msghdr *header, const struct stamp *stamp, int flags)
+{
+    bool fits = stamp->length <= header->msg_controllen;
+
+    header->msg_flags = flags | (fits ? 0 : MSG_CTRUNC);
+    header->msg_controllen = fits ? stamp->length : 0;
+    if (fits)
+        memcpy(header->msg_control, stamp->bytes, stamp->length);
+}
+
 ssize_t recvmsg(int fd, struct msghdr *header, int flags)
 {
     struct simulated_socket *state = find_socket(fd);
 
-    if (!state || !(flags & MSG_ERRQUEUE))
+    if (!state || !state->stamping)
         return NEXT(recvmsg)(fd, header, flags);
-    if (state->taken == state->queued)
+    if (flags & MSG_ERRQUEUE ? state->taken == state->queued : state->read == state->arrived)
         return fail(EAGAIN);
+    if (flags & MSG_ERRQUEUE) {
+        header->msg_namelen = 0;
+        give_stamp(header, &state->stamps[state->taken++ % STAMPS_MAX], MSG_ERRQUEUE);
+        return 0;
+    }
 
-    const struct stamp *stamp = &state->stamps[state->taken++ % STAMPS_MAX];
-    bool fits = stamp->length <= header->msg_controllen;
+    const struct arrival *arrival = &state->arrivals[state->read++ % ARRIVALS_MAX];
 
-    header->msg_namelen = 0;
-    header->msg_flags = MSG_ERRQUEUE | (fits ? 0 : MSG_CTRUNC);
-    header->msg_controllen = fits ? stamp->length : 0;
-    if (fits)
-        memcpy(header->msg_control, stamp->bytes, stamp->length);
-    return 0;
+    header->msg_namelen = (socklen_t)copy_cut(header->msg_name, header->msg_namelen,
+                                              &arrival->source, arrival->source_length);
+    give_stamp(header, &arrival->stamp, 0);
+    return (ssize_t)copy_cut(header->msg_iov->iov_base, header->msg_iov->iov_len, arrival->bytes,
+                             arrival->length);
 }
 
-/* Datagrams come one at a time, since time stands still and each wakes the loop anew. */
 int recvmmsg(int fd, struct mmsghdr *headers, unsigned room, int flags, struct timespec *timeout)
 {
     int count = 0;
 
     (void)timeout;
-    while ((unsigned)count < room && (count == 0 || (flags & MSG_ERRQUEUE))) {
+    while ((unsigned)count < room) {
         ssize_t length = recvmsg(fd, &headers[count].msg_hdr, flags);
 
         if (length < 0)
@@ -225,30 +277,62 @@ int recvmmsg(int fd, struct mmsghdr *headers, unsigned room, int flags, struct t
     return count > 0 ? count : -1;
 }
 
-/* The simulator takes a real descriptor for always ready, which would stop its time. So only its
- * sockets are polled. As in the kernel, a waiting transmit timestamp shows as POLLERR. */
-int poll(struct pollfd *fds, nfds_t count, int timeout_ms)
+/* As in the kernel, a waiting transmit timestamp shows as POLLERR. */
+static int mark_ready(struct pollfd *fds, nfds_t count)
 {
-    struct pollfd simulated[FD_LIMIT];
     int ready = 0;
 
-    if (count > FD_LIMIT)
-        return fail(EINVAL);
     for (nfds_t i = 0; i < count; i++) {
         const struct simulated_socket *state = find_socket(fds[i].fd);
 
-        simulated[i] = (struct pollfd){state ? fds[i].fd : -1, fds[i].events, 0};
-        fds[i].revents = state && state->taken < state->queued ? POLLERR : 0;
+        fds[i].revents = (short)((state && state->taken < state->queued ? POLLERR : 0) |
+                                 (state && state->read < state->arrived ? POLLIN : 0));
         ready += fds[i].revents != 0;
     }
-    if (ready > 0)
-        return ready;
-    ready = NEXT(poll)(simulated, count, timeout_ms);
+    return ready;
+}
+
+/* Waits for a datagram on any socket with timestamps, whether or not the daemon is watching it.
+ * The simulator takes a real descriptor for always ready, which would stop its time. */
+static bool await_arrival(int timeout_ms)
+{
+    struct pollfd fds[FD_LIMIT];
+    nfds_t count = 0;
+
+    for (int fd = 0; fd < FD_LIMIT; fd++)
+        if (sockets[fd] && sockets[fd]->stamping)
+            fds[count++] = (struct pollfd){fd, POLLIN, 0};
+
+    int ready = NEXT(poll)(fds, count, timeout_ms);
+
     /* The simulation is over. Its SIGTERM would come through a descriptor that never fires. */
     if (ready < 0 && errno == EINTR)
         exit(EXIT_SUCCESS);
-    for (nfds_t i = 0; i < count; i++)
-        fds[i].revents = simulated[i].revents;
+    for (nfds_t i = 0; ready > 0 && i < count; i++)
+        if (fds[i].revents)
+            queue_arrival(fds[i].fd, sockets[fds[i].fd]);
+    return ready > 0;
+}
+
+static int64_t monotonic_ms(void)
+{
+    struct timespec time;
+
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (int64_t)time.tv_sec * 1000 + time.tv_nsec / 1000000;
+}
+
+int poll(struct pollfd *fds, nfds_t count, int timeout_ms)
+{
+    int64_t end_ms = monotonic_ms() + timeout_ms;
+    int ready;
+
+    while ((ready = mark_ready(fds, count)) == 0) {
+        int64_t left_ms = end_ms - monotonic_ms();
+
+        if (!await_arrival(timeout_ms < 0 ? -1 : (int)(left_ms > 0 ? left_ms : 0)))
+            break;
+    }
     return ready;
 }
 

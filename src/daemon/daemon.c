@@ -93,12 +93,15 @@ static void settle(struct daemon *daemon, bool steer)
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct daemon *daemon = timer->data;
-    struct instant now = hardware_clock_pair(daemon->clock).hardware; /* notices a suspend */
     struct route routes[NODE_ROUTES_MAX];
     struct node_status status;
 
     (void)loop;
     (void)events;
+    network_catch_up(exchange_network(daemon->exchange));
+
+    struct instant now = hardware_clock_pair(daemon->clock).hardware; /* notices a suspend */
+
     if (instant_diff_ns(now, node_deadline(daemon->node)) >= 0) {
         if (daemon->anchor)
             anchor_tell(daemon->anchor, daemon->node, now);

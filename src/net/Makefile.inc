@@ -5,7 +5,7 @@ libnet_a_SOURCES = \
 	src/net/endpoint.c src/net/endpoint.h src/net/interfaces.c src/net/interfaces.h \
 	src/net/lookup.c src/net/lookup.h src/net/netlink.c src/net/netlink.h \
 	src/net/network.c src/net/network.h src/net/renewal.c src/net/renewal.h \
-	src/net/nic.c src/net/nic.h \
+	src/net/nic.c src/net/nic.h src/net/traffic.c src/net/traffic.h \
 	src/net/stamping.c src/net/stamping.h src/net/udp.c src/net/udp.h
 
 if HAVE_CHECK

@@ -1,6 +1,7 @@
 #include "net/endpoint.h"
 
 #include "net/departures.h"
+#include "net/traffic.h"
 
 #include <errno.h>
 #include <ev.h>
@@ -19,6 +20,8 @@ struct endpoint {
     struct endpoint_handlers handlers;
     struct address local;
     ev_io watcher;
+    ev_timer round; /* runs instead of the watcher while the socket is busy */
+    struct traffic traffic;
     bool unflushed;
     struct departures departures;
 };
@@ -98,36 +101,65 @@ static void take_departures(struct endpoint *endpoint, bool in_step)
     }
 }
 
-/* One batch a turn, so that a flood cannot hold up the timers. */
+static enum stamp_source take_arrival(struct endpoint *endpoint,
+                                      const struct udp_datagram *datagram, struct instant now)
+{
+    struct instant received = now;
+    const struct udp_details *details = &datagram->details;
+    enum stamp_source source =
+        convert_stamp(endpoint, details, &received) ? STAMP_KERNEL : STAMP_USER;
+
+    if (convert_nic_stamp(endpoint, details, details->interface,
+                          instant_add_ns(received, -NIC_LEAD_MAX_NS), received, &received))
+        source = STAMP_HARDWARE;
+    if (instant_diff_ns(received, now) > 0)
+        received = now;
+    endpoint->handlers.arrived(endpoint->handlers.context, datagram, received, source);
+    return source;
+}
+
+/* One batch a turn, so that a flood cannot hold up the timers. Returns how many there were. */
+static size_t take_arrivals(struct endpoint *endpoint)
+{
+    struct udp_datagram batch[UDP_BATCH];
+    size_t count = udp_receive(endpoint->watcher.fd, batch);
+    struct instant now = hardware_clock_pair(endpoint->clock).hardware;
+    bool urgent = count == UDP_BATCH;
+
+    for (size_t i = 0; i < count; i++)
+        urgent = take_arrival(endpoint, &batch[i], now) == STAMP_USER || urgent;
+    if (traffic_note(&endpoint->traffic, now, count, urgent)) {
+        ev_io_stop(endpoint->loop, &endpoint->watcher);
+        ev_timer_again(endpoint->loop, &endpoint->round);
+    } else {
+        ev_timer_stop(endpoint->loop, &endpoint->round);
+        ev_io_start(endpoint->loop, &endpoint->watcher);
+    }
+    return count;
+}
+
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 {
-    struct endpoint *endpoint = watcher->data;
-    struct udp_datagram batch[UDP_BATCH];
-    size_t count = udp_receive(watcher->fd, batch);
-
     (void)loop;
     (void)events;
-    if (count == 0) {
-        /* A late transmit timestamp wakes the loop as a datagram does. */
-        take_departures(endpoint, true);
+    /* A late transmit timestamp wakes the loop as a datagram does. */
+    if (take_arrivals(watcher->data) == 0)
+        take_departures(watcher->data, true);
+}
+
+static void on_round(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    (void)loop;
+    (void)events;
+    take_arrivals(timer->data);
+}
+
+void endpoint_catch_up(struct endpoint *endpoint)
+{
+    if (!ev_is_active(&endpoint->round))
         return;
-    }
-
-    struct instant now = hardware_clock_pair(endpoint->clock).hardware;
-
-    for (size_t i = 0; i < count; i++) {
-        struct instant received = now;
-        const struct udp_details *details = &batch[i].details;
-        enum stamp_source source =
-            convert_stamp(endpoint, details, &received) ? STAMP_KERNEL : STAMP_USER;
-
-        if (convert_nic_stamp(endpoint, details, details->interface,
-                              instant_add_ns(received, -NIC_LEAD_MAX_NS), received, &received))
-            source = STAMP_HARDWARE;
-        if (instant_diff_ns(received, now) > 0)
-            received = now;
-        endpoint->handlers.arrived(endpoint->handlers.context, &batch[i], received, source);
-    }
+    take_departures(endpoint, true);
+    take_arrivals(endpoint);
 }
 
 struct endpoint *endpoint_create(struct ev_loop *loop, struct hardware_clock *clock,
@@ -149,7 +181,8 @@ struct endpoint *endpoint_create(struct ev_loop *loop, struct hardware_clock *cl
     endpoint->handlers = *handlers;
     endpoint->local = *local;
     ev_io_init(&endpoint->watcher, on_readable, fd, EV_READ);
-    endpoint->watcher.data = endpoint;
+    ev_timer_init(&endpoint->round, on_round, 0, TRAFFIC_ROUND_S);
+    endpoint->watcher.data = endpoint->round.data = endpoint;
     ev_io_start(loop, &endpoint->watcher);
     return endpoint;
 }
@@ -159,6 +192,7 @@ void endpoint_destroy(struct endpoint *endpoint)
     if (!endpoint)
         return;
     ev_io_stop(endpoint->loop, &endpoint->watcher);
+    ev_timer_stop(endpoint->loop, &endpoint->round);
     close(endpoint->watcher.fd);
     free(endpoint);
 }

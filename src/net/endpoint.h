@@ -46,6 +46,9 @@ bool endpoint_send(struct endpoint *endpoint, const struct route *route,
                    const struct address *destination, unsigned interface, const uint8_t *bytes,
                    size_t length);
 
+/* A busy socket is read in rounds. This takes what has come since the last one. */
+void endpoint_catch_up(struct endpoint *endpoint);
+
 /* Takes the transmit timestamps that are ready after some sends, which saves a turn of the loop. */
 void endpoint_flush(struct endpoint *endpoint);
 

@@ -283,6 +283,13 @@ bool network_send(struct network *network, const struct route *route, const uint
                      cause == EPERM ? "the firewall" : "the link, its address and the routes");
 }
 
+void network_catch_up(struct network *network)
+{
+    for (int kind = 0; kind < ENDPOINTS; kind++)
+        if (network->endpoints[kind])
+            endpoint_catch_up(network->endpoints[kind]);
+}
+
 void network_flush(struct network *network)
 {
     for (int kind = 0; kind < ENDPOINTS; kind++)

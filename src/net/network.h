@@ -78,6 +78,9 @@ const struct channel *network_channel(const struct network *network, unsigned nu
 bool network_send(struct network *network, const struct route *route, const uint8_t *bytes,
                   size_t length, struct error *error);
 
+/* Call it before a tick. */
+void network_catch_up(struct network *network);
+
 /* Call it after the sends of one tick. */
 void network_flush(struct network *network);
 

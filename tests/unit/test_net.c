@@ -2,6 +2,7 @@
 #include "net/departures.h"
 #include "net/renewal.h"
 #include "net/stamping.h"
+#include "net/traffic.h"
 #include "unit.h"
 
 static const char *shown(const char *host, unsigned port, char text[ADDRESS_TEXT_SIZE])
@@ -126,6 +127,34 @@ START_TEST(hardware_timestamps_are_shown_until_they_stay_away)
 }
 END_TEST
 
+/* One second of datagrams, read one by one. */
+static bool in_rounds_after(struct traffic *traffic, struct instant *now, int rate, bool urgent)
+{
+    bool in_rounds = false;
+
+    for (int i = 0; i < rate; i++) {
+        *now = instant_add_s(*now, 1.0 / rate);
+        in_rounds = traffic_note(traffic, *now, 1, urgent);
+    }
+    return in_rounds;
+}
+
+START_TEST(only_a_busy_socket_with_timestamps_is_read_in_rounds)
+{
+    struct traffic traffic = {0};
+    struct instant now = {0};
+
+    ck_assert(!in_rounds_after(&traffic, &now, 50, false));
+    ck_assert(in_rounds_after(&traffic, &now, 200, false));
+    ck_assert(!in_rounds_after(&traffic, &now, 5000, false));
+    ck_assert(!in_rounds_after(&traffic, &now, 200, true));
+    ck_assert(in_rounds_after(&traffic, &now, 200, false));
+    ck_assert(!traffic_note(&traffic, now, 8, true));
+    ck_assert(in_rounds_after(&traffic, &now, 200, false));
+    ck_assert(!traffic_note(&traffic, instant_add_s(now, 1), 0, false));
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("net");
@@ -138,5 +167,6 @@ Suite *unit_suite(void)
     tcase_add_test(tests, a_quiet_group_is_renewed_soon_and_then_ever_more_rarely);
     tcase_add_test(tests, late_timestamps_are_told_from_missing_ones);
     tcase_add_test(tests, hardware_timestamps_are_shown_until_they_stay_away);
+    tcase_add_test(tests, only_a_busy_socket_with_timestamps_is_read_in_rounds);
     return suite;
 }
