@@ -4,7 +4,7 @@ import json
 import signal
 
 from support import libconfig, wait
-from support.network import synchronize, wait_for_agreement
+from support.network import synchronize, wait_for_agreement, wait_for_mature_links
 
 
 def rewrite(daemon, **changes):
@@ -29,7 +29,7 @@ def test_a_key_is_replaced_across_a_running_lan(network, add_daemon):
         file.write_text(old)
     daemons = synchronize([add_daemon(key_file=file) for file in files])
     first_keys = daemons[0].status()["keys"]
-    marks = [len(daemon.log()) for daemon in daemons]
+    marks = wait_for_mature_links(daemons)
 
     for round_, keys in enumerate((old + new, new + old, new), 1):
         for daemon, file in zip(daemons, files):

@@ -8,7 +8,8 @@ import pytest
 from support import wait
 from support.course import Course, assert_held
 from support.daemon import offset_ns
-from support.network import GROUP, PORT, start_together, synchronize, wait_for_agreement
+from support.network import (GROUP, PORT, start_together, synchronize, wait_for_agreement,
+                             wait_for_mature_links)
 
 
 class Recorder:
@@ -56,15 +57,16 @@ def in_use(daemon):
 
 def test_a_recording_of_running_daemons_is_dropped_as_stale(pair, recorder):
     recorder.record(80)
+    marks = wait_for_mature_links(pair)
     courses = [Course(daemon) for daemon in pair]
     addresses = [in_use(daemon) for daemon in pair]
     recorder.play(240)
 
-    for daemon in pair:
+    for daemon, mark in zip(pair, marks):
         # Half are its own, which it does not count.
         wait.until("stale datagrams", daemon.status,
                    lambda status: status["packets"]["dropped"]["stale"] >= 90)
-        assert "holdover" not in daemon.log()
+        assert "holdover" not in daemon.log()[mark:]
     assert [in_use(daemon) for daemon in pair] == addresses
     assert_held(courses)
 
