@@ -10,7 +10,8 @@ import pytest
 from support import process, wait
 from support.course import Course, assert_held
 from support.daemon import offset_ns, spread_ns
-from support.network import PORT, start_together, synchronize, wait_for_agreement
+from support.network import (PORT, start_together, synchronize, wait_for_agreement,
+                             wait_for_mature_links)
 
 HOUR_S = 3600.0
 WEEK_S = 7 * 24 * HOUR_S
@@ -50,7 +51,7 @@ def let_run(daemon, packets):
 def trio(add_daemon):
     """Three synchronized daemons whose oscillators differ, past their first corrections."""
     daemons = synchronize([add_daemon(simulate=clock(0, drift)) for drift in (-50.0, 10.0, 70.0)])
-    let_run(daemons[0], 30)
+    wait_for_mature_links(daemons)
     return daemons
 
 
@@ -92,7 +93,7 @@ def merge(network, lan):
             for daemon in group:
                 wait.until("a full count", daemon.status,
                            lambda status: status["ensemble_size"] == len(group))
-        let_run(larger[0], 30)
+        wait_for_mature_links(larger)
         courses = [Course(daemon) for daemon in larger]
         network.connect(lan, segment)
         return courses, larger, smaller
@@ -181,6 +182,7 @@ def test_a_one_way_firewall_pulls_nobody_and_is_named(network, lan, pair, hook):
     host.run(process.require("nft"), "-f", "-", stdin=f"""table inet firewall {{
         chain one_way {{ type filter hook {hook} priority 0; udp dport {PORT} drop; }}
     }}""")
+    wait_for_mature_links(pair)
     courses = [Course(daemon) for daemon in pair]
     walled = network.add_daemon(host, simulate=clock(0.0005, 80.0)).start()
     courses.append(Course(walled))
@@ -199,6 +201,7 @@ def test_a_one_way_firewall_pulls_nobody_and_is_named(network, lan, pair, hook):
 
 
 def test_a_neighbour_with_another_target_drift_is_refused(pair, add_daemon):
+    wait_for_mature_links(pair)
     courses = [Course(daemon) for daemon in pair]
     other = add_daemon(target_drift=1.0001).start()
 

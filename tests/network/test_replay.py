@@ -74,6 +74,7 @@ def test_a_recording_of_running_daemons_is_dropped_as_stale(pair, recorder):
 def test_a_recording_does_not_bring_back_a_host_that_left(pair, recorder):
     stays, leaves = pair
     recorder.record(60)
+    wait_for_mature_links(pair)
     course = Course(stays)
     leaves.stop()
     stays.wait_for_state("holdover")

@@ -162,11 +162,12 @@ def synchronize(daemons: list[Daemon]) -> list[Daemon]:
 
 
 def wait_for_mature_links(daemons: list[Daemon]) -> list[int]:
-    """A link that is seconds old starts again if the machine's load shifts its delay, which can
-    show as a short holdover. Waits that age out, and returns the length of each log by then."""
+    """If the machine's load shifts the delay of a link that is seconds old, the rate can move by
+    some ppm, or the link starts again, with a short holdover. Waits that age out, and returns the
+    length of each log by then."""
     datagrams = 150 * (len(daemons) - 1)
     wait.until("mature links",
-               lambda: min(daemon.status()["packets"]["received"] for daemon in daemons),
+               lambda: min(int(daemon.status()["packets"]["received"]) for daemon in daemons),
                lambda received: received >= datagrams, 120, 0.5)
     wait_for_agreement(daemons)
     return [len(daemon.log()) for daemon in daemons]
