@@ -151,7 +151,7 @@ static void on_round(struct ev_loop *loop, ev_timer *timer, int events)
 {
     (void)loop;
     (void)events;
-    take_arrivals(timer->data);
+    endpoint_catch_up(timer->data);
 }
 
 void endpoint_catch_up(struct endpoint *endpoint)
