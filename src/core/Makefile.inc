@@ -3,6 +3,7 @@ libcore_a_SOURCES = \
 	src/core/bank.c src/core/bank.h \
 	src/core/bound.c src/core/bound.h \
 	src/core/census.c src/core/census.h \
+	src/core/concern.c src/core/concern.h \
 	src/core/course.c src/core/course.h \
 	src/core/helm.c \
 	src/core/jury.c src/core/jury.h \

@@ -5,6 +5,7 @@
 #include "core/node_private.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A group's hosts move one after another, and start their glide together after this long. */
 #define GLIDE_GRACE_TIMEOUTS 5
@@ -242,4 +243,21 @@ enum set_time_result node_set_time(struct node *node, struct instant now, struct
                       offset_ns, course->rate, 0);
     take_course(node, &next);
     return SET_TIME_DONE;
+}
+
+void node_name_operator(struct node *node, const char *name)
+{
+    *(char *)mempcpy(node->operator_name, name, strnlen(name, OPERATOR_NAME_SIZE - 1)) = '\0';
+}
+
+enum accept_result node_accept(struct node *node, struct instant now, double *step_s)
+{
+    motion_advance(&node->motion, now);
+    *step_s = 0;
+    return node->membership.running ? ACCEPT_NOTHING : ACCEPT_JOINING;
+}
+
+void node_steered(struct node *node, double lead_s)
+{
+    node->steered_lead_s = lead_s;
 }

@@ -13,6 +13,7 @@
 #define MESSAGE_CLAIMS_MAX 4
 #define COURSE_RATE_MAX 2e-3
 #define CHANNELS_MAX 32
+#define OPERATOR_NAME_SIZE 32
 
 /* A lower role follows a higher one; equal roles pull on each other. */
 enum role {

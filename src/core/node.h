@@ -12,7 +12,7 @@
 #define NODE_PEERS_MAX 64
 #define NODE_ROUTES_MAX (CHANNELS_MAX + MESSAGE_ENTRIES_MAX + NODE_PEERS_MAX)
 #define NODE_REPORTS_MAX 48
-#define NODE_LOG_SECOND_MAX 2e-3
+#define NODE_LOG_SECOND_MAX 9.9e-3
 
 struct node;
 
@@ -108,8 +108,9 @@ struct neighbor_report {
     uint8_t channel; /* CHANNELS_MAX if it is heard by unicast alone */
     enum neighbor_verdict verdict;
     bool has_offset;
-    double offset_s; /* its time less ours */
-    double rate_ppm; /* its second against ours; positive: it runs fast */
+    double offset_s;         /* the clock that its users see, less the one that ours see */
+    double slew_remaining_s; /* until its slew or ours has closed that gap; 0: neither slews */
+    double rate_ppm;         /* its second against ours; positive: it runs fast */
     bool has_delay;
     double delay_s; /* one way: half the shortest recent round trip */
     double sigma_s; /* standard error of the offset, asymmetry apart */
@@ -129,6 +130,7 @@ enum node_event_kind {
     NODE_EVENT_COURSE,    /* the whole ensemble is about to move by `amount_s`, for `reason` */
     NODE_EVENT_ANCHORING, /* the ensemble now has an anchor, `neighbor`; or none, if that is 0 */
     NODE_EVENT_ANCHOR_REFUSED, /* the anchor `neighbor` is `amount_s` ahead of the rest */
+    NODE_EVENT_NEW_ID,         /* our id was in use, by a clone or before a return to a snapshot */
 };
 
 enum set_time_result {
@@ -136,6 +138,14 @@ enum set_time_result {
     SET_TIME_JOINING,  /* the host is not yet part of anything */
     SET_TIME_ANCHORED, /* an anchor would undo it */
     SET_TIME_BACKWARD, /* that was not allowed */
+    SET_TIME_BUSY,     /* an earlier order has yet to take effect */
+};
+
+enum accept_result {
+    ACCEPT_DONE,
+    ACCEPT_NOTHING, /* nothing is held back, slewing or waiting for an operator's word */
+    ACCEPT_JOINING,
+    ACCEPT_BUSY,
 };
 
 struct node_event {
@@ -148,6 +158,9 @@ struct node_event {
     uint64_t neighbor;
     struct address address;
     enum neighbor_verdict verdict;
+    /* Of a course: `neighbor` is its author, and this the operator, if one is known. It comes from
+     * the network, and may hold any bytes. */
+    char operator_name[OPERATOR_NAME_SIZE];
 };
 
 /* Returns NULL without memory. Nothing is allocated later. */
@@ -191,6 +204,18 @@ void node_anchor(struct node *node, struct instant now, struct instant time);
  * the time that the news needs to spread. */
 enum set_time_result node_set_time(struct node *node, struct instant now, struct instant time,
                                    bool backward);
+
+/* Who gives the next orders, such as "alice@robot3", for every host's log. It is cut to fit. */
+void node_name_operator(struct node *node, const char *name);
+
+/* The operator's word that outside time, or else the ensemble's, is right. All hosts step together
+ * to a jump that is held back and to the end of any slew. It also settles a date that was given
+ * up, an anchor that is gone, and a split. `step_s` is how far this host will step. */
+enum accept_result node_accept(struct node *node, struct instant now, double *step_s);
+
+/* How far the clock that users see is ahead of node_time, if this host steers one. Call it after
+ * each look at that clock, also while node_status.steering is false. */
+void node_steered(struct node *node, double lead_s);
 
 struct instant node_time(const struct node *node, struct instant now);
 

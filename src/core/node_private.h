@@ -60,6 +60,8 @@ struct node {
     struct membership membership;
     struct census_keeper keeper;
     struct bound bound;
+    double steered_lead_s;
+    char operator_name[OPERATOR_NAME_SIZE];
 
     uint32_t channels;
     struct stamp_log departures[CHANNELS_MAX];
