@@ -6,7 +6,7 @@
 /* What a reading may be off its prediction by without a jump: a constant, and a rate. */
 #define JUMP_MIN_S 5e-6
 #define WANDER_MAX 5e-6
-#define DRIFT_MAX 2e-3
+#define DRIFT_MAX 1e-2
 /* The share of each new measurement in the drift. */
 #define DRIFT_GAIN 0.25
 

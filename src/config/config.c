@@ -151,8 +151,8 @@ static const char *const authentication_words[] = {
 static const struct field simulate_fields[] = {
     {"offset", FIELD_REAL, FIELD_AT(struct config_simulate, offset_s), .low = -4e9, .high = 4e9,
      .unit = "seconds"},
-    {"drift_ppm", FIELD_REAL, FIELD_AT(struct config_simulate, drift_ppm), .low = -1000,
-     .high = 1000, .unit = "ppm"},
+    {"drift_ppm", FIELD_REAL, FIELD_AT(struct config_simulate, drift_ppm), .low = -9000,
+     .high = 9000, .unit = "ppm"},
     {0},
 };
 

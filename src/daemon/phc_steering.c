@@ -33,7 +33,7 @@ struct target {
 
 struct phc_steering {
     struct phcs *phcs;
-    const struct node *node;
+    struct node *node;
     const struct config *config;
     size_t count;
     struct target targets[CONFIG_STEERED_MAX];
@@ -85,7 +85,7 @@ static void inherit(const struct phc_steering *steering, struct target *target)
                  SPARING_SLEW_S * reach_of(phcs_find(steering->phcs, target->index)));
 }
 
-struct phc_steering *phc_steering_create(struct phcs *phcs, const struct node *node,
+struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
                                          const struct config *config, struct error *error)
 {
     struct phc_steering *steering = malloc(sizeof(*steering));
@@ -165,6 +165,14 @@ static struct clock_pair last_pair(const struct phc_steering *steering,
                                instant_add_s(last->shown, -steering->config->phc_offset_s)};
 }
 
+/* How far the clock was ahead of the node's time at its last reading. */
+static double lead_s(const struct phc_steering *steering, const struct phc_device *device)
+{
+    struct clock_pair pair = last_pair(steering, device);
+
+    return instant_diff_s(pair.other, node_time(steering->node, pair.hardware));
+}
+
 /* Returns whether the clock has jumped since the last call. */
 static bool notice_rivals(const struct log *log, struct target *target,
                           const struct phc_device *device)
@@ -239,6 +247,7 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
 struct instant phc_steering_update(struct phc_steering *steering, const char *reason)
 {
     struct node_status status;
+    double furthest_s = 0;
 
     if (steering->count == 0)
         return node_deadline(steering->node);
@@ -247,7 +256,13 @@ struct instant phc_steering_update(struct phc_steering *steering, const char *re
 
         if (device)
             steer(steering, &steering->targets[i], device, reason);
+
+        double off_s = steering->targets[i].index >= 0 && device ? lead_s(steering, device) : 0;
+
+        furthest_s = fabs(off_s) > fabs(furthest_s) ? off_s : furthest_s;
     }
+    if (steering->config->steer != CONFIG_STEER_SYSTEM)
+        node_steered(steering->node, furthest_s);
 
     struct instant now = hardware_clock_now(steering->phcs->clock);
 
@@ -274,10 +289,8 @@ void phc_steering_describe(struct phc_steering *steering, struct snapshot *snaps
                                          .fault = device ? NULL : target->fault.text,
                                          .steps = target->steps};
         if (device && target->started) {
-            struct clock_pair pair = last_pair(steering, device);
-
             clock->has_offset = true;
-            clock->offset_s = instant_diff_s(pair.other, node_time(steering->node, pair.hardware));
+            clock->offset_s = lead_s(steering, device);
         }
     }
 }

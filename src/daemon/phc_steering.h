@@ -10,7 +10,7 @@ struct phc_steering;
 
 /* The arguments must outlive it. A clock that is not there yet is waited for; one that cannot be
  * used is a failure, and gives NULL. */
-struct phc_steering *phc_steering_create(struct phcs *phcs, const struct node *node,
+struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
                                          const struct config *config, struct error *error);
 
 /* Leaves the clocks at the ensemble's lasting rate. Accepts NULL. */

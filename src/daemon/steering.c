@@ -16,7 +16,7 @@
 struct steering {
     const struct log *log;
     struct hardware_clock *clock;
-    const struct node *node;
+    struct node *node;
     const struct config *config;
     struct servo servo;
     bool started; /* the rate has been set at least once */
@@ -35,7 +35,7 @@ struct steering {
 };
 
 struct steering *steering_create(const struct log *log, struct hardware_clock *clock,
-                                 const struct node *node, const struct config *config,
+                                 struct node *node, const struct config *config,
                                  struct error *error)
 {
     if (!system_clock_claim(error))
@@ -209,6 +209,7 @@ struct instant steering_update(struct steering *steering, const char *reason)
     node_status(steering->node, now, &status);
     if (!status.steering) {
         steering->first_reason = reason ? reason : steering->first_reason;
+        node_steered(steering->node, instant_diff_s(pair.other, status.time));
         return node_deadline(steering->node);
     }
 
@@ -232,6 +233,7 @@ struct instant steering_update(struct steering *steering, const char *reason)
         steering->report_due = now; /* the step has wiped what the kernel was told */
     }
     set_rate(steering, action.rate);
+    node_steered(steering->node, -error_s);
     report(steering, quality_assess(&status, error_s, steering->config->node.tolerance_s), now);
     return instant_add_s(now, servo_interval_s(steering->node, &status, now));
 }

@@ -12,7 +12,7 @@ struct steering;
 
 /* Takes charge of the system clock. The arguments must outlive it. Returns NULL on failure. */
 struct steering *steering_create(const struct log *log, struct hardware_clock *clock,
-                                 const struct node *node, const struct config *config,
+                                 struct node *node, const struct config *config,
                                  struct error *error);
 
 /* Leaves the clock at the ensemble's lasting rate, marked unsynchronized. Accepts NULL. */

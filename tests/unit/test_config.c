@@ -73,7 +73,7 @@ START_TEST(each_setting_reaches_its_member)
         "timer = { min = 1; max = 2; }; gains = { k_u = 3; k_a = 4; k_theta = 5; };\n"
         "target_drift = 6; tolerance = 7; step_threshold = 8; max_slew_ppm = 9;\n"
         "step_backward = true; key_file = \"k # [1] \\\" //\"; control_socket = \"\";\n"
-        "state_dir = \"s\"; simulate = { offset = -3000000000; drift_ppm = 40.5; };\n"));
+        "state_dir = \"s\"; simulate = { offset = -3000000000; drift_ppm = -8999.5; };\n"));
 
     static const struct node_settings node = {1, 2, {3, 4, 5}, 6, 7, 8, 9, true};
     const struct config_peer peers[] = {{"alpha", 4000, true},
@@ -96,7 +96,7 @@ START_TEST(each_setting_reaches_its_member)
     ck_assert_str_eq(config.key_file, "k # [1] \" //");
     ck_assert_str_eq(config.control_socket, "");
     ck_assert_str_eq(config.state_dir, "s");
-    ck_assert(config.simulate.offset_s == -3e9 && config.simulate.drift_ppm == 40.5);
+    ck_assert(config.simulate.offset_s == -3e9 && config.simulate.drift_ppm == -8999.5);
 }
 END_TEST
 
@@ -159,6 +159,7 @@ static const char *const faults[][2] = {
     {"gains = { k_u = 0; };", "gains.k_u is 0;"},
     {"target_drift = 1.02;", "give a number from 0.982 to 1.018"},
     {"simulate = {};", ":1: simulate would put a false time on a real clock"},
+    {"simulate = { drift_ppm = 9001; };", "from -9000 to 9000 ppm"},
     {"steer = none;", "none is not a value"},
     {"steer = 'none';", "the wrong kind of quote"},
     {"steer = \"sytem\";", "did you mean \"system\"?"},

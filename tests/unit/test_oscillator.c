@@ -53,6 +53,20 @@ START_TEST(changes_of_rate_are_taken_out)
 }
 END_TEST
 
+START_TEST(an_oscillator_that_is_nearly_a_percent_off_is_measured)
+{
+    struct oscillator oscillator = {0};
+
+    for (int64_t i = 0; i < 3; i++) {
+        struct oscillator_reading reading = {
+            .base = {i * NS_PER_S}, .shown = {START_NS + i * 1009000000}, .rate = 1};
+
+        ck_assert_int_eq(oscillator_update(&oscillator, reading, false), 0);
+    }
+    ck_assert_double_eq_tol(oscillator.drift, 9e-3, 1e-9);
+}
+END_TEST
+
 static const int64_t jumps_ns[] = {37 * NS_PER_S, -37 * NS_PER_S, -START_NS, 50000};
 
 START_TEST(a_jump_is_reported_and_does_not_reach_the_count)
@@ -91,6 +105,7 @@ Suite *unit_suite(void)
     TCase *tests = unit_case(suite, "oscillator");
 
     tcase_add_test(tests, changes_of_rate_are_taken_out);
+    tcase_add_test(tests, an_oscillator_that_is_nearly_a_percent_off_is_measured);
     tcase_add_loop_test(tests, a_jump_is_reported_and_does_not_reach_the_count, 0,
                         sizeof(jumps_ns) / sizeof(jumps_ns[0]));
     tcase_add_test(tests, the_hardware_clock_follows_a_new_line_without_going_back);
