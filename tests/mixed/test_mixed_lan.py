@@ -1,0 +1,146 @@
+"""This tree's daemon, the new one, beside that of another build. Run it with scripts/mixed-lan."""
+
+import os
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import pytest
+
+from support import wait
+from support.daemon import Daemon
+from support.network import Network, synchronize, wait_for_agreement, wait_for_mature_links
+from support.witness import Witness, read_page, spread_ns
+
+GOAL_NS = 1000
+SETTLING_S = 20
+OSCILLATORS = [(-0.4, 100.0), (0.4, -100.0), (0.13, 61.0), (-0.27, -37.5), (0.31, 12.0),
+               (-0.05, -74.0)]
+OTHER = {"old": "new", "new": "old"}
+
+
+@pytest.fixture
+def builds(build):
+    if "CHRONOSYNC_OTHER_BUILD" not in os.environ:
+        pytest.fail("there is no other build; run scripts/mixed-lan")
+    return {"old": Path(os.environ["CHRONOSYNC_OTHER_BUILD"]), "new": build}
+
+
+@pytest.fixture
+def install(builds):
+    """install(daemon, version) changes the programs that it runs from its next start."""
+    def link(daemon, version):
+        programs = daemon.config.with_name("programs")
+        programs.unlink(missing_ok=True)
+        programs.symlink_to(builds[version])
+
+    return link
+
+
+@pytest.fixture
+def add_daemon(builds, install):
+    """add_daemon(version) gives a stopped daemon, on a host with an oscillator of its own."""
+    with ExitStack() as stack:
+        network = stack.enter_context(closing(Network(builds["old"])))
+        lan = network.add_lan()
+
+        def add(version, **settings):
+            host = network.add_host(lan)
+            offset, drift = OSCILLATORS[host.number - 1]
+            folder = network.folder / f"{version}{host.number}"
+            daemon = Daemon(host, folder / "programs", folder, {
+                "key_file": network.key_file,
+                "simulate": {"offset": offset, "drift_ppm": drift}, **settings})
+            install(daemon, version)
+            return stack.enter_context(closing(daemon))
+
+        yield add
+
+
+def settle(daemons):
+    wait_for_mature_links(synchronize(daemons))
+    time.sleep(SETTLING_S)
+    return daemons
+
+
+def assert_no_damage(daemons):
+    """A late copy of a datagram is counted as stale, and that is no damage."""
+    for daemon in daemons:
+        dropped = daemon.status()["packets"]["dropped"]
+        assert not {cause: count for cause, count in dropped.items() if count and cause != "stale"}
+
+
+def assert_undisturbed(witness, daemons):
+    assert_no_damage(daemons)
+    assert [daemon.status()["neighbors"] for daemon in daemons] == [len(daemons) - 1] * len(daemons)
+    assert not witness.mishaps
+    assert max(witness.spreads_ns) <= GOAL_NS
+
+
+def wait_for_lead(daemons, lead_s):
+    """Waits until all are that far ahead of this machine's clock, and together."""
+    wait.until(f"a lead of {lead_s:.0f} s",
+               lambda: [(page.time_ns - page.system_ns) / 1e9 for page in map(read_page, daemons)],
+               lambda leads: all(abs(lead - lead_s) < 5 for lead in leads), deadline_s=120)
+    wait_for_agreement(daemons)
+    return wait.until("agreement", lambda: spread_ns([*map(read_page, daemons)]),
+                      lambda spread: spread <= GOAL_NS)
+
+
+def test_a_mixed_lan_stays_together(add_daemon, figure):
+    daemons = settle([add_daemon(version) for version in ("old", "new") * 3])
+    witness = Witness()
+    witness.add(*daemons)
+    witness.watch(60)
+    witness.remove(*daemons)
+    figure("three old and three new hosts", witness.summary())
+    assert_undisturbed(witness, daemons)
+
+
+@pytest.mark.parametrize("start", ["old", "new"], ids=["upgrade", "downgrade"])
+def test_hosts_change_their_version_one_by_one(add_daemon, install, figure, start):
+    """A host that restarts is left out until it has had time to settle."""
+    daemons = settle([add_daemon(start) for _ in range(4)])
+    witness = Witness()
+    witness.add(*daemons)
+    for daemon in daemons:
+        assert_no_damage([daemon])
+        witness.remove(daemon)
+        assert daemon.stop() == 0
+        install(daemon, OTHER[start])
+        daemon.start()
+        wait.until("it to join", lambda: witness.look() or daemon.status()["state"],
+                   lambda state: state == "synchronized")
+        witness.watch(SETTLING_S)
+        witness.add(daemon)
+        witness.watch(5)
+    witness.remove(*daemons)
+    figure(f"four hosts, from {start} to {OTHER[start]}", witness.summary())
+    assert_undisturbed(witness, daemons)
+    assert not [file for daemon in daemons for file in daemon.config.parent.glob("state.damaged*")]
+
+
+@pytest.mark.parametrize("version", ["old", "new"])
+def test_set_time_moves_the_hosts_of_the_other_version(add_daemon, figure, version):
+    daemons = synchronize([add_daemon(each) for each in (version, OTHER[version]) * 2])
+    for lead_s, flags in ((3600, []), (-3600, ["--backward"])):
+        done = daemons[0].ctl("set-time", *flags, f"@{time.time() + lead_s:.3f}")
+        assert done.returncode == 0, done.stderr
+        figure(f"set-time to {lead_s:+} s on the {version} version",
+               f"all followed, to within {wait_for_lead(daemons, lead_s)} ns")
+    assert_no_damage(daemons)
+
+
+@pytest.mark.parametrize("version", ["old", "new"])
+def test_an_anchor_moves_the_hosts_of_the_other_version(add_daemon, figure, version):
+    members = synchronize([add_daemon(each) for each in (OTHER[version], OTHER[version], version)])
+    anchor = add_daemon(version, anchor="system", simulate={"offset": 3600.0, "drift_ppm": 20.0})
+    daemons = [*members, anchor.start()]
+    wait_for_lead(daemons, 3600)
+    for daemon in daemons:
+        [seen] = wait.until("outside time", lambda: daemon.status()["anchors"], lambda anchors: (
+            anchors and abs(anchors[0]["offset_ns"]) < 10 * GOAL_NS))
+        assert (seen["id"], seen["used"]) == (anchor.status()["id"], True)
+    figure(f"an anchor of the {version} version",
+           f"all followed, to within {wait_for_lead(daemons, 3600)} ns")
+    assert_no_damage(daemons)
