@@ -1,2 +1,44 @@
 check_LIBRARIES = libunit.a
 libunit_a_SOURCES = tests/unit/main.c tests/unit/unit.h
+
+if HAVE_CHECK
+check_PROGRAMS += tests/unit/test_census
+TESTS += tests/unit/test_census
+tests_unit_test_census_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_course
+TESTS += tests/unit/test_course
+tests_unit_test_course_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_doubt
+TESTS += tests/unit/test_doubt
+tests_unit_test_doubt_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_jury
+TESTS += tests/unit/test_jury
+tests_unit_test_jury_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_message
+TESTS += tests/unit/test_message
+tests_unit_test_message_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_outside
+TESTS += tests/unit/test_outside
+tests_unit_test_outside_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_path
+TESTS += tests/unit/test_path
+tests_unit_test_path_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_readings
+TESTS += tests/unit/test_readings
+tests_unit_test_readings_LDADD = libunit.a libclock.a libcore.a libcommon.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_receiving
+TESTS += tests/unit/test_receiving
+tests_unit_test_receiving_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_roster
+TESTS += tests/unit/test_roster
+tests_unit_test_roster_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_servo
+TESTS += tests/unit/test_servo
+tests_unit_test_servo_LDADD = libunit.a libclock.a libcore.a libcommon.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_timebase
+TESTS += tests/unit/test_timebase
+tests_unit_test_timebase_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+check_PROGRAMS += tests/unit/test_track
+TESTS += tests/unit/test_track
+tests_unit_test_track_LDADD = libunit.a libcore.a $(CHECK_LIBS)
+endif
