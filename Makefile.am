@@ -13,7 +13,7 @@ noinst_LIBRARIES =
 dist_man_MANS =
 TESTS =
 EXTRA_DIST = LICENSE README.md $(srcdir)/docs/*.md .ci/run .clang-format .clang-tidy setup.cfg scripts \
-	tests/conftest.py $(srcdir)/tests/*/*.py tests/release/recorded
+	tests/conftest.py $(srcdir)/tests/*/*.py tests/release/recorded tests/mutants/list.txt
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/lintian-overrides \
 	debian/postinst debian/postrm debian/prerm debian/rules debian/source/format
 CLEANFILES = compile_flags.txt
