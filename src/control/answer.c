@@ -1,5 +1,6 @@
 #include "control/answer.h"
 
+#include "control/operator.h"
 #include "control/report.h"
 #include "control/request.h"
 
@@ -22,39 +23,42 @@ static json_t *answer_report(const struct control_handlers *handlers,
     return success(report(&snapshot));
 }
 
-static json_t *answer_reload(const struct control_handlers *handlers)
-{
-    struct error error;
-
-    if (!handlers->reload)
-        return refusal("failed", "this daemon cannot reload; restart it");
-    if (!handlers->reload(handlers->context, &error))
-        return refusal("failed", error.text);
-    return answer_report(handlers, report_settings);
-}
-
-static json_t *answer_set_time(const struct control_handlers *handlers,
+static json_t *answer_set_time(const struct control_handlers *handlers, const char *author,
                                const struct control_request *request)
 {
     struct error error;
     double step_s;
 
-    if (!handlers->set_time(handlers->context, request->time, request->backward, &step_s, &error))
+    if (!handlers->set_time(handlers->context, author, request->time, request->backward, &step_s,
+                            &error))
         return refusal("failed", error.text);
     return success(json_pack("{s:I, s:I}", "time_ns", (json_int_t)request->time.ns, "step_ns",
                              (json_int_t)ns_from_s(step_s)));
 }
 
+static json_t *answer_accept(const struct control_handlers *handlers, const char *author)
+{
+    struct error error;
+    double step_s;
+
+    if (!handlers->accept(handlers->context, author, &step_s, &error))
+        return refusal("failed", error.text);
+    return success(json_pack("{s:I}", "step_ns", (json_int_t)ns_from_s(step_s)));
+}
+
 static json_t *answer(const struct control_handlers *handlers, struct control_users users,
-                      const char *line, size_t length)
+                      const char *line, size_t length, bool *reloading)
 {
     struct control_request request;
+    char author[OPERATOR_NAME_SIZE] = "";
     struct error error;
 
     if (!control_request_parse(line, length, &request, &error))
         return refusal("bad_request", error.text);
     if (request.changes && users.client != 0 && users.client != users.daemon)
         return refusal("denied", "only root and the daemon's user may change anything; use sudo");
+    if (request.changes)
+        operator_name(users.client, users.process, author);
 
     switch (request.command) {
     case CONTROL_STATUS:
@@ -62,19 +66,34 @@ static json_t *answer(const struct control_handlers *handlers, struct control_us
     case CONTROL_NEIGHBORS:
         return answer_report(handlers, report_neighbors);
     case CONTROL_RELOAD:
-        return answer_reload(handlers);
+        handlers->reload(handlers->context);
+        *reloading = true;
+        break;
     case CONTROL_SET_TIME:
-        return answer_set_time(handlers, &request);
+        return answer_set_time(handlers, author, &request);
+    case CONTROL_ACCEPT:
+        return answer_accept(handlers, author);
     }
     return NULL;
 }
 
-char *control_answer(const struct control_handlers *handlers, struct control_users users,
-                     const char *line, size_t length)
+/* Takes over `reply`, which may be NULL. */
+static char *as_line(json_t *reply)
 {
-    json_t *reply = answer(handlers, users, line, length);
     char *text = json_dumps(reply, JSON_COMPACT | JSON_ENSURE_ASCII);
 
     json_decref(reply);
     return text;
+}
+
+char *control_answer(const struct control_handlers *handlers, struct control_users users,
+                     const char *line, size_t length, bool *reloading)
+{
+    return as_line(answer(handlers, users, line, length, reloading));
+}
+
+char *control_answer_reload(const struct control_handlers *handlers, const struct error *failure)
+{
+    return as_line(failure ? refusal("failed", failure->text)
+                           : answer_report(handlers, report_settings));
 }

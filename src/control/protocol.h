@@ -16,6 +16,9 @@
 #define CONTROL_CLIENTS_MAX 32
 #define CONTROL_CLIENT_TIME_S 5.0
 
+/* How long a reload may take to read its files. Its client is kept meanwhile. */
+#define CONTROL_RELOAD_TIME_S 12.0
+
 /* Fails if `path` is empty or too long for a Unix socket. */
 bool control_address(const char *path, struct sockaddr_un *address, struct error *error);
 

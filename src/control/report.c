@@ -219,6 +219,22 @@ static json_t *protocol_settings(const struct node_settings *settings)
     return OBJECT(fields);
 }
 
+static json_t *problems(const struct snapshot *snapshot, bool notes)
+{
+    json_t *array = json_array();
+
+    for (const struct problem *item = NULL;
+         (item = problems_next(snapshot->problems, item, notes));) {
+        const struct field fields[] = {
+            {"code", json_string(item->code)},
+            {"message", report_text(item->message)},
+            {"remedy", report_text(item->remedy)},
+        };
+        array = append(array, OBJECT(fields));
+    }
+    return array;
+}
+
 json_t *report_status(const struct snapshot *snapshot)
 {
     const struct node_status *status = &snapshot->status;
@@ -257,6 +273,9 @@ json_t *report_status(const struct snapshot *snapshot)
         {"keys", keys(snapshot)},
         {"restart_needed", texts(snapshot->pending, snapshot->pending_count)},
         {"packets", packets(snapshot)},
+        {"healthy", json_boolean(problems_healthy(snapshot->problems))},
+        {"problems", problems(snapshot, false)},
+        {"notes", problems(snapshot, true)},
         {"settings", protocol_settings(&status->settings)},
     };
     return OBJECT(fields);
@@ -296,6 +315,7 @@ json_t *report_neighbors(const struct snapshot *snapshot)
             {"reason", report_text(neighbor_verdict_reason(neighbor->verdict))},
             {"offset_ns", nanoseconds(neighbor->has_offset, neighbor->offset_s)},
             {"sigma_ns", nanoseconds(neighbor->has_offset, neighbor->sigma_s)},
+            {"slew_remaining_ns", nanoseconds(neighbor->has_offset, neighbor->slew_remaining_s)},
             {"rate_ppm", neighbor->has_offset ? real(neighbor->rate_ppm) : json_null()},
             {"delay_ns", nanoseconds(neighbor->has_delay, neighbor->delay_s)},
             {"weight", real(neighbor->weight)},

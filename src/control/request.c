@@ -15,6 +15,7 @@ static const struct {
     {"neighbors", {CONTROL_NEIGHBORS, .changes = false}},
     {"reload", {CONTROL_RELOAD, .changes = true}},
     {"set-time", {CONTROL_SET_TIME, .changes = true}},
+    {"accept", {CONTROL_ACCEPT, .changes = true}},
 };
 
 static bool take_arguments(json_t *root, struct control_request *request, struct error *error)

@@ -12,6 +12,7 @@ enum control_command {
     CONTROL_NEIGHBORS,
     CONTROL_RELOAD,
     CONTROL_SET_TIME,
+    CONTROL_ACCEPT,
 };
 
 struct control_request {

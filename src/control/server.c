@@ -18,6 +18,8 @@ struct client {
     struct control_server *server; /* NULL while the slot is free */
     uint64_t serial;               /* order of arrival */
     uid_t user;
+    pid_t process;
+    bool reloading; /* its reply waits for the end of a reload */
     ev_io io;
     ev_timer deadline;
     char request[CONTROL_REQUEST_MAX];
@@ -51,9 +53,11 @@ static void client_close(struct client *client)
     close(client->io.fd);
     free(client->reply);
     client->server = NULL;
+    client->reloading = false;
 }
 
-/* client_write, client_answer and client_read return false once the connection is over. */
+/* client_write, client_reply, client_answer and client_read return false once the connection is
+ * over. */
 static bool client_write(struct client *client)
 {
     ssize_t count = send(client->io.fd, client->reply + client->reply_sent,
@@ -65,21 +69,48 @@ static bool client_write(struct client *client)
     return client->reply_sent < client->reply_length;
 }
 
+/* Takes over `reply`, which is NULL without memory. */
+static bool client_reply(struct client *client, char *reply)
+{
+    struct ev_loop *loop = client->server->loop;
+
+    if (!reply)
+        return false;
+    client->reply = reply;
+    client->reply_length = strlen(reply) + 1;
+    client->reply[client->reply_length - 1] = '\n';
+
+    ev_io_stop(loop, &client->io);
+    ev_io_set(&client->io, client->io.fd, EV_WRITE);
+    ev_io_start(loop, &client->io);
+    return client_write(client);
+}
+
+/* Sending nothing fails once the client can no longer read, but not if it has only ended its
+ * request by a shutdown. */
+static bool client_waits(const struct client *client)
+{
+    return send(client->io.fd, "", 0, MSG_NOSIGNAL) == 0;
+}
+
 static bool client_answer(struct client *client, size_t line_length)
 {
     struct control_server *server = client->server;
-    struct control_users users = {.client = client->user, .daemon = geteuid()};
+    struct control_users users = {
+        .client = client->user, .daemon = geteuid(), .process = client->process};
 
-    client->reply = control_answer(&server->handlers, users, client->request, line_length);
-    if (!client->reply)
+    /* One that has given up has told its user that the command failed. */
+    if (!client_waits(client))
         return false;
-    client->reply_length = strlen(client->reply) + 1;
-    client->reply[client->reply_length - 1] = '\n';
 
+    char *reply =
+        control_answer(&server->handlers, users, client->request, line_length, &client->reloading);
+
+    if (!client->reloading)
+        return client_reply(client, reply);
     ev_io_stop(server->loop, &client->io);
-    ev_io_set(&client->io, client->io.fd, EV_WRITE);
-    ev_io_start(server->loop, &client->io);
-    return client_write(client);
+    ev_timer_stop(server->loop, &client->deadline);
+    return true;
 }
 
 static bool client_read(struct client *client)
@@ -159,7 +190,8 @@ static void admit(struct control_server *server, int fd)
     }
 
     struct client *client = free_slot(server);
-    *client = (struct client){.server = server, .serial = server->accepted++, .user = peer.uid};
+    *client = (struct client){
+        .server = server, .serial = server->accepted++, .user = peer.uid, .process = peer.pid};
     ev_io_init(&client->io, on_client_ready, fd, EV_READ);
     ev_set_priority(&client->io, EV_MINPRI);
     ev_timer_init(&client->deadline, on_client_deadline, CONTROL_CLIENT_TIME_S, 0.0);
@@ -215,6 +247,29 @@ struct control_server *control_server_create(struct ev_loop *loop, const char *p
     server->rest.data = &server->io;
     ev_io_start(loop, &server->io);
     return server;
+}
+
+bool control_server_awaits_reload(const struct control_server *server)
+{
+    for (size_t i = 0; i < CONTROL_CLIENTS_MAX; i++)
+        if (server->clients[i].reloading && client_waits(&server->clients[i]))
+            return true;
+    return false;
+}
+
+void control_server_reloaded(struct control_server *server, const struct error *failure)
+{
+    for (size_t i = 0; i < CONTROL_CLIENTS_MAX; i++) {
+        struct client *client = &server->clients[i];
+
+        if (!client->reloading)
+            continue;
+        client->reloading = false;
+        ev_timer_set(&client->deadline, CONTROL_CLIENT_TIME_S, 0.0);
+        ev_timer_start(server->loop, &client->deadline);
+        if (!client_reply(client, control_answer_reload(&server->handlers, failure)))
+            client_close(client);
+    }
 }
 
 void control_server_destroy(struct control_server *server)

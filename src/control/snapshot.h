@@ -3,7 +3,8 @@
 #ifndef CHRONOSYNC_CONTROL_SNAPSHOT_H
 #define CHRONOSYNC_CONTROL_SNAPSHOT_H
 
-#include "core/node.h"
+#include "control/problems.h"
+#include "core/concern.h"
 
 #define SNAPSHOT_CLOCKS_MAX 4
 #define SNAPSHOT_CAUSES_MAX 16
@@ -56,6 +57,10 @@ struct snapshot {
     struct node_status status;
     struct instant system_time; /* the real CLOCK_REALTIME at the instant of status.time */
 
+    size_t concern_count;
+    struct concern concerns[CONCERNS_MAX];
+    char concern_addresses[CONCERNS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* "": not known */
+
     size_t neighbor_count;
     struct neighbor_report neighbors[NODE_REPORTS_MAX];
     char addresses[NODE_REPORTS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* each neighbour's, as text */
@@ -89,6 +94,8 @@ struct snapshot {
     uint64_t packets_received;
     size_t cause_count; /* every cause, also those with a count of 0 */
     struct snapshot_drops dropped[SNAPSHOT_CAUSES_MAX];
+
+    const struct problems *problems; /* as health_judge found them from all of the above */
 };
 
 #endif

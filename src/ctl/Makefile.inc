@@ -12,10 +12,10 @@ libctl_a_SOURCES = \
 	src/ctl/metrics.c src/ctl/metrics.h \
 	src/ctl/processes.c src/ctl/processes.h \
 	src/ctl/survey.c src/ctl/survey.h \
-	src/ctl/symptoms.c src/ctl/symptoms.h \
+	src/ctl/set_time.c src/ctl/set_time.h \
+	src/ctl/wait.c src/ctl/wait.h \
 	src/ctl/watch.c src/ctl/watch.h \
-	src/ctl/show.c src/ctl/show.h \
-	src/ctl/units.c src/ctl/units.h
+	src/ctl/show.c src/ctl/show.h
 libctl_a_CPPFLAGS = $(AM_CPPFLAGS) -DSYSCONFDIR='"$(sysconfdir)"'
 ctl_libraries = libctl.a libcontrol.a libsettings.a libwire.a libcore.a libcommon.a \
 	$(CONFIG_LIBS) $(JANSSON_LIBS) $(SODIUM_LIBS) $(SYSTEMD_LIBS)

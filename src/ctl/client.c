@@ -3,10 +3,12 @@
 #include "control/protocol.h"
 
 #include <errno.h>
+#include <linux/sockios.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/time.h>
 #include <time.h>
@@ -18,6 +20,8 @@
 struct exchange {
     struct sockaddr_un address;
     double deadline_s;
+    bool changes;
+    bool in_doubt; /* the daemon may have acted on a request that it did not answer */
     char request[CONTROL_REQUEST_MAX];
     char reply[CONTROL_REPLY_MAX];
     size_t reply_length;
@@ -40,18 +44,19 @@ static bool limit(int fd, int option, double deadline_s)
     return setsockopt(fd, SOL_SOCKET, option, &left, sizeof(left)) == 0;
 }
 
-/* receive_line, converse and attempt return 0 or an errno. */
+/* receive_line, withdraw, converse and attempt return 0 or an errno. */
 static int receive_line(int fd, struct exchange *exchange)
 {
-    exchange->reply_length = 0;
     while (exchange->reply_length < sizeof(exchange->reply)) {
         char *end = exchange->reply + exchange->reply_length;
 
         if (!limit(fd, SO_RCVTIMEO, exchange->deadline_s))
             return errno;
         ssize_t count = recv(fd, end, sizeof(exchange->reply) - exchange->reply_length, 0);
+        if (count < 0 && errno == EINTR)
+            continue;
         if (count <= 0)
-            return count == 0 ? ECONNRESET : errno;
+            return count == 0 ? ENODATA : errno;
         exchange->reply_length += (size_t)count;
         if (memchr(end, '\n', (size_t)count))
             return 0;
@@ -61,13 +66,32 @@ static int receive_line(int fd, struct exchange *exchange)
     return EMSGSIZE;
 }
 
+/* After the shutdown, the daemon drops a request that it has yet to read. Its answer may have come
+ * just before. */
+static int withdraw(int fd, struct exchange *exchange)
+{
+    int unread = 0;
+
+    if (shutdown(fd, SHUT_RDWR) == 0 && receive_line(fd, exchange) == 0)
+        return 0;
+    exchange->in_doubt = ioctl(fd, SIOCOUTQ, &unread) != 0 || unread == 0;
+    return EAGAIN;
+}
+
 static int converse(int fd, struct exchange *exchange)
 {
     if (!limit(fd, SO_SNDTIMEO, exchange->deadline_s) ||
         connect(fd, (const struct sockaddr *)&exchange->address, sizeof(exchange->address)) != 0 ||
         send(fd, exchange->request, strlen(exchange->request), MSG_NOSIGNAL) < 0)
         return errno;
-    return receive_line(fd, exchange);
+    exchange->reply_length = 0;
+
+    int cause = receive_line(fd, exchange);
+
+    if (cause == EAGAIN && exchange->changes)
+        return withdraw(fd, exchange);
+    exchange->in_doubt = exchange->changes && cause == ENODATA;
+    return cause;
 }
 
 static int attempt(struct exchange *exchange)
@@ -83,7 +107,7 @@ static int attempt(struct exchange *exchange)
 
 static bool interrupted(int cause)
 {
-    return cause == ECONNRESET || cause == EPIPE || cause == EINTR;
+    return cause == ECONNRESET || cause == ENODATA || cause == EPIPE || cause == EINTR;
 }
 
 static const char *explain(int cause)
@@ -97,6 +121,7 @@ static const char *explain(int cause)
     case EAGAIN:
         return "the daemon did not answer in time; if it is stopped or hung, restart it";
     case ECONNRESET:
+    case ENODATA:
     case EPIPE:
         return "the daemon hung up without an answer; look at its log";
     case EMSGSIZE:
@@ -129,13 +154,17 @@ static bool transact(struct exchange *exchange, struct error *error)
 {
     int cause = attempt(exchange);
 
-    for (int i = 1; i < ATTEMPTS && interrupted(cause); i++)
+    for (int i = 1; i < ATTEMPTS && interrupted(cause) && !exchange->in_doubt; i++)
         cause = attempt(exchange);
-    return cause == 0 || error_set(error, "%s: %s", exchange->address.sun_path, explain(cause));
+    return cause == 0 ||
+           error_set(error, "%s: %s%s", exchange->address.sun_path, explain(cause),
+                     exchange->in_doubt
+                         ? ". It had read the command, so the outcome is not known; see its log"
+                         : "");
 }
 
-json_t *client_ask(const char *path, const char *request, json_type expected, double timeout_s,
-                   struct error *error)
+static json_t *call(const char *path, const char *request, bool changes, json_type expected,
+                    double timeout_s, struct error *error)
 {
     struct exchange *exchange = calloc(1, sizeof(*exchange));
     json_t *result = NULL;
@@ -145,9 +174,21 @@ json_t *client_ask(const char *path, const char *request, json_type expected, do
         return NULL;
     }
     exchange->deadline_s = client_now_s() + timeout_s;
+    exchange->changes = changes;
     (void)snprintf(exchange->request, sizeof(exchange->request), "%s\n", request);
     if (control_address(path, &exchange->address, error) && transact(exchange, error))
         result = unwrap(exchange, expected, error);
     free(exchange);
     return result;
+}
+
+json_t *client_ask(const char *path, const char *request, json_type expected, double timeout_s,
+                   struct error *error)
+{
+    return call(path, request, false, expected, timeout_s, error);
+}
+
+json_t *client_order(const char *path, const char *request, double timeout_s, struct error *error)
+{
+    return call(path, request, true, JSON_OBJECT, timeout_s, error);
 }

@@ -6,6 +6,11 @@
 
 #include <jansson.h>
 
+#define CLIENT_REQUEST(command) "{\"command\":\"" command "\"}"
+
+/* Even with no time left, the daemon gets a fair chance to answer once. */
+#define CLIENT_TIMEOUT_MIN_S 1.0
+
 /* Seconds on the clock that time-outs use, which no step moves. */
 double client_now_s(void);
 
@@ -13,5 +18,9 @@ double client_now_s(void);
  * `expected`, or NULL on failure. */
 json_t *client_ask(const char *path, const char *request, json_type expected, double timeout_s,
                    struct error *error);
+
+/* The same for a command that changes something. It is never carried out twice, nor after a
+ * failure, unless the error says that its outcome is not known. */
+json_t *client_order(const char *path, const char *request, double timeout_s, struct error *error);
 
 #endif

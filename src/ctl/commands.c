@@ -6,22 +6,18 @@
 #include "ctl/doctor.h"
 #include "ctl/metrics.h"
 #include "ctl/scenario.h"
+#include "ctl/set_time.h"
 #include "ctl/show.h"
+#include "ctl/wait.h"
 #include "ctl/watch.h"
 #include "wire/keyring.h"
 
-#include <inttypes.h>
 #include <limits.h>
 #include <math.h>
-#include <string.h>
-#include <unistd.h>
 
 #define ANSWER_TIMEOUT_S 5.0
-#define ANSWER_TIMEOUT_MIN_S 1.0
+#define RELOAD_TIMEOUT_S (CONTROL_RELOAD_TIME_S + 3)
 #define WAIT_TIMEOUT_S 60.0
-#define WAIT_POLL_S 0.1
-
-#define REQUEST(command) "{\"command\":\"" command "\"}"
 
 static void print_json(FILE *out, const json_t *value)
 {
@@ -29,12 +25,16 @@ static void print_json(FILE *out, const json_t *value)
     (void)fputc('\n', out);
 }
 
-/* Even with no time left, the daemon gets a fair chance to answer once. */
 static json_t *ask(const struct call *call, const char *request, json_type expected,
-                   double timeout_s, struct error *error)
+                   struct error *error)
 {
-    return client_ask(call->socket, request, expected, fmax(timeout_s, ANSWER_TIMEOUT_MIN_S),
+    return client_ask(call->socket, request, expected, fmax(call->timeout_s, CLIENT_TIMEOUT_MIN_S),
                       error);
+}
+
+static json_t *order(const struct call *call, const char *request, struct error *error)
+{
+    return client_order(call->socket, request, fmax(call->timeout_s, CLIENT_TIMEOUT_MIN_S), error);
 }
 
 /* Takes over `result`, which is NULL after a failure. */
@@ -50,37 +50,34 @@ static bool present(const struct call *call, FILE *out, json_t *result,
 
 static bool run_status(const struct call *call, FILE *out, struct error *error)
 {
-    return present(call, out, ask(call, REQUEST("status"), JSON_OBJECT, call->timeout_s, error),
-                   show_status);
+    return present(call, out, ask(call, CLIENT_REQUEST("status"), JSON_OBJECT, error), show_status);
 }
 
 static bool run_neighbors(const struct call *call, FILE *out, struct error *error)
 {
-    return present(call, out, ask(call, REQUEST("neighbors"), JSON_ARRAY, call->timeout_s, error),
+    return present(call, out, ask(call, CLIENT_REQUEST("neighbors"), JSON_ARRAY, error),
                    show_neighbors);
 }
 
 static bool run_reload(const struct call *call, FILE *out, struct error *error)
 {
-    return present(call, out, ask(call, REQUEST("reload"), JSON_OBJECT, call->timeout_s, error),
-                   show_settings);
+    return present(call, out, order(call, CLIENT_REQUEST("reload"), error), show_settings);
 }
 
 static bool run_set_time(const struct call *call, FILE *out, struct error *error)
 {
-    char request[CONTROL_REQUEST_MAX];
+    return present(call, out, set_time_send(call, error), show_step);
+}
 
-    (void)snprintf(request, sizeof(request),
-                   "{\"command\":\"set-time\",\"time_ns\":%" PRId64 ",\"backward\":%s}",
-                   call->date.ns, call->backward ? "true" : "false");
-    return present(call, out, ask(call, request, JSON_OBJECT, call->timeout_s, error), show_step);
+static bool run_accept(const struct call *call, FILE *out, struct error *error)
+{
+    return present(call, out, order(call, CLIENT_REQUEST("accept"), error), show_accepted);
 }
 
 static bool run_scenario(const struct call *call, FILE *out, struct error *error)
 {
-    json_t *status = ask(call, REQUEST("status"), JSON_OBJECT, call->timeout_s, error);
-    json_t *neighbors =
-        status ? ask(call, REQUEST("neighbors"), JSON_ARRAY, call->timeout_s, error) : NULL;
+    json_t *status = ask(call, CLIENT_REQUEST("status"), JSON_OBJECT, error);
+    json_t *neighbors = status ? ask(call, CLIENT_REQUEST("neighbors"), JSON_ARRAY, error) : NULL;
     json_t *survey = neighbors ? scenario_survey(status, neighbors) : NULL;
 
     if (neighbors && !survey) {
@@ -96,36 +93,15 @@ static bool run_scenario(const struct call *call, FILE *out, struct error *error
     return present(call, out, survey, scenario_show);
 }
 
-static bool is_synchronized(const json_t *status, struct error *error)
-{
-    const char *state = json_string_value(json_object_get(status, "state"));
-
-    if (state && strcmp(state, "synchronized") == 0)
-        return true;
-    return error_set(error, "the state is %s; \"chronosyncctl neighbors\" may say why",
-                     state ? state : "unknown");
-}
-
 static bool run_wait(const struct call *call, FILE *out, struct error *error)
 {
-    double deadline_s = client_now_s() + call->timeout_s;
-    struct error cause;
+    json_t *status;
+    bool synchronized = wait_until_synchronized(call, &status, error);
 
-    for (;;) {
-        json_t *status =
-            ask(call, REQUEST("status"), JSON_OBJECT, deadline_s - client_now_s(), &cause);
-        bool synchronized = status && is_synchronized(status, &cause);
-        double left_s = deadline_s - client_now_s();
-
-        if (status && call->json && (synchronized || left_s <= 0))
-            print_json(out, status);
-        json_decref(status);
-        if (synchronized)
-            return true;
-        if (left_s <= 0)
-            return error_set(error, "not synchronized after %g s: %s", call->timeout_s, cause.text);
-        usleep((useconds_t)(fmin(left_s, WAIT_POLL_S) * 1e6));
-    }
+    if (status && call->json)
+        print_json(out, status);
+    json_decref(status);
+    return synchronized;
 }
 
 static void show_key(FILE *out, const json_t *key)
@@ -144,21 +120,23 @@ static bool run_keygen(const struct call *call, FILE *out, struct error *error)
 }
 
 const struct command commands[] = {
-    {"status", NULL, "show this host's state, time and error bound", ANSWER_TIMEOUT_S, run_status,
-     false},
+    {"status", NULL, "show this host's state, health, time and error bound", ANSWER_TIMEOUT_S,
+     run_status, false},
     {"neighbors", NULL, "list the hosts that it hears, and why any is not used", ANSWER_TIMEOUT_S,
      run_neighbors, false},
     {"wait", NULL, "wait until this host is synchronized", WAIT_TIMEOUT_S, run_wait, false},
-    {"watch", NULL, "show the neighbors live, with a history of each offset", ANSWER_TIMEOUT_MIN_S,
+    {"watch", NULL, "show the neighbors live, with a history of each offset", CLIENT_TIMEOUT_MIN_S,
      watch_run, false},
     {"metrics", NULL, "print metrics in Prometheus's text format", ANSWER_TIMEOUT_S, metrics_run,
      false},
     {"doctor", NULL, "find what is wrong, and say how to mend it", ANSWER_TIMEOUT_S, doctor_run,
      false},
-    {"reload", NULL, "make the daemon read its keys and peers again", ANSWER_TIMEOUT_S, run_reload,
+    {"reload", NULL, "make the daemon read its keys and peers again", RELOAD_TIMEOUT_S, run_reload,
      false},
     {"set-time", "DATE", "step the whole ensemble to an ISO 8601 date or @SECONDS",
      ANSWER_TIMEOUT_S, run_set_time, true},
+    {"accept", NULL, "follow a jump that is held back, or end a slew by a step", ANSWER_TIMEOUT_S,
+     run_accept, false},
     {"scenario", NULL, "write the LAN as a scenario for chronosync-sim", ANSWER_TIMEOUT_S,
      run_scenario, false},
     {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen, false},

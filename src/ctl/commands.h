@@ -14,6 +14,7 @@ struct call {
     double timeout_s;
     bool json;
     bool backward;
+    bool yes;
     struct instant date; /* the operand, if that is a date */
 };
 
@@ -23,7 +24,7 @@ struct command {
     const char *summary;
     double timeout_s; /* the default; 0 if the command needs no daemon */
     bool (*run)(const struct call *call, FILE *out, struct error *error);
-    bool takes_date; /* and --backward */
+    bool takes_date; /* and --backward and --yes */
 };
 
 /* Ends with an entry that has no name. */

@@ -3,12 +3,11 @@
 #include "ctl/absence.h"
 #include "ctl/processes.h"
 #include "ctl/survey.h"
-#include "ctl/symptoms.h"
 
 #include <math.h>
 #include <poll.h>
 
-/* Between the two looks, every host should have sent something. */
+/* A daemon that has just started first gets the time to hear every host. */
 #define LISTEN_MESSAGES 3
 #define LISTEN_MIN_S 1.0
 #define LISTEN_MAX_S 10.0
@@ -20,8 +19,32 @@ static void listen_awhile(const json_t *status)
     (void)poll(NULL, 0, (int)(fmin(fmax(wanted_s, LISTEN_MIN_S), LISTEN_MAX_S) * 1e3));
 }
 
+static void take_list(struct findings *findings, const json_t *list)
+{
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *item = json_array_get(list, i);
+
+        findings_add(findings, member_text(item, "code"), member_text(item, "remedy"), "%s",
+                     member_text(item, "message"));
+    }
+}
+
+/* For a daemon that has not been restarted since an upgrade, and gives no judgement. */
+static void judge_state(struct findings *findings, struct findings *notes, const json_t *status)
+{
+    if (!member_is(status, "state", "synchronized"))
+        findings_add(findings,
+                     member_number(status, "neighbors_known") > 0 ? "not_synchronized"
+                                                                  : "nobody_heard",
+                     "See \"chronosyncctl status\" and \"chronosyncctl neighbors\".",
+                     "the state is %s, with %.0f other hosts known", member_text(status, "state"),
+                     member_number(status, "neighbors_known"));
+    findings_add(notes, "old_daemon", "Run \"systemctl restart chronosync\".",
+                 "the daemon is older than this program, so only its state was checked");
+}
+
 /* Returns false without memory. */
-static bool examine(struct findings *findings, const struct call *call)
+static bool examine(struct findings *findings, struct findings *notes, const struct call *call)
 {
     json_t *before = survey_take(call->socket, call->timeout_s);
     bool up = member_true(before, "up");
@@ -33,11 +56,14 @@ static bool examine(struct findings *findings, const struct call *call)
     bool examined = after != NULL;
 
     if (member_true(after, "up")) {
-        const json_t *steered = json_object_get(json_object_get(after, "status"), "steered");
+        const json_t *status = json_object_get(after, "status");
 
-        if (member_find(steered, "name", "system"))
+        if (member_find(json_object_get(status, "steered"), "name", "system"))
             processes_find_rivals(findings);
-        symptoms_find(findings, before, after);
+        take_list(findings, json_object_get(status, "problems"));
+        take_list(notes, json_object_get(status, "notes"));
+        if (!json_object_get(status, "problems"))
+            judge_state(findings, notes, status);
     } else if (after) {
         absence_explain(findings, call, member_text(after, "error"));
     }
@@ -46,14 +72,12 @@ static bool examine(struct findings *findings, const struct call *call)
     return examined;
 }
 
-static void print_findings(FILE *out, const json_t *list)
+static void print_findings(FILE *out, const char *lead, const json_t *list)
 {
-    if (json_array_size(list) == 0)
-        (void)fputs("Nothing is wrong.\n", out);
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *finding = json_array_get(list, i);
 
-        (void)fprintf(out, "%s: %s\n    %s\n", member_text(finding, "code"),
+        (void)fprintf(out, "%s%s: %s\n    %s\n", lead, member_text(finding, "code"),
                       member_text(finding, "problem"), member_text(finding, "remedy"));
     }
 }
@@ -61,14 +85,21 @@ static void print_findings(FILE *out, const json_t *list)
 bool doctor_run(const struct call *call, FILE *out, struct error *error)
 {
     struct findings findings = {json_array(), 0};
-    bool whole = examine(&findings, call) && json_array_size(findings.list) == findings.count;
-    json_t *report = json_pack("{s:b,s:o}", "ok", findings.count == 0, "findings", findings.list);
+    struct findings notes = {json_array(), 0};
+    bool whole =
+        examine(&findings, &notes, call) && json_array_size(findings.list) == findings.count;
+    json_t *report = json_pack("{s:b,s:o,s:o}", "ok", findings.count == 0, "findings",
+                               findings.list, "notes", notes.list);
 
     whole = whole && report;
-    if (whole && call->json)
+    if (whole && call->json) {
         survey_print(out, report);
-    else if (whole)
-        print_findings(out, findings.list);
+    } else if (whole) {
+        if (findings.count == 0)
+            (void)fputs(notes.count == 0 ? "Nothing is wrong.\n" : "No problem was found.\n", out);
+        print_findings(out, "", findings.list);
+        print_findings(out, "note: ", notes.list);
+    }
     json_decref(report);
     (void)fflush(out);
     if (!whole)

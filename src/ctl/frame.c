@@ -2,9 +2,9 @@
 
 #include "common/error.h"
 #include "common/text.h"
+#include "control/units.h"
 #include "core/instant.h"
 #include "ctl/survey.h"
-#include "ctl/units.h"
 
 #include <math.h>
 #include <string.h>
@@ -92,20 +92,40 @@ static void print_head(FILE *out, const json_t *status, const struct frame_style
     (void)fprintf(out, "%s  ", reading(status, "software_time_ns", units_date).text);
     print_word(out, member_text(status, "state"),
                member_is(status, "state", "synchronized") ? GREEN : YELLOW, style);
-    (void)fprintf(out, "%sError bound %s, drift %+.3f ppm, %.0f of %.0f neighbors in use%s%s",
+    if (json_is_boolean(json_object_get(status, "healthy"))) {
+        bool healthy = member_true(status, "healthy");
+
+        (void)fputs(", ", out);
+        print_word(out, healthy ? "healthy" : "not healthy", healthy ? GREEN : RED, style);
+    }
+    (void)fprintf(out, "%sError bound %s, drift %+.3f ppm, %.0f of %.0f neighbors in use%s",
                   style->line_end, reading(status, "error_bound_ns", units_duration).text,
                   member_number(status, "drift_ppm"), member_number(status, "neighbors"),
-                  member_number(status, "neighbors_known"), style->line_end, style->line_end);
+                  member_number(status, "neighbors_known"), style->line_end);
+}
+
+/* Returns how many of the `room` lines it took. */
+static size_t print_problems(FILE *out, const json_t *problems, const char *label,
+                             const char *color, size_t room, const struct frame_style *style)
+{
+    size_t count = json_array_size(problems) < room ? json_array_size(problems) : room;
+
+    for (size_t i = 0; i < count; i++) {
+        (void)fprintf(out, "%s: ", label);
+        print_word(out, member_text(json_array_get(problems, i), "message"), color, style);
+        (void)fputs(style->line_end, out);
+    }
+    return count;
 }
 
 static void print_neighbors(FILE *out, const json_t *neighbors, const json_t *history,
-                            const struct frame_style *style)
+                            size_t head_rows, const struct frame_style *style)
 {
     size_t count = json_array_size(neighbors), shown = count;
     size_t width = strlen("ADDRESS");
 
-    if (style->rows && HEAD_ROWS + count >= style->rows)
-        shown = style->rows > HEAD_ROWS + 2 ? style->rows - HEAD_ROWS - 2 : 0;
+    if (style->rows && head_rows + count >= style->rows)
+        shown = style->rows > head_rows + 2 ? style->rows - head_rows - 2 : 0;
     for (size_t i = 0; i < shown; i++) {
         size_t length = strlen(member_text(json_array_get(neighbors, i), "address"));
 
@@ -124,6 +144,9 @@ static void print_neighbors(FILE *out, const json_t *neighbors, const json_t *hi
         print_history(out, json_object_get(history, member_text(neighbor, "id")), style->utf8);
         print_word(out, member_text(neighbor, "verdict"),
                    member_true(neighbor, "used") ? GREEN : YELLOW, style);
+        if (member_number(neighbor, "slew_remaining_ns") > 0)
+            (void)fprintf(out, ", %s to go",
+                          reading(neighbor, "slew_remaining_ns", units_duration).text);
         (void)fputs(style->line_end, out);
     }
     if (shown < count)
@@ -134,8 +157,19 @@ void frame_print(FILE *out, const json_t *survey, const json_t *history,
                  const struct frame_style *style)
 {
     if (member_true(survey, "up")) {
-        print_head(out, json_object_get(survey, "status"), style);
-        print_neighbors(out, json_object_get(survey, "neighbors"), history, style);
+        const json_t *status = json_object_get(survey, "status");
+        size_t room = style->rows ? style->rows / 3 : SIZE_MAX;
+
+        print_head(out, status, style);
+
+        size_t rows =
+            print_problems(out, json_object_get(status, "problems"), "Problem", RED, room, style);
+
+        rows += print_problems(out, json_object_get(status, "notes"), "Note", YELLOW, room - rows,
+                               style);
+        (void)fputs(style->line_end, out);
+        print_neighbors(out, json_object_get(survey, "neighbors"), history, HEAD_ROWS + rows,
+                        style);
         return;
     }
     (void)fprintf(out, "Waiting for the daemon%s", style->line_end);

@@ -14,9 +14,11 @@ struct metric {
 };
 
 static const struct metric host_metrics[] = {
+    {"healthy", "healthy", "Whether this host has no problem."},
     {"error_bound_seconds", "error_bound_ns", "The bound on this host's error in its ensemble."},
     {"drift_ratio", "drift_ppm", "How fast the oscillator runs against the ensemble's second."},
     {"slew_offset_seconds", "slew_offset_ns", "How far this host is ahead while it slews."},
+    {"slew_remaining_seconds", "slew_remaining_ns", "How long this host's slew has to go."},
     {"neighbors_used", "neighbors", "Neighbors in use."},
     {"neighbors_known", "neighbors_known", "Neighbors listed."},
     {"ensemble_hosts", "ensemble_size", "An estimate of the hosts in the ensemble."},
@@ -45,7 +47,9 @@ static const struct metric anchor_metrics[] = {
 
 static const struct metric neighbor_metrics[] = {
     {"neighbor_used", "used", "Whether a neighbor counts towards this host's time."},
-    {"neighbor_offset_seconds", "offset_ns", "A neighbor's time less ours."},
+    {"neighbor_offset_seconds", "offset_ns", "A neighbor's clock less ours."},
+    {"neighbor_slew_remaining_seconds", "slew_remaining_ns",
+     "How long a slew needs to close the gap to a neighbor."},
     {"neighbor_noise_seconds", "sigma_ns", "The standard error of a neighbor's offset."},
     {"neighbor_delay_seconds", "delay_ns", "The one-way delay to a neighbor."},
     {"neighbor_silent_seconds", "silent_ns", "The time since a neighbor's last packet."},
@@ -125,6 +129,18 @@ static void print_state(FILE *out, const json_t *status)
     print_series(out, "info", status, LABELS("id", "ensemble"), 1);
 }
 
+/* One series for each code, however often it is listed. */
+static void print_codes(FILE *out, const char *name, const char *help, const json_t *list)
+{
+    print_family(out, name, help);
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *item = json_array_get(list, i);
+
+        if (member_find(list, "code", member_text(item, "code")) == item)
+            print_series(out, name, item, LABELS("code"), 1);
+    }
+}
+
 static void print_interfaces(FILE *out, const json_t *interfaces)
 {
     print_family(out, "interface_info", "An interface in use, and where its timestamps are taken.");
@@ -156,6 +172,10 @@ static void print_survey(FILE *out, const json_t *survey)
     }
     print_state(out, status);
     print_table(out, host_metrics, status, LABELS(NULL));
+    print_codes(out, "problem", "1 for each kind of problem that this host has.",
+                json_object_get(status, "problems"));
+    print_codes(out, "note", "1 for each kind of note that this host has.",
+                json_object_get(status, "notes"));
     print_table(out, clock_metrics, json_object_get(status, "steered"), LABELS("name"));
     print_table(out, anchor_metrics, json_object_get(status, "anchors"), LABELS("id"));
     print_interfaces(out, json_object_get(status, "interfaces"));

@@ -14,10 +14,15 @@
 #define WORD 1
 
 static const struct option long_options[] = {
-    {"socket", required_argument, NULL, 's'},  {"config", required_argument, NULL, 'c'},
-    {"timeout", required_argument, NULL, 't'}, {"json", no_argument, NULL, 'j'},
-    {"help", no_argument, NULL, 'h'},          {"version", no_argument, NULL, 'V'},
-    {"backward", no_argument, NULL, 'b'},      {0},
+    {"socket", required_argument, NULL, 's'},
+    {"config", required_argument, NULL, 'c'},
+    {"timeout", required_argument, NULL, 't'},
+    {"json", no_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},
+    {"backward", no_argument, NULL, 'b'},
+    {"yes", no_argument, NULL, 'y'},
+    {0},
 };
 
 static bool take_command(struct options *options, const char *name, struct error *error)
@@ -80,6 +85,9 @@ static bool take_option(struct options *options, int option, const char *argumen
     case 'b':
         options->call.backward = true;
         return true;
+    case 'y':
+        options->call.yes = true;
+        return true;
     case 'h':
         options->help = true;
         return true;
@@ -104,6 +112,8 @@ static bool complete(struct options *options, struct error *error)
         return error_set(error, "%s needs a %s", command->name, command->operand);
     if (options->call.backward && !command->takes_date)
         return error_set(error, "%s takes no --backward", command->name);
+    if (options->call.yes && !command->takes_date)
+        return error_set(error, "%s takes no --yes", command->name);
     if (options->call.config && strcmp(command->name, "doctor") != 0)
         return error_set(error, "%s takes no --config; name the socket with -s", command->name);
     if (command->takes_date && !date_parse(options->call.operand, &options->call.date, error))
@@ -145,8 +155,10 @@ void options_print_help(FILE *out)
                 "  -s, --socket SOCKET    the daemon's socket (" CONFIG_SOCKET_DEFAULT ")\n"
                 "  -c, --config FILE      for doctor: the file of a daemon that does not start\n"
                 "      --json             print JSON\n"
-                "      --timeout SECONDS  give up after this long (5; wait: 60; watch: 1), or inf\n"
+                "      --timeout SECONDS  give up after this long, or inf\n"
+                "                         (5; reload: 15; wait: 60; watch: 1)\n"
                 "      --backward         let set-time step back\n"
+                "      --yes              let set-time step by more than a day without asking\n"
                 "  -h, --help             show this help\n"
                 "  -V, --version          show the version\n\n"
                 "Exits with 0 on success, 1 on failure or a time-out, and 64 on a wrong call.\n",

@@ -2,8 +2,8 @@
 
 #include "common/error.h"
 #include "common/text.h"
+#include "control/units.h"
 #include "core/instant.h"
-#include "ctl/units.h"
 
 #include <stdarg.h>
 #include <stdbool.h>
@@ -12,6 +12,7 @@
 #define LABEL "%-14s"
 #define NEIGHBOR_ROW "%-*s  %-16s  %-10s  %10s  %10s  %10s  %10s  %s\n"
 #define TEXT(object, key) TEXT_SAFE(raw_text(object, key))
+#define LONG_TEXT(object, key) TEXT_SAFE_N(raw_text(object, key), sizeof(struct error))
 
 __attribute__((format(printf, 2, 3))) static void print(FILE *out, const char *format, ...)
 {
@@ -131,6 +132,15 @@ void show_step(FILE *out, const json_t *step)
           measure(step, "step_ns", units_offset).text, measure(step, "time_ns", units_date).text);
 }
 
+void show_accepted(FILE *out, const json_t *step)
+{
+    if (integer(step, "step_ns") == 0)
+        print(out, "Accepted. This host does not step.\n");
+    else
+        print(out, "Accepted. This host steps by %s.\n",
+              measure(step, "step_ns", units_offset).text);
+}
+
 /* One line for each string of an array. The first has `first` after it, the others `rest`. */
 static void show_texts(FILE *out, const char *label, const json_t *texts, const char *first,
                        const char *rest)
@@ -192,10 +202,31 @@ static void show_packets(FILE *out, const json_t *packets)
     }
 }
 
+static void show_problems(FILE *out, const char *label, const json_t *problems)
+{
+    for (size_t i = 0; i < json_array_size(problems); i++) {
+        const json_t *problem = json_array_get(problems, i);
+
+        print(out, LABEL "%s (%s)\n", label, LONG_TEXT(problem, "message"), TEXT(problem, "code"));
+        print(out, LABEL "%s\n", "", LONG_TEXT(problem, "remedy"));
+    }
+}
+
+static void show_health(FILE *out, const json_t *status)
+{
+    const json_t *healthy = json_object_get(status, "healthy");
+
+    if (json_is_boolean(healthy))
+        print(out, LABEL "%s\n", "Health", json_is_true(healthy) ? "healthy" : "not healthy");
+    show_problems(out, "Problem", json_object_get(status, "problems"));
+    show_problems(out, "Note", json_object_get(status, "notes"));
+}
+
 void show_status(FILE *out, const json_t *status)
 {
     print(out, LABEL "%s%s\n", "State", TEXT(status, "state"),
           state_note(raw_text(status, "state")));
+    show_health(out, status);
     show_time(out, status);
     print(out, LABEL "%lld in use, of %lld\n", "Neighbors", integer(status, "neighbors"),
           integer(status, "neighbors_known"));
@@ -243,5 +274,8 @@ void show_neighbors(FILE *out, const json_t *neighbors)
               measure(neighbor, "silent_ns", units_duration).text, used ? "yes" : "no");
         if (!used)
             print(out, "    %s\n", TEXT(neighbor, "reason"));
+        if (integer(neighbor, "slew_remaining_ns") > 0)
+            print(out, "    a slew closes the gap in %s\n",
+                  measure(neighbor, "slew_remaining_ns", units_duration).text);
     }
 }

@@ -10,5 +10,6 @@ void show_status(FILE *out, const json_t *status);
 void show_settings(FILE *out, const json_t *settings);
 void show_neighbors(FILE *out, const json_t *neighbors);
 void show_step(FILE *out, const json_t *step); /* the answer to set-time */
+void show_accepted(FILE *out, const json_t *step);
 
 #endif

@@ -6,15 +6,13 @@
 #include <math.h>
 #include <string.h>
 
-#define TIMEOUT_MIN_S 1.0
-
 json_t *survey_take(const char *socket, double timeout_s)
 {
-    double limit_s = fmax(timeout_s, TIMEOUT_MIN_S);
+    double limit_s = fmax(timeout_s, CLIENT_TIMEOUT_MIN_S);
     struct error error;
-    json_t *status = client_ask(socket, "{\"command\":\"status\"}", JSON_OBJECT, limit_s, &error);
+    json_t *status = client_ask(socket, CLIENT_REQUEST("status"), JSON_OBJECT, limit_s, &error);
     json_t *neighbors =
-        status ? client_ask(socket, "{\"command\":\"neighbors\"}", JSON_ARRAY, limit_s, &error)
+        status ? client_ask(socket, CLIENT_REQUEST("neighbors"), JSON_ARRAY, limit_s, &error)
                : NULL;
 
     if (neighbors)

@@ -1,10 +1,11 @@
 #include "daemon/announcer.h"
 
+#include "control/units.h"
 #include "net/address.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <systemd/sd-daemon.h>
+#include <stdio.h>
 
 #define BURST 20
 
@@ -12,22 +13,44 @@ struct announcer announcer_make(const struct log *log, unsigned port)
 {
     const struct log_limit limit = {.burst = BURST};
 
-    return (struct announcer){log, port, limit, limit, limit, limit};
+    return (struct announcer){log, port, limit, limit, limit, limit, limit};
 }
 
-static const char *state_meaning(enum node_state state)
+static void log_synchronized(struct announcer *announcer, const struct node_status *status)
 {
-    switch (state) {
-    case NODE_JOINING:
-        return "measuring before taking part";
-    case NODE_ALONE:
-        return "no neighbour is in use, so this host keeps its own time";
-    case NODE_SYNCHRONIZED:
-        return "within the tolerance of the ensemble";
-    case NODE_HOLDOVER:
-        break;
-    }
-    return "out of touch with the ensemble, and holding its rate";
+    double tolerance_s = status->settings.tolerance_s;
+
+    if (!status->bounded)
+        log_limited(announcer->log, &announcer->states, LOG_NOTICE,
+                    "synchronized: there is no error bound yet");
+    else
+        log_limited(announcer->log, &announcer->states, LOG_NOTICE,
+                    "synchronized: the error bound is %s, %s the tolerance of %s",
+                    units_seconds(status->error_bound_s).text,
+                    status->error_bound_s > tolerance_s ? "which is wider than" : "within",
+                    units_seconds(tolerance_s).text);
+}
+
+static void log_state(struct announcer *announcer, const struct node_event *event,
+                      const struct node_status *status)
+{
+    const struct log *log = announcer->log;
+    struct log_limit *limit = &announcer->states;
+
+    if (event->state == NODE_SYNCHRONIZED)
+        log_synchronized(announcer, status);
+    else if (event->state == NODE_HOLDOVER)
+        log_limited(log, limit, LOG_WARNING,
+                    "holdover: out of touch with the ensemble, and holding its rate");
+    else if (event->state == NODE_ALONE)
+        log_limited(log, limit, LOG_NOTICE,
+                    "alone: no neighbour is in use, so this host keeps its own time");
+    else if (event->slew_s > 0)
+        log_limited(log, limit, LOG_NOTICE,
+                    "joining: the slew onto the ensemble's time will take %.0f s",
+                    ceil(event->slew_s));
+    else
+        log_limited(log, limit, LOG_NOTICE, "joining: measuring before taking part");
 }
 
 static void log_neighbor(struct announcer *announcer, enum neighbor_verdict verdict,
@@ -56,35 +79,45 @@ static void log_anchors(struct announcer *announcer, const struct node_event *ev
                     "setting aside anchor %016" PRIx64
                     " (%s): it is %+.6f s off the others; check its time source",
                     event->neighbor, address, event->amount_s);
-    else if (event->kind == NODE_EVENT_ANCHORING)
+    else
         log_limited(log, &announcer->states, LOG_NOTICE, "%s",
                     event->neighbor
                         ? "the ensemble has an anchor, and follows outside time"
                         : "the ensemble has no anchor left, and holds the rate that it learned");
-    else if (event->slewed)
-        log_limited(log, &announcer->moves, LOG_NOTICE,
-                    "the ensemble slews by %+.6f s over %.0f s because %s", event->amount_s,
-                    ceil(event->slew_s), event->reason);
-    else
-        log_limited(log, &announcer->moves, LOG_NOTICE, "the ensemble steps by %+.6f s because %s",
-                    event->amount_s, event->reason);
 }
 
-void announcer_log(struct announcer *announcer, const struct node_event *event)
+static void log_course(struct announcer *announcer, const struct node_event *event, uint64_t own_id)
+{
+    char host[ADDRESS_TEXT_SIZE] = "this host";
+    char author[OPERATOR_NAME_SIZE + ADDRESS_TEXT_SIZE + 8];
+    bool named = event->operator_name[0];
+    /* No number of other moves may crowd out an operator's name. */
+    struct log_limit *limit = named ? &announcer->orders : &announcer->moves;
+
+    if (event->address.port != 0)
+        address_format(&event->address, announcer->port, host);
+    else if (event->neighbor != own_id)
+        (void)snprintf(host, sizeof(host), "host %016" PRIx64, event->neighbor);
+    (void)snprintf(author, sizeof(author), "%.*s%son %s", OPERATOR_NAME_SIZE, event->operator_name,
+                   named ? ", " : "", host);
+    if (event->slewed)
+        log_limited(announcer->log, limit, LOG_NOTICE,
+                    "the ensemble slews by %+.6f s over %.0f s because %s (%s)", event->amount_s,
+                    ceil(event->slew_s), event->reason, author);
+    else
+        log_limited(announcer->log, limit, LOG_NOTICE,
+                    "the ensemble steps by %+.6f s because %s (%s)", event->amount_s, event->reason,
+                    author);
+}
+
+void announcer_log(struct announcer *announcer, const struct node_event *event,
+                   const struct node_status *status)
 {
     char address[ADDRESS_TEXT_SIZE];
 
     switch (event->kind) {
     case NODE_EVENT_STATE:
-        if (event->state == NODE_JOINING && event->slew_s > 0) {
-            log_limited(announcer->log, &announcer->states, LOG_NOTICE,
-                        "joining: the slew onto the ensemble's time will take %.0f s",
-                        ceil(event->slew_s));
-            break;
-        }
-        log_limited(announcer->log, &announcer->states,
-                    event->state == NODE_HOLDOVER ? LOG_WARNING : LOG_NOTICE, "%s: %s",
-                    node_state_name(event->state), state_meaning(event->state));
+        log_state(announcer, event, status);
         break;
     case NODE_EVENT_MOVE:
         log_limited(announcer->log, &announcer->moves, LOG_NOTICE,
@@ -93,6 +126,8 @@ void announcer_log(struct announcer *announcer, const struct node_event *event)
                     address_format(&event->address, announcer->port, address), event->reason);
         break;
     case NODE_EVENT_COURSE:
+        log_course(announcer, event, status->id);
+        break;
     case NODE_EVENT_ANCHORING:
     case NODE_EVENT_ANCHOR_REFUSED:
         log_anchors(announcer, event);
@@ -101,11 +136,11 @@ void announcer_log(struct announcer *announcer, const struct node_event *event)
         log_neighbor(announcer, event->verdict,
                      address_format(&event->address, announcer->port, address));
         break;
+    case NODE_EVENT_NEW_ID:
+        log_limited(announcer->log, &announcer->states, LOG_WARNING,
+                    "this host's id was in use, as after cloning it or returning to a snapshot; "
+                    "it is now %016" PRIx64,
+                    status->id);
+        break;
     }
-}
-
-void announcer_show_status(const struct node_status *status)
-{
-    sd_notifyf(0, "STATUS=%s, %u neighbour%s in use", node_state_name(status->state),
-               status->neighbors_used, status->neighbors_used == 1 ? "" : "s");
 }

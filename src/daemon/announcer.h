@@ -1,4 +1,4 @@
-/* Puts the node's events into words, for the log and for systemd's status line. */
+/* Puts the node's events into words for the log. */
 #ifndef CHRONOSYNC_DAEMON_ANNOUNCER_H
 #define CHRONOSYNC_DAEMON_ANNOUNCER_H
 
@@ -12,13 +12,13 @@ struct announcer {
     struct log_limit moves;
     struct log_limit gains;
     struct log_limit losses;
+    struct log_limit orders;
 };
 
 struct announcer announcer_make(const struct log *log, unsigned port);
 
-void announcer_log(struct announcer *announcer, const struct node_event *event);
-
-/* Sets the line that `systemctl status` shows. */
-void announcer_show_status(const struct node_status *status);
+/* `status` is the node's just after the event. */
+void announcer_log(struct announcer *announcer, const struct node_event *event,
+                   const struct node_status *status);
 
 #endif

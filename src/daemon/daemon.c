@@ -1,10 +1,12 @@
 #include "daemon/daemon.h"
 
+#include "control/health.h"
 #include "control/server.h"
 #include "daemon/anchor.h"
 #include "daemon/announcer.h"
 #include "daemon/exchange.h"
 #include "daemon/feed.h"
+#include "daemon/health_log.h"
 #include "daemon/measurements.h"
 #include "daemon/nics.h"
 #include "daemon/phc_steering.h"
@@ -24,6 +26,7 @@
 
 #define EVENTS_PER_TURN 32
 #define STORE_WARNINGS 4
+#define JUDGE_INTERVAL_S 1.0
 /* The loop's timers run on the steered clock. This keeps one from firing a hair before θ is due. */
 #define TIMER_MARGIN_S 1e-5
 
@@ -57,6 +60,9 @@ struct daemon {
     struct instant timer_due;
     struct instant steering_due;
     bool page_outdated;
+    bool health_outdated;
+    struct health_log health_log;
+    struct health health;
 };
 
 static void steer_clocks(struct daemon *daemon, const char *reason)
@@ -84,10 +90,77 @@ static void settle(struct daemon *daemon, bool steer)
     daemon->page_outdated = daemon->page_outdated || steer || count > 0;
     if (count == 0)
         return;
-    for (size_t i = 0; i < count; i++)
-        announcer_log(&daemon->announcer, &events[i]);
     node_status(daemon->node, hardware_clock_now(daemon->clock), &status);
-    announcer_show_status(&status);
+    exchange_set_id(daemon->exchange, status.id);
+    for (size_t i = 0; i < count; i++) {
+        announcer_log(&daemon->announcer, &events[i], &status);
+        daemon->health_outdated = daemon->health_outdated || events[i].kind != NODE_EVENT_NEIGHBOR;
+    }
+}
+
+static double seconds(struct instant hardware)
+{
+    return (double)hardware.ns * 1e-9;
+}
+
+/* Leaves `text` alone if there is no address. */
+static void name_address(const struct daemon *daemon, const struct address *address,
+                         char text[SNAPSHOT_ADDRESS_SIZE])
+{
+    if (address->port != 0)
+        address_format(address, daemon->setup.config->port, text);
+}
+
+/* Every snapshot is judged, so the log and systemd know whatever a client is told. */
+static void take_snapshot(void *context, struct snapshot *snapshot)
+{
+    struct daemon *daemon = context;
+    const char *state_dir = daemon->setup.config->state_dir;
+
+    settle(daemon, (daemon->steering && !steering_committed(daemon->steering)) ||
+                       !phc_steering_committed(daemon->phc_steering));
+
+    struct clock_pair pair = hardware_clock_pair(daemon->clock);
+
+    node_status(daemon->node, pair.hardware, &snapshot->status);
+    snapshot->system_time = pair.other;
+    snapshot->neighbor_count = node_neighbors(daemon->node, pair.hardware, snapshot->neighbors);
+    for (size_t i = 0; i < snapshot->neighbor_count; i++)
+        address_format(&snapshot->neighbors[i].address, daemon->setup.config->port,
+                       snapshot->addresses[i]);
+    snapshot->concern_count = node_concerns(daemon->node, pair.hardware, snapshot->concerns);
+    for (size_t i = 0; i < snapshot->concern_count; i++)
+        name_address(daemon, &snapshot->concerns[i].address, snapshot->concern_addresses[i]);
+    if (daemon->steering)
+        steering_describe(daemon->steering, snapshot);
+    phc_steering_describe(daemon->phc_steering, snapshot);
+    for (size_t i = 0; i < snapshot->status.anchor_count; i++)
+        name_address(daemon, &snapshot->status.anchors[i].address, snapshot->anchor_addresses[i]);
+    if (daemon->anchor)
+        anchor_describe(daemon->anchor, snapshot);
+    if (daemon->feed)
+        feed_describe(daemon->feed, snapshot);
+    if (daemon->measurements)
+        measurements_describe(daemon->measurements, snapshot);
+    if (state_dir[0])
+        snapshot->state_dir = (struct snapshot_duty){state_dir, store_fault(daemon->store)};
+    nics_describe(daemon->nics, snapshot);
+    exchange_describe(daemon->exchange, snapshot);
+    scanner_describe(&daemon->scanner, snapshot);
+    peers_describe(daemon->peers, snapshot);
+    reloader_describe(&daemon->reloader, snapshot);
+
+    health_judge(&daemon->health, snapshot, seconds(pair.hardware));
+    snapshot->problems = &daemon->health.problems;
+    health_log_update(&daemon->health_log, snapshot);
+    daemon->health_outdated = false;
+}
+
+static void review_health(struct daemon *daemon)
+{
+    struct snapshot snapshot = {0};
+
+    take_snapshot(daemon, &snapshot);
 }
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
@@ -117,6 +190,8 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
         store_update(daemon->store, &status, now);
         if (daemon->measurements)
             measurements_update(daemon->measurements, daemon->node, now);
+        if (seconds(now) - daemon->health.problems.now_s >= JUDGE_INTERVAL_S)
+            daemon->health_outdated = true;
     } else if (instant_diff_ns(now, daemon->steering_due) >= 0) {
         settle(daemon, true);
     }
@@ -129,6 +204,8 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
 
     (void)events;
     settle(daemon, false);
+    if (daemon->health_outdated)
+        review_health(daemon);
     /* Like the clocks, the page follows each tick and each event, and not each message. */
     if (daemon->page_outdated)
         publisher_update(daemon->publisher);
@@ -150,65 +227,37 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
     ev_timer_start(loop, &daemon->timer);
 }
 
-static void take_snapshot(void *context, struct snapshot *snapshot)
-{
-    struct daemon *daemon = context;
-    const char *state_dir = daemon->setup.config->state_dir;
-
-    settle(daemon, (daemon->steering && !steering_committed(daemon->steering)) ||
-                       !phc_steering_committed(daemon->phc_steering));
-
-    struct clock_pair pair = hardware_clock_pair(daemon->clock);
-
-    node_status(daemon->node, pair.hardware, &snapshot->status);
-    snapshot->system_time = pair.other;
-    snapshot->neighbor_count = node_neighbors(daemon->node, pair.hardware, snapshot->neighbors);
-    for (size_t i = 0; i < snapshot->neighbor_count; i++)
-        address_format(&snapshot->neighbors[i].address, daemon->setup.config->port,
-                       snapshot->addresses[i]);
-    if (daemon->steering)
-        steering_describe(daemon->steering, snapshot);
-    phc_steering_describe(daemon->phc_steering, snapshot);
-    for (size_t i = 0; i < snapshot->status.anchor_count; i++)
-        if (snapshot->status.anchors[i].address.port != 0)
-            address_format(&snapshot->status.anchors[i].address, daemon->setup.config->port,
-                           snapshot->anchor_addresses[i]);
-    if (daemon->anchor)
-        anchor_describe(daemon->anchor, snapshot);
-    if (daemon->feed)
-        feed_describe(daemon->feed, snapshot);
-    if (daemon->measurements)
-        measurements_describe(daemon->measurements, snapshot);
-    if (state_dir[0])
-        snapshot->state_dir = (struct snapshot_duty){state_dir, store_fault(daemon->store)};
-    nics_describe(daemon->nics, snapshot);
-    exchange_describe(daemon->exchange, snapshot);
-    scanner_describe(&daemon->scanner, snapshot);
-    peers_describe(daemon->peers, snapshot);
-    reloader_describe(&daemon->reloader, snapshot);
-}
-
-static bool reload(void *context, struct error *error)
+static void reload(void *context)
 {
     struct daemon *daemon = context;
 
-    return reloader_reload(&daemon->reloader, error);
-}
-
-static bool set_time(void *context, struct instant time, bool backward, double *step_s,
-                     struct error *error)
-{
-    struct daemon *daemon = context;
-
-    return set_time_order(daemon->node, hardware_clock_pair(daemon->clock).hardware, time, backward,
-                          step_s, error);
+    reloader_start(&daemon->reloader, false);
 }
 
 static void on_hangup(void *context)
 {
-    struct error logged;
+    struct daemon *daemon = context;
 
-    (void)reload(context, &logged);
+    reloader_start(&daemon->reloader, true);
+}
+
+static bool set_time(void *context, const char *author, struct instant time, bool backward,
+                     double *step_s, struct error *error)
+{
+    struct daemon *daemon = context;
+
+    node_name_operator(daemon->node, author);
+    return set_time_order(daemon->node, hardware_clock_pair(daemon->clock).hardware, time, backward,
+                          step_s, error);
+}
+
+static bool accept_time(void *context, const char *author, double *step_s, struct error *error)
+{
+    struct daemon *daemon = context;
+
+    node_name_operator(daemon->node, author);
+    return set_time_accept(daemon->node, hardware_clock_pair(daemon->clock).hardware, step_s,
+                           error);
 }
 
 static void on_store_warning(void *context, const char *text)
@@ -236,7 +285,7 @@ static bool create_node(struct daemon *daemon, struct error *error)
 
     if (getentropy(&start.seed, sizeof(start.seed)) != 0)
         return error_set(error, "cannot get random numbers from the kernel: %s", strerror(errno));
-    daemon->clock = hardware_clock_create(config->simulate.offset_s, config->simulate.drift_ppm);
+    daemon->clock = hardware_clock_create(0, config->simulate.drift_ppm);
     daemon->store_warnings.burst = STORE_WARNINGS;
     daemon->store = store_open(config->state_dir, on_store_warning, daemon, &saved);
     if (!daemon->clock || !daemon->store)
@@ -258,7 +307,7 @@ static bool create_node(struct daemon *daemon, struct error *error)
 static bool open_sockets(struct daemon *daemon, struct error *error)
 {
     const struct config *config = daemon->setup.config;
-    const struct control_handlers handlers = {daemon, take_snapshot, reload, set_time};
+    const struct control_handlers handlers = {daemon, take_snapshot, reload, set_time, accept_time};
 
     daemon->loop = ev_loop_new(EVFLAG_AUTO);
     if (!daemon->loop)
@@ -360,6 +409,8 @@ static void start_watchers(struct daemon *daemon)
     };
     scanner_start(&daemon->scanner);
     peers_set(daemon->peers, daemon->setup.config->peers, daemon->setup.config->peer_count);
+    daemon->reloader.loop = daemon->loop;
+    daemon->reloader.control = daemon->control;
     daemon->reloader.exchange = daemon->exchange;
     daemon->reloader.peers = daemon->peers;
     daemon->service = (struct service){.reload = on_hangup, .context = daemon};
@@ -373,11 +424,11 @@ static void start_watchers(struct daemon *daemon)
 void daemon_run(struct daemon *daemon)
 {
     struct route routes[NODE_ROUTES_MAX];
-    struct node_status status;
 
     start_watchers(daemon);
-    node_status(daemon->node, hardware_clock_now(daemon->clock), &status);
-    announcer_show_status(&status);
+    daemon->health_log.log = daemon->setup.log;
+    daemon->health_log.started_s = seconds(hardware_clock_now(daemon->clock));
+    review_health(daemon);
     service_run(&daemon->service, daemon->loop);
     exchange_send(daemon->exchange, routes,
                   node_leave(daemon->node, hardware_clock_now(daemon->clock), routes));

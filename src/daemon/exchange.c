@@ -65,8 +65,13 @@ static void on_arrived(void *context, const struct packet *packet)
 
     if (result == CODEC_OK)
         peers_hear(parts->peers, &packet->arrival.source);
-    if (result == CODEC_OK && message.sample.id == exchange->own_id)
-        return; /* loopback, and two interfaces on one LAN, bring our own messages back */
+    /* Loopback, and two interfaces on one LAN, bring our own messages back, and they are not
+     * counted. Only the node can tell them from those of a clone. */
+    if (result == CODEC_OK && message.sample.id == exchange->own_id) {
+        (void)node_receive(parts->node, &message, &packet->arrival,
+                           hardware_clock_now(parts->clock));
+        return;
+    }
     exchange->received++;
     if (result != CODEC_OK)
         refuse(exchange, packet, result);
@@ -121,6 +126,11 @@ void exchange_destroy(struct exchange *exchange)
 void exchange_set_keyring(struct exchange *exchange, const struct keyring *keyring)
 {
     exchange->parts.keyring = keyring;
+}
+
+void exchange_set_id(struct exchange *exchange, uint64_t id)
+{
+    exchange->own_id = id;
 }
 
 struct network *exchange_network(const struct exchange *exchange)

@@ -31,6 +31,9 @@ void exchange_destroy(struct exchange *exchange);
 void exchange_set_keyring(struct exchange *exchange, const struct keyring *keyring);
 
 /* For scanning its interfaces. */
+/* The node has taken a new id. */
+void exchange_set_id(struct exchange *exchange, uint64_t id);
+
 struct network *exchange_network(const struct exchange *exchange);
 
 /* Sends what node_tick or node_leave has just asked for. */

@@ -1,28 +1,79 @@
 #include "daemon/reloader.h"
 
+#include "clock/timespec.h"
+#include "control/protocol.h"
 #include "daemon/porter.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <math.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+#define POLL_FIRST_S 0.001
+#define POLL_MAX_S 0.25
 
 _Static_assert(SNAPSHOT_KEYS_MAX >= KEYRING_KEYS_MAX, "every key must be reported");
 
-static bool replace_keys(struct reloader *reloader, const struct config *config,
-                         struct error *error)
+/* It belongs to its thread while that runs, and borrows nothing, since it may outlast the daemon.
+ */
+struct reading {
+    pthread_t thread;
+    char path[PATH_MAX];
+    char key_file[PATH_MAX]; /* in case the configuration names none; "": no keys are in use */
+    bool valid;
+    struct config config;
+    struct keyring *keyring;
+    struct error error;
+};
+
+static void *read_files(void *context)
 {
+    struct reading *reading = context;
+    const char *named = reading->config.key_file;
+
+    reading->valid = config_load(reading->path, &reading->config, &reading->error);
     /* Authentication is never turned on or off under way, but the keys in use stay replaceable. */
-    if (!reloader->keyring)
-        return true;
+    if (reading->valid && reading->key_file[0]) {
+        reading->keyring = porter_load_keys(named[0] ? named : reading->key_file, &reading->error);
+        reading->valid = reading->keyring != NULL;
+    }
+    return NULL;
+}
 
-    struct keyring *keyring = porter_load_keys(
-        config->key_file[0] ? config->key_file : reloader->running->key_file, error);
+/* Returns 0 or an errno. The thread takes no signal. */
+static int start_reading(struct reloader *reloader, struct reading **place)
+{
+    struct reading *reading = calloc(1, sizeof(*reading));
+    sigset_t all, before;
 
-    if (!keyring)
-        return false;
-    exchange_set_keyring(reloader->exchange, keyring);
-    keyring_destroy(reloader->keyring);
-    reloader->keyring = keyring;
-    return true;
+    if (!reading)
+        return ENOMEM;
+    (void)snprintf(reading->path, sizeof(reading->path), "%s", reloader->path);
+    if (reloader->keyring)
+        (void)snprintf(reading->key_file, sizeof(reading->key_file), "%s",
+                       reloader->running->key_file);
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+
+    int cause = pthread_create(&reading->thread, NULL, read_files, reading);
+
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (cause == 0)
+        *place = reloader->latest = reading;
+    else
+        free(reading);
+    return cause;
+}
+
+static void discard(struct reading **place)
+{
+    keyring_destroy((*place)->keyring);
+    free(*place);
+    *place = NULL;
 }
 
 static void note_pending(struct reloader *reloader, const struct config *config)
@@ -40,29 +91,100 @@ static void note_pending(struct reloader *reloader, const struct config *config)
     }
 }
 
-bool reloader_reload(struct reloader *reloader, struct error *error)
+static void take_over(struct reloader *reloader, struct reading *reading)
 {
-    struct config config;
-    struct error cause;
+    struct config *config = &reading->config;
 
-    if (!config_load(reloader->path, &config, &cause) || !replace_keys(reloader, &config, &cause)) {
-        error_set(error, "not reloaded, so the old settings stay: %s", cause.text);
-        log_write(reloader->log, LOG_ERR, "%s", error->text);
-        return false;
-    }
     /* A new port waits for the restart, also where a peer takes it as its default. */
-    for (size_t i = 0; i < config.peer_count; i++)
-        if (config.peers[i].usual_port)
-            config.peers[i].port = reloader->running->port;
-    peers_set(reloader->peers, config.peers, config.peer_count);
-    if (reloader->keyring)
+    for (size_t i = 0; i < config->peer_count; i++)
+        if (config->peers[i].usual_port)
+            config->peers[i].port = reloader->running->port;
+    peers_set(reloader->peers, config->peers, config->peer_count);
+    if (reading->keyring) {
+        exchange_set_keyring(reloader->exchange, reading->keyring);
+        keyring_destroy(reloader->keyring);
+        reloader->keyring = reading->keyring;
+        reading->keyring = NULL;
         log_write(reloader->log, LOG_NOTICE,
-                  "reloaded; peers: %zu, keys: %zu, signing with key %08" PRIx32, config.peer_count,
-                  keyring_count(reloader->keyring), keyring_id(reloader->keyring, 0));
-    else
-        log_write(reloader->log, LOG_NOTICE, "reloaded; peers: %zu", config.peer_count);
-    note_pending(reloader, &config);
-    return true;
+                  "reloaded; peers: %zu, keys: %zu, signing with key %08" PRIx32,
+                  config->peer_count, keyring_count(reloader->keyring),
+                  keyring_id(reloader->keyring, 0));
+    } else {
+        log_write(reloader->log, LOG_NOTICE, "reloaded; peers: %zu", config->peer_count);
+    }
+    note_pending(reloader, config);
+}
+
+/* `cause` is NULL if the reload was done. */
+static void conclude(struct reloader *reloader, const char *cause)
+{
+    struct error failure;
+
+    reloader->asked = reloader->signalled = false;
+    reloader->latest = NULL;
+    if (cause) {
+        error_set(&failure, "not reloaded, so the old settings stay: %s", cause);
+        log_write(reloader->log, LOG_ERR, "%s", failure.text);
+    }
+    if (reloader->control)
+        control_server_reloaded(reloader->control, cause ? &failure : NULL);
+}
+
+static void finish_reading(struct reloader *reloader, struct reading *reading)
+{
+    if (!reading->valid) {
+        conclude(reloader, reading->error.text);
+    } else if (!reloader->signalled && !control_server_awaits_reload(reloader->control)) {
+        conclude(reloader, "the client gave up before the files were read");
+    } else {
+        take_over(reloader, reading);
+        conclude(reloader, NULL);
+    }
+}
+
+static void tend(struct reloader *reloader, struct reading **place)
+{
+    if (*place && pthread_tryjoin_np((*place)->thread, NULL) == 0) {
+        if (*place == reloader->latest)
+            finish_reading(reloader, *place);
+        discard(place);
+    }
+    if (!*place && reloader->asked && !reloader->latest) {
+        int cause = start_reading(reloader, place);
+
+        if (cause != 0)
+            conclude(reloader, strerror(cause));
+    }
+}
+
+static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct reloader *reloader = timer->data;
+    bool reading = false;
+
+    (void)events;
+    for (size_t i = 0; i < RELOADER_READINGS_MAX; i++) {
+        tend(reloader, &reloader->readings[i]);
+        reading = reading || reloader->readings[i];
+    }
+    if (reloader->asked &&
+        instant_diff_ns(instant_read(CLOCK_MONOTONIC_RAW), reloader->deadline) > 0)
+        conclude(reloader, "reading the configuration and the key takes too long; check the disk "
+                           "that holds them");
+    timer->repeat = reading ? fmin(2 * timer->repeat, POLL_MAX_S) : 0;
+    ev_timer_again(loop, timer);
+}
+
+void reloader_start(struct reloader *reloader, bool signalled)
+{
+    reloader->asked = true;
+    reloader->signalled = reloader->signalled || signalled;
+    reloader->latest = NULL;
+    reloader->deadline = instant_add_s(instant_read(CLOCK_MONOTONIC_RAW), CONTROL_RELOAD_TIME_S);
+    ev_timer_stop(reloader->loop, &reloader->poll);
+    ev_timer_init(&reloader->poll, on_poll, 0, POLL_FIRST_S);
+    reloader->poll.data = reloader;
+    ev_timer_start(reloader->loop, &reloader->poll);
 }
 
 void reloader_describe(const struct reloader *reloader, struct snapshot *snapshot)
@@ -76,6 +198,10 @@ void reloader_describe(const struct reloader *reloader, struct snapshot *snapsho
 
 void reloader_finish(struct reloader *reloader)
 {
+    /* A thread that still reads keeps its memory until the process ends. */
+    for (size_t i = 0; i < RELOADER_READINGS_MAX; i++)
+        if (reloader->readings[i] && pthread_tryjoin_np(reloader->readings[i]->thread, NULL) == 0)
+            discard(&reloader->readings[i]);
     keyring_destroy(reloader->keyring);
     reloader->keyring = NULL;
 }

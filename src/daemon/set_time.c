@@ -2,6 +2,8 @@
 
 #include "clock/timespec.h"
 
+#define STILL_JOINING "this host is still joining; try again in a few seconds"
+
 bool set_time_order(struct node *node, struct instant now, struct instant time, bool backward,
                     double *step_s, struct error *error)
 {
@@ -11,7 +13,7 @@ bool set_time_order(struct node *node, struct instant now, struct instant time, 
                                 "host's uptime; give a later one");
     switch (node_set_time(node, now, time, backward)) {
     case SET_TIME_JOINING:
-        return error_set(error, "this host is still joining; try again in a few seconds");
+        return error_set(error, STILL_JOINING);
     case SET_TIME_ANCHORED:
         return error_set(error, "an anchor would undo that; set the anchor's clock instead, or "
                                 "stop the anchors that \"chronosyncctl status\" lists");
@@ -21,6 +23,20 @@ bool set_time_order(struct node *node, struct instant now, struct instant time, 
                          "programs; add --backward if you mean it",
                          -*step_s);
     case SET_TIME_DONE:
+        break;
+    }
+    return true;
+}
+
+bool set_time_accept(struct node *node, struct instant now, double *step_s, struct error *error)
+{
+    switch (node_accept(node, now, step_s)) {
+    case ACCEPT_NOTHING:
+        return error_set(error, "there is nothing to accept: no jump is held back, no slew is "
+                                "under way, and no report waits for an operator");
+    case ACCEPT_JOINING:
+        return error_set(error, STILL_JOINING);
+    case ACCEPT_DONE:
         break;
     }
     return true;

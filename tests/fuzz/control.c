@@ -1,4 +1,4 @@
-/* Any line is understood, or refused with a reason. Reload and set-time are gated. */
+/* Any line is understood, or refused with a reason. All but the two reports are gated. */
 #include "control/request.h"
 #include "fuzz.h"
 
@@ -7,6 +7,7 @@ void fuzz_prepare(void)
     fuzz_seed_text("{\"command\": \"status\"}");
     fuzz_seed_text("{\"command\": \"neighbors\"}");
     fuzz_seed_text("{\"command\": \"reload\"}");
+    fuzz_seed_text("{\"command\": \"accept\"}");
     fuzz_seed_text(
         "{\"command\": \"set-time\", \"time_ns\": 1800000000000000000, \"backward\": true}");
     fuzz_seed_text("{\"command\": \"\\u00e9\\ud83d\\ude00\", \"more\": [1.5e3, null, {}]}");
@@ -18,8 +19,8 @@ void fuzz_one(const uint8_t *bytes, size_t length)
     struct error error = {""};
 
     if (control_request_parse((const char *)bytes, length, &request, &error))
-        FUZZ_REQUIRE(request.changes == (request.command == CONTROL_RELOAD ||
-                                         request.command == CONTROL_SET_TIME) &&
+        FUZZ_REQUIRE(request.changes == (request.command != CONTROL_STATUS &&
+                                         request.command != CONTROL_NEIGHBORS) &&
                      request.time.ns >= 0);
     else
         FUZZ_REQUIRE(error.text[0]);

@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include "control/answer.h"
+#include "control/operator.h"
 #include "control/protocol.h"
 #include "ctl/client.h"
 
@@ -11,14 +12,25 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/utsname.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define STATUS "{\"command\":\"status\"}\n"
+#define NEIGHBORS "{\"command\":\"neighbors\"}"
+#define RELOAD "{\"command\":\"reload\"}\n"
+#define ACCEPT "{\"command\":\"accept\"}\n"
+#define SET_TIME(rest) "{\"command\":\"set-time\"" rest "}\n"
 
 static char folder[32];
 static char path[64];
 static struct error error;
-static int reloads;
+static int changes;
+static char last_author[64];
+static struct problems problems;
+static uid_t client_user;
+static const uid_t daemon_user = 500;
 
 static void fill(void *context, struct snapshot *snapshot)
 {
@@ -27,28 +39,53 @@ static void fill(void *context, struct snapshot *snapshot)
         .id = 0xabc, .state = NODE_SYNCHRONIZED, .time = {1800000000123456789}, .drift_ppm = NAN};
     snapshot->interfaces[snapshot->interface_count++].name = "e\033\xff";
     snapshot->dropped[snapshot->cause_count++] = (struct snapshot_drops){"truncated", 3};
+    snapshot->problems = &problems;
     snapshot->neighbor_count = 2;
-    snapshot->neighbors[0] = (struct neighbor_report){.has_offset = true, .offset_s = -1.5e-6};
+    snapshot->neighbors[0] =
+        (struct neighbor_report){.has_offset = true, .offset_s = -1.5e-6, .slew_remaining_s = 2};
     snapshot->neighbors[1].verdict = NEIGHBOR_ONE_WAY;
 }
 
-static bool reload(void *context, struct error *failure)
+static void reload(void *context)
 {
     (void)context;
-    (void)failure;
-    reloads++;
-    return true;
+    changes++;
 }
 
-static bool set_time(void *context, struct instant time, bool backward, double *step_s,
-                     struct error *failure)
+static bool set_time(void *context, const char *author, struct instant time, bool backward,
+                     double *step_s, struct error *failure)
 {
     (void)context;
+    changes++;
+    snprintf(last_author, sizeof(last_author), "%s", author);
     *step_s = instant_diff_s(time, (struct instant){5});
     return backward || error_set(failure, "too early");
 }
 
-static const struct control_handlers handlers = {NULL, fill, reload, set_time};
+static bool accept_time(void *context, const char *author, double *step_s, struct error *failure)
+{
+    (void)context;
+    snprintf(last_author, sizeof(last_author), "%s", author);
+    *step_s = -2;
+    return changes++ == 0 || error_set(failure, "nothing is held");
+}
+
+static const struct control_handlers handlers = {NULL, fill, reload, set_time, accept_time};
+
+/* These two stand in for the C library's, so that any user can test every pair of users. */
+int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
+{
+    int result = (int)syscall(SYS_getsockopt, fd, level, name, value, size);
+
+    if (result == 0 && level == SOL_SOCKET && name == SO_PEERCRED)
+        *(struct ucred *)value = (struct ucred){.uid = client_user, .gid = daemon_user};
+    return result;
+}
+
+uid_t geteuid(void)
+{
+    return daemon_user;
+}
 
 static void set_up(void)
 {
@@ -65,8 +102,9 @@ static void tear_down(void)
 
 static void expect(uid_t user, const char *request, const char *part)
 {
-    char *reply =
-        control_answer(&handlers, (struct control_users){user, 500}, request, strlen(request));
+    bool reloading = false;
+    char *reply = control_answer(&handlers, (struct control_users){user, daemon_user, 0}, request,
+                                 strlen(request), &reloading);
 
     ck_assert_msg(strstr(reply, part), "no %s in %s", part, reply);
     free(reply);
@@ -116,6 +154,7 @@ START_TEST(reports_keep_every_digit_and_mark_what_is_unknown)
     expect(1, STATUS, "\"state\":\"synchronized\",\"software_time_ns\":1800000000123456789,");
     expect(1, STATUS, "\"drift_ppm\":null,\"error_bound_ns\":null");
     expect(1, STATUS, "\"id\":\"0000000000000abc\",\"ensemble\":null");
+    expect(1, NEIGHBORS, "\"slew_remaining_ns\":2000000000");
     expect(1, STATUS, "\"dropped\":{\"truncated\":3}");
     expect(1, STATUS, "\"name\":\"e\\\\x1");
     expect(1, "{\"command\":\"neighbors\"}", "\"reason\":null,\"offset_ns\":-1500,");
@@ -124,17 +163,130 @@ START_TEST(reports_keep_every_digit_and_mark_what_is_unknown)
 }
 END_TEST
 
-START_TEST(only_root_and_the_daemons_user_may_change_anything)
+START_TEST(status_gives_problems_and_notes_apart)
 {
-    expect(501, "{\"command\":\"reload\"}", "\"denied\"");
-    ck_assert_int_eq(reloads, 0);
-    expect(500, "{\"command\":\"reload\"}", "\"result\"");
-    expect(0, "{\"command\":\"reload\"}", "\"result\"");
-    ck_assert_int_eq(reloads, 2);
+    problems_add(&problems, (struct complaint){"n", "Wait.", .note = true}, "odd\n");
+    expect(1, STATUS,
+           "\"healthy\":true,\"problems\":[],\"notes\":[{\"code\":\"n\","
+           "\"message\":\"odd\\\\x0a\",\"remedy\":\"Wait.\"}]");
+    problems_add(&problems, (struct complaint){.code = "p", .remedy = "Mend it."}, "bad");
+    expect(1, STATUS, "\"healthy\":false,\"problems\":[{\"code\":\"p\",");
 }
 END_TEST
 
-#define SET_TIME(rest) "{\"command\":\"set-time\"" rest "}"
+#define ORDERS 3
+static const char *const orders[ORDERS] = {RELOAD, ACCEPT, SET_TIME(",\"time_ns\":3")};
+
+static void run_until_changes(int count)
+{
+    while (changes < count)
+        ev_run(EV_DEFAULT, EVRUN_ONCE);
+}
+
+/* Once this is answered, the server has read all that came before. */
+static void ask_status(void)
+{
+    ck_assert_ptr_nonnull(strstr(hear(say(socket_at_path(false), STATUS)), "synchronized"));
+}
+
+START_TEST(only_root_and_the_daemons_user_may_change_anything)
+{
+    struct control_server *server = serve();
+
+    for (client_user = daemon_user - 1; client_user <= daemon_user + 1; client_user += 2) {
+        ask_status();
+        ck_assert_ptr_nonnull(strstr(hear(say(socket_at_path(false), orders[_i])), "\"denied\""));
+    }
+    ck_assert_int_eq(changes, 0);
+    client_user = daemon_user;
+    say(socket_at_path(false), orders[_i]);
+    run_until_changes(1);
+    client_user = 0;
+    say(socket_at_path(false), orders[_i]);
+    run_until_changes(2);
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(an_order_whose_client_gave_up_is_dropped)
+{
+    struct control_server *server = serve();
+
+    ck_assert_ptr_null(client_order(path, orders[_i], 0.02, &error));
+    ck_assert(strstr(error.text, "did not answer") && !strstr(error.text, "not known"));
+    ask_status();
+    ck_assert_int_eq(changes, 0);
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(a_client_may_end_its_request_by_a_shutdown)
+{
+    struct control_server *server = serve();
+    int fd = say(socket_at_path(false), "{\"command\":\"accept\"}");
+
+    shutdown(fd, SHUT_WR);
+    ck_assert_ptr_nonnull(strstr(hear(fd), "step_ns"));
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(a_reload_is_answered_when_it_is_over)
+{
+    struct control_server *server = serve();
+    int fd = say(socket_at_path(false), RELOAD);
+    int other = say(socket_at_path(false), "{\"command\":");
+
+    ask_status();
+    ck_assert(control_server_awaits_reload(server));
+    control_server_reloaded(server, NULL);
+    ck_assert_ptr_nonnull(strstr(hear(fd), "restart_needed"));
+    ck_assert(!control_server_awaits_reload(server));
+
+    say(other, "\"reload\"}\n");
+    run_until_changes(2);
+    control_server_reloaded(server, &(struct error){"bad key"});
+    ck_assert_ptr_nonnull(strstr(hear(other), "\"failed\",\"message\":\"bad key\""));
+
+    fd = say(socket_at_path(false), RELOAD);
+    run_until_changes(3);
+    close(fd);
+    ck_assert(!control_server_awaits_reload(server));
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(an_order_that_was_read_is_not_sent_again_nor_called_failed)
+{
+    int listening = socket_at_path(true);
+    pid_t daemon = fork();
+    char request[64];
+
+    if (daemon == 0)
+        _exit(read(accept(listening, NULL, NULL), request, sizeof(request)) <= 0);
+    ck_assert_ptr_null(client_order(path, "accept", 60, &error));
+    ck_assert_ptr_nonnull(strstr(error.text, "the outcome is not known"));
+    ck_assert_int_eq(waitpid(daemon, NULL, 0), daemon);
+    close(listening);
+}
+END_TEST
+
+START_TEST(accept_gives_its_step_and_names_its_author)
+{
+    struct utsname host;
+    char author[128];
+
+    uname(&host);
+    snprintf(author, sizeof(author), "root@%.*s", (int)strcspn(host.nodename, "."), host.nodename);
+    author[OPERATOR_NAME_SIZE - 1] = '\0';
+    expect(0, ACCEPT, "{\"result\":{\"step_ns\":-2000000000}}");
+    ck_assert_str_eq(last_author, author);
+    expect(daemon_user, ACCEPT, "\"failed\",\"message\":\"nothing is held\"");
+    ck_assert(strchr(last_author, '@') && strcmp(last_author, author) != 0);
+    operator_name(4000000000, 0, author);
+    ck_assert_mem_eq(author, "4000000000@", 11);
+}
+END_TEST
 
 START_TEST(set_time_is_gated_and_checked)
 {
@@ -248,7 +400,13 @@ Suite *unit_suite(void)
 
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, reports_keep_every_digit_and_mark_what_is_unknown);
-    tcase_add_test(tests, only_root_and_the_daemons_user_may_change_anything);
+    tcase_add_test(tests, status_gives_problems_and_notes_apart);
+    tcase_add_loop_test(tests, only_root_and_the_daemons_user_may_change_anything, 0, ORDERS);
+    tcase_add_loop_test(tests, an_order_whose_client_gave_up_is_dropped, 0, ORDERS);
+    tcase_add_test(tests, a_client_may_end_its_request_by_a_shutdown);
+    tcase_add_test(tests, a_reload_is_answered_when_it_is_over);
+    tcase_add_test(tests, an_order_that_was_read_is_not_sent_again_nor_called_failed);
+    tcase_add_test(tests, accept_gives_its_step_and_names_its_author);
     tcase_add_test(tests, malformed_requests_are_refused);
     tcase_add_test(tests, set_time_is_gated_and_checked);
     tcase_add_test(tests, a_request_may_come_in_pieces_but_not_without_end);

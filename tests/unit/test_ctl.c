@@ -1,8 +1,8 @@
 #include "unit.h"
 
+#include "control/units.h"
 #include "ctl/options.h"
 #include "ctl/show.h"
-#include "ctl/units.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -40,6 +40,7 @@ START_TEST(a_wrong_call_is_explained)
     ck_assert(!PARSE("status", "--jsno") && strstr(error.text, "--jsno"));
     ck_assert(!PARSE("status", "now") && strstr(error.text, "too many"));
     ck_assert(!PARSE("reload", "--backward") && strstr(error.text, "no --backward"));
+    ck_assert(!PARSE("accept", "--yes") && strstr(error.text, "no --yes"));
     ck_assert(!PARSE("keygen") && strstr(error.text, "needs a FILE"));
     ck_assert(!PARSE("wait", "--timeout") && strstr(error.text, "--timeout needs a value"));
     ck_assert(!PARSE("wait", "--timeout", "nan") && !PARSE("wait", "--timeout", "-1"));

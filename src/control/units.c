@@ -1,9 +1,11 @@
-#include "ctl/units.h"
+#include "control/units.h"
 
 #include "core/instant.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
 static struct phrase scaled(int64_t ns, const char *plus)
@@ -42,7 +44,22 @@ struct phrase units_offset(int64_t ns)
     return scaled(ns, "+");
 }
 
-struct phrase units_date(int64_t ns)
+struct phrase units_seconds(double seconds)
+{
+    return scaled(ns_from_s(seconds), "");
+}
+
+struct phrase units_lead(double seconds)
+{
+    struct phrase phrase = units_seconds(fabs(seconds));
+    size_t length = strlen(phrase.text);
+
+    (void)snprintf(phrase.text + length, sizeof(phrase.text) - length, " %s",
+                   seconds < 0 ? "behind" : "ahead of");
+    return phrase;
+}
+
+static struct phrase calendar(int64_t ns, bool fraction)
 {
     int64_t fraction_ns = ns % NS_PER_S;
     time_t seconds = (time_t)(ns / NS_PER_S);
@@ -55,8 +72,18 @@ struct phrase units_date(int64_t ns)
     }
     if (gmtime_r(&seconds, &date)) {
         size_t length = strftime(phrase.text, sizeof(phrase.text), "%F %T", &date);
-        (void)snprintf(phrase.text + length, sizeof(phrase.text) - length, ".%06d UTC",
-                       (int)(fraction_ns / 1000));
+        (void)snprintf(phrase.text + length, sizeof(phrase.text) - length,
+                       fraction ? ".%06d UTC" : " UTC", (int)(fraction_ns / 1000));
     }
     return phrase;
+}
+
+struct phrase units_date(int64_t ns)
+{
+    return calendar(ns, true);
+}
+
+struct phrase units_second(int64_t ns)
+{
+    return calendar(ns, false);
 }

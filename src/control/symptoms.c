@@ -1,0 +1,232 @@
+#include "control/symptoms.h"
+
+#include "control/units.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MEDDLING_REMEMBERED_S 600.0
+#define PHC_PATIENCE_S 5.0
+/* In rounds. One refused packet is forgotten before it can count against a synchronized host. */
+#define DROP_REMEMBERED 2
+#define PATIENCE 3
+
+#define KEEPS_TRYING "Mend that; the daemon keeps trying."
+#define SHARE_THE_KEY                                                                           \
+    "Give all hosts the same key file and authentication, and run \"chronosyncctl reload\" on " \
+    "them. The daemon's log names the sender."
+
+static const struct {
+    const char *cause;
+    const char *code;
+    const char *message;
+    const char *remedy;
+} refusals[] = {
+    {"unknown_key", "different_key", "a host signs with a key that we lack", SHARE_THE_KEY},
+    {"unauthenticated", "different_key", "a host uses no key, and we do", SHARE_THE_KEY},
+    {"authenticated", "different_key", "a host uses a key, and we do not", SHARE_THE_KEY},
+    {"other_version", "refused", "a host speaks another version of the protocol",
+     "Upgrade the older host. The daemon's log names the sender."},
+    {"bad_tag", "refused", "packets fail authentication",
+     "Find what damages or forges them. The daemon's log names the sender."},
+    {"no_hardware_timestamp", "poor_timestamps", "packets come without a hardware timestamp",
+     "Set timestamps = \"auto\"."},
+};
+
+/* Within a round, every host should have sent something. */
+static double round_s(const struct snapshot *snapshot)
+{
+    return fmax(3 * snapshot->status.timer_max_s, 1);
+}
+
+/* A complaint that must last before it spoils the health of a synchronized host. On any other it
+ * counts at once, since it may be the reason. */
+static struct complaint lasting(const struct snapshot *snapshot, const char *code,
+                                const char *subject, const char *remedy)
+{
+    bool synchronized = snapshot->status.state == NODE_SYNCHRONIZED;
+
+    return (struct complaint){.code = code,
+                              .remedy = remedy,
+                              .subject = subject,
+                              .patience_s = synchronized ? PATIENCE * round_s(snapshot) : 0};
+}
+
+static void check_drops(struct problems *problems, const struct snapshot *snapshot,
+                        struct drop_history *history)
+{
+    for (size_t i = 0; i < snapshot->cause_count; i++) {
+        const struct snapshot_drops *drops = &snapshot->dropped[i];
+
+        if (drops->count > history->counts[i])
+            history->rose_s[i] = problems->now_s;
+        history->counts[i] = drops->count;
+        if (drops->count == 0 ||
+            problems->now_s - history->rose_s[i] > DROP_REMEMBERED * round_s(snapshot))
+            continue;
+        for (size_t j = 0; j < sizeof(refusals) / sizeof(refusals[0]); j++)
+            if (strcmp(drops->cause, refusals[j].cause) == 0)
+                problems_add(problems,
+                             lasting(snapshot, refusals[j].code, drops->cause, refusals[j].remedy),
+                             "%s", refusals[j].message);
+    }
+}
+
+static void check_outlet(struct problems *problems, const struct snapshot *snapshot,
+                         const char *name, const struct snapshot_outlet *outlet)
+{
+    if (outlet->send_error)
+        problems_add(
+            problems,
+            lasting(snapshot, "cannot_send", name, "Check this host's firewall and routes."),
+            "%s: cannot send: %s", name, outlet->send_error);
+    else if (outlet->transmit_fault)
+        problems_add(
+            problems,
+            lasting(snapshot, "poor_timestamps", name,
+                    strcmp(outlet->transmit_fault, "late") == 0
+                        ? "Shorten the interface's queue (tc qdisc), or give our port priority."
+                        : "See whether \"ethtool -T\" lists software-transmit; if not, use "
+                          "another interface or driver."),
+            "%s: the kernel's transmit timestamps are %s", name, outlet->transmit_fault);
+}
+
+static void check_interfaces(struct problems *problems, const struct snapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->interface_count; i++)
+        check_outlet(problems, snapshot, snapshot->interfaces[i].name,
+                     &snapshot->interfaces[i].outlet);
+    if (snapshot->neighbor_count > 0)
+        check_outlet(problems, snapshot, "unicast", &snapshot->unicast);
+    for (size_t i = 0; i < snapshot->wait_count; i++)
+        problems_add(problems,
+                     lasting(snapshot, "interface", snapshot->waits[i],
+                             "See to that, or change the interfaces setting."),
+                     "the daemon is waiting for %s", snapshot->waits[i]);
+}
+
+static bool is_peer(const struct snapshot *snapshot, const char *address)
+{
+    for (size_t i = 0; i < snapshot->peer_count; i++)
+        if (strcmp(snapshot->peers[i].address, address) == 0)
+            return true;
+    return false;
+}
+
+/* Any link may pass through these while it is new. */
+static struct complaint of_link(const struct snapshot *snapshot, const char *code,
+                                const char *address, const char *remedy)
+{
+    struct complaint complaint = lasting(snapshot, code, address, remedy);
+
+    complaint.patience_s = fmax(complaint.patience_s, round_s(snapshot));
+    return complaint;
+}
+
+static void check_neighbor(struct problems *problems, const struct snapshot *snapshot,
+                           const struct neighbor_report *neighbor, const char *address)
+{
+    if (neighbor->verdict == NEIGHBOR_ONE_WAY)
+        problems_add(problems,
+                     of_link(snapshot, "one_way", address,
+                             "Check that it has our key. " REMEDY_OPEN_THE_WAY),
+                     "we hear %s, but it does not hear us", address);
+    else if (neighbor->verdict == NEIGHBOR_NOISY)
+        problems_add(problems, of_link(snapshot, "poor_timestamps", address, REMEDY_NOISY_LINK),
+                     "the measurements of %s are uncertain by %s, which is too noisy for the "
+                     "tolerance of %s%s",
+                     address, units_seconds(neighbor->sigma_s).text,
+                     units_seconds(snapshot->status.settings.tolerance_s).text,
+                     snapshot->status.was_synchronized
+                         ? ""
+                         : ", so this host neither synchronizes with it nor steers a clock by it");
+    else if (neighbor->verdict == NEIGHBOR_OTHER_DRIFT)
+        problems_add(problems,
+                     of_link(snapshot, "refused", address, "Give all hosts the same target_drift."),
+                     "%s has another target_drift", address);
+    else if (neighbor->unicast && snapshot->interface_count > 0 && !is_peer(snapshot, address))
+        problems_add(problems, of_link(snapshot, "multicast", address, REMEDY_OPEN_THE_WAY),
+                     "multicast with %s is blocked, one-way or slow, so unicast stands in",
+                     address);
+}
+
+void symptoms_of_network(struct problems *problems, const struct snapshot *snapshot,
+                         struct drop_history *drops)
+{
+    check_drops(problems, snapshot, drops);
+    check_interfaces(problems, snapshot);
+    for (size_t i = 0; i < snapshot->neighbor_count; i++)
+        check_neighbor(problems, snapshot, &snapshot->neighbors[i], snapshot->addresses[i]);
+}
+
+/* For a fault that a module gives only as words. */
+static struct complaint of_fault(const struct snapshot *snapshot, const char *code,
+                                 const char *subject, const char *fault, const char *remedy)
+{
+    struct complaint complaint =
+        lasting(snapshot, strcasestr(fault, "permi") ? "permission" : code, subject, remedy);
+
+    complaint.cause = fault;
+    return complaint;
+}
+
+static void check_clock(struct problems *problems, const struct snapshot *snapshot,
+                        const struct snapshot_clock *clock)
+{
+    bool system = strcmp(clock->name, "system") == 0;
+
+    if (system && clock->meddlings > 0 && clock->meddled_ago_s < MEDDLING_REMEMBERED_S)
+        problems_add(problems,
+                     (struct complaint){
+                         .code = "meddling",
+                         .remedy = "Stop that program: a time daemon, phc2sys, a cron job or a "
+                                   "hypervisor's agent. The daemon's log says what it did."},
+                     "another program adjusted the system clock %s ago",
+                     units_seconds(clock->meddled_ago_s).text);
+    if (clock->fault)
+        problems_add(problems, of_fault(snapshot, "idle", clock->name, clock->fault, KEEPS_TRYING),
+                     "a clock is not steered");
+    /* The node is told of the system clock, and has a concern for it. */
+    if (!system && clock->has_offset &&
+        fabs(clock->offset_s) > snapshot->status.settings.tolerance_s)
+        problems_add(problems,
+                     (struct complaint){
+                         .code = "clock_off",
+                         .remedy = "A PHC slews no faster than its driver allows. If the gap does "
+                                   "not shrink, stop whatever else adjusts it, such as ptp4l.",
+                         .subject = clock->name,
+                         .patience_s = PHC_PATIENCE_S},
+                     "the clock %s is %s this host's time", clock->name,
+                     units_lead(clock->offset_s).text);
+}
+
+static void check_duty(struct problems *problems, const struct snapshot *snapshot, const char *key,
+                       const struct snapshot_duty *duty)
+{
+    if (duty->name && duty->reason)
+        problems_add(problems, of_fault(snapshot, "idle", key, duty->reason, KEEPS_TRYING),
+                     "%s (%s) is not at work", key, duty->name);
+}
+
+void symptoms_of_host(struct problems *problems, const struct snapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->clock_count; i++)
+        check_clock(problems, snapshot, &snapshot->clocks[i]);
+    for (size_t i = 0; i < snapshot->nic_fault_count; i++) {
+        const char *fault = snapshot->nic_faults[i];
+
+        problems_add(problems,
+                     of_fault(snapshot, "poor_timestamps", fault, fault,
+                              "Mend that, or set timestamps = \"software\"."),
+                     "an interface gives no hardware timestamps");
+    }
+    check_duty(problems, snapshot, "anchor", &snapshot->anchor);
+    check_duty(problems, snapshot, "chrony_feed", &snapshot->feed);
+    check_duty(problems, snapshot, "measurement_log", &snapshot->measurement_log);
+    check_duty(problems, snapshot, "state_dir", &snapshot->state_dir);
+    if (snapshot->pending_count > 0)
+        problems_add(problems,
+                     (struct complaint){.code = "restart_needed",
+                                        .remedy = "Run \"systemctl restart chronosync\"."},
+                     "settings have changed that a reload cannot apply");
+}

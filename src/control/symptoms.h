@@ -1,0 +1,26 @@
+/* The problems that the daemon sees around the protocol. No I/O. */
+#ifndef CHRONOSYNC_CONTROL_SYMPTOMS_H
+#define CHRONOSYNC_CONTROL_SYMPTOMS_H
+
+#include "control/problems.h"
+#include "control/snapshot.h"
+
+#define REMEDY_OPEN_THE_WAY                                                                   \
+    "Let the daemon's UDP port and IGMP or MLD through both hosts' firewalls, and check the " \
+    "switch's multicast snooping. Where multicast cannot pass, name the other host in peers."
+#define REMEDY_NOISY_LINK "Use a wired, idle link, or raise tolerance."
+
+/* For each of a snapshot's causes: its count, and when that last rose. Starts zeroed. */
+struct drop_history {
+    uint64_t counts[SNAPSHOT_CAUSES_MAX];
+    double rose_s[SNAPSHOT_CAUSES_MAX];
+};
+
+/* Refused packets, interfaces and links: whatever may keep the host from synchronizing. */
+void symptoms_of_network(struct problems *problems, const struct snapshot *snapshot,
+                         struct drop_history *drops);
+
+/* Steered clocks, network cards, outputs and settings. */
+void symptoms_of_host(struct problems *problems, const struct snapshot *snapshot);
+
+#endif
