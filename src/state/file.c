@@ -88,7 +88,7 @@ enum state_file_result state_file_read(const char *folder, struct saved_state *s
 {
     int fd = open_folder(folder);
 
-    /* The first write will say what is wrong with the folder. */
+    /* state_file_writable says what is wrong with the folder. */
     if (fd < 0)
         return STATE_FILE_ABSENT;
 
@@ -126,16 +126,36 @@ static bool replace(int folder, const char *text, size_t length)
     return false;
 }
 
+static bool cannot_save(const char *folder, struct error *error)
+{
+    return error_set(error,
+                     "cannot save the rate in %s: %s; make that a folder that the daemon can "
+                     "write to, or set state_dir = \"\"",
+                     folder, strerror(errno));
+}
+
+bool state_file_writable(const char *folder, struct error *error)
+{
+    int fd = open_folder(folder);
+
+    return (fd >= 0 && finish(fd, faccessat(fd, ".", W_OK | X_OK, AT_EACCESS) == 0)) ||
+           cannot_save(folder, error);
+}
+
+bool state_file_keep_foreign(const char *folder, struct error *error)
+{
+    char aside[ASIDE_SIZE];
+    int fd = open_folder(folder);
+
+    return (fd >= 0 && finish(fd, set_aside(fd, "foreign", aside) || errno == ENOENT)) ||
+           cannot_save(folder, error);
+}
+
 bool state_file_write(const char *folder, const struct saved_state *state, struct error *error)
 {
     char text[STATE_BYTES_MAX];
     size_t length = state_format(state, text);
     int fd = open_folder(folder);
 
-    if (fd >= 0 && finish(fd, replace(fd, text, length)))
-        return true;
-    return error_set(error,
-                     "cannot save the rate in %s: %s; make that a folder that the daemon can "
-                     "write to, or set state_dir = \"\"",
-                     folder, strerror(errno));
+    return (fd >= 0 && finish(fd, replace(fd, text, length))) || cannot_save(folder, error);
 }

@@ -15,6 +15,12 @@ enum state_file_result {
 enum state_file_result state_file_read(const char *folder, struct saved_state *state,
                                        struct error *error);
 
+/* Whether the folder is there and may be written. It changes nothing. */
+bool state_file_writable(const char *folder, struct error *error);
+
+/* Gives the file, which is another machine's, a new name. */
+bool state_file_keep_foreign(const char *folder, struct error *error);
+
 /* Whenever the power fails, the file is whole: the old one or the new. */
 bool state_file_write(const char *folder, const struct saved_state *state, struct error *error);
 

@@ -2,6 +2,7 @@
 
 #include "core/node.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <sodium.h>
 #include <stdio.h>
@@ -10,10 +11,16 @@
 
 #define HEADER "chronosync-state "
 #define LOG_SECOND "log_second "
+/* The first release takes a file with a larger log_second for damaged. Such a one goes here. */
+#define LOG_SECOND_PLAIN_MAX 2e-3
+#define LOG_SECOND_WIDE "log_second_wide "
 #define CHECKSUM "checksum "
 #define HASH_BYTES 16
 /* The newline takes the place of the word's NUL. */
 #define SEAL_BYTES (sizeof(CHECKSUM) + (size_t)2 * HASH_BYTES)
+
+static const char *const mark_words[MACHINE_KINDS] = {
+    [MACHINE_BOARD] = "board ", [MACHINE_NIC] = "nic ", [MACHINE_INSTALLATION] = "installation "};
 
 static void make_seal(const char *text, size_t length, char seal[SEAL_BYTES + 1])
 {
@@ -35,10 +42,18 @@ size_t state_seal(char text[STATE_BYTES_MAX], size_t length)
 
 size_t state_format(const struct saved_state *state, char text[STATE_BYTES_MAX])
 {
-    int length = snprintf(text, STATE_BYTES_MAX, HEADER "%d\n" LOG_SECOND "%.17g\n", STATE_VERSION,
-                          state->log_second);
+    const struct machine *machine = &state->machine;
+    double plain = fmin(fmax(state->log_second, -LOG_SECOND_PLAIN_MAX), LOG_SECOND_PLAIN_MAX);
+    size_t length = (size_t)snprintf(text, STATE_BYTES_MAX, HEADER "%d\n" LOG_SECOND "%.17g\n",
+                                     STATE_VERSION, plain);
 
-    return state_seal(text, (size_t)length);
+    if (plain != state->log_second)
+        length += (size_t)snprintf(text + length, STATE_BYTES_MAX - length,
+                                   LOG_SECOND_WIDE "%.17g\n", state->log_second);
+    for (size_t i = 0; i < machine->count; i++)
+        length += (size_t)snprintf(text + length, STATE_BYTES_MAX - length, "%s%016" PRIx64 "\n",
+                                   mark_words[machine->marks[i].kind], machine->marks[i].hash);
+    return state_seal(text, length);
 }
 
 /* What follows `word` at the start of `line`, or NULL. */
@@ -67,26 +82,47 @@ static bool sealed(const char *text, size_t length)
     return memcmp(text + length - SEAL_BYTES, seal, SEAL_BYTES) == 0;
 }
 
+static bool read_rate(const char *value, double *log_second, struct error *error)
+{
+    char *end;
+
+    *log_second = strtod(value, &end);
+    return (end != value && !*end && fabs(*log_second) <= NODE_LOG_SECOND_MAX) ||
+           error_set(error, "its log_second is not a number within ±%g", NODE_LOG_SECOND_MAX);
+}
+
+static void read_mark(const char *line, struct machine *machine)
+{
+    for (enum machine_kind kind = 0; kind < MACHINE_KINDS; kind++) {
+        const char *value = after(line, mark_words[kind]);
+
+        if (value)
+            machine_add(machine, kind, strtoull(value, NULL, 16));
+    }
+}
+
 static bool read_fields(char *lines, struct saved_state *state, struct error *error)
 {
+    struct saved_state read = {0};
     unsigned found = 0;
-    double log_second = 0;
+    double wide = 0;
 
     while (lines) {
-        const char *value = after(strsep(&lines, "\n"), LOG_SECOND);
-        char *end;
+        const char *line = strsep(&lines, "\n");
+        const char *plain_text = after(line, LOG_SECOND);
+        const char *wide_text = after(line, LOG_SECOND_WIDE);
 
-        if (!value)
-            continue;
-        found++;
-        log_second = strtod(value, &end);
-        if (end == value || *end || !(fabs(log_second) <= NODE_LOG_SECOND_MAX))
-            return error_set(error, "its log_second is not a number within ±%g",
-                             NODE_LOG_SECOND_MAX);
+        if ((plain_text && !read_rate(plain_text, &read.log_second, error)) ||
+            (wide_text && !read_rate(wide_text, &wide, error)))
+            return false;
+        found += plain_text != NULL;
+        read_mark(line, &read.machine);
     }
     if (found != 1)
         return error_set(error, "it has log_second %u times, not once", found);
-    *state = (struct saved_state){.log_second = log_second};
+    if (wide != 0)
+        read.log_second = wide;
+    *state = read;
     return true;
 }
 

@@ -3,6 +3,7 @@
 #define CHRONOSYNC_STATE_STATE_H
 
 #include "common/error.h"
+#include "state/machine.h"
 
 #include <stddef.h>
 
@@ -12,7 +13,8 @@
 
 /* Zeroed, it is the state of a host that has saved nothing. */
 struct saved_state {
-    double log_second; /* ln ρ */
+    double log_second;      /* ln ρ */
+    struct machine machine; /* on which it was learned */
 };
 
 enum state_result {

@@ -18,6 +18,7 @@
 struct job {
     const char *folder;
     struct saved_state state;
+    bool foreign; /* the file that is there is another machine's */
     bool succeeded;
     struct error error;
     atomic_bool ended;
@@ -39,6 +40,23 @@ struct store {
     char folder[];
 };
 
+static void distrust_if_foreign(struct store *store, struct saved_state *saved)
+{
+    struct machine ours;
+    struct error warning;
+
+    machine_identify(&ours);
+    store->job.foreign = machine_differs(&saved->machine, &ours);
+    if (!store->job.foreign)
+        return;
+    *saved = (struct saved_state){0};
+    error_set(&warning,
+              "%s/state: it was saved on another machine, so the rate will be learned anew; the "
+              "file stays, and becomes state.foreign.N at the first save",
+              store->folder);
+    store->warn(store->context, warning.text);
+}
+
 struct store *store_open(const char *folder, store_warning *warn, void *context,
                          struct saved_state *saved)
 {
@@ -58,12 +76,16 @@ struct store *store_open(const char *folder, store_warning *warn, void *context,
 
     enum state_file_result result = state_file_read(folder, saved, &error);
 
-    if (result == STATE_FILE_SET_ASIDE || result == STATE_FILE_IN_THE_WAY)
+    if (result == STATE_FILE_READ)
+        distrust_if_foreign(store, saved);
+    else if (result == STATE_FILE_SET_ASIDE)
         warn(context, error.text);
-    store->failing = result == STATE_FILE_IN_THE_WAY;
-    store->enabled = !store->failing;
-    if (store->failing)
+    store->enabled = result != STATE_FILE_IN_THE_WAY;
+    store->failing = !store->enabled || !state_file_writable(folder, &error);
+    if (store->failing) {
         store->fault = error;
+        warn(context, error.text);
+    }
     return store;
 }
 
@@ -71,7 +93,10 @@ static void *run_job(void *argument)
 {
     struct job *job = argument;
 
-    job->succeeded = state_file_write(job->folder, &job->state, &job->error);
+    /* Anew each time, since a NIC may have appeared after the start. */
+    machine_identify(&job->state.machine);
+    job->foreign = job->foreign && !state_file_keep_foreign(job->folder, &job->error);
+    job->succeeded = !job->foreign && state_file_write(job->folder, &job->state, &job->error);
     job->ended = true;
     return NULL;
 }

@@ -111,6 +111,76 @@ START_TEST(later_fields_are_skipped_and_senseless_rates_refused)
 }
 END_TEST
 
+START_TEST(a_rate_beyond_the_first_releases_limit_leaves_the_file_readable_to_it)
+{
+    char text[STATE_BYTES_MAX];
+    struct saved_state state = {.log_second = -9e-3};
+    size_t length = state_format(&state, text);
+
+    ck_assert_contains(text, "chronosync-state 1\nlog_second -0.002\n");
+    state.log_second = 0;
+    ck_assert_int_eq(state_parse(text, length, &state, &warning), STATE_OK);
+    ck_assert_double_eq(state.log_second, -9e-3);
+}
+END_TEST
+
+static const struct {
+    const char *saved;
+    const char *now;
+    bool differs;
+} machines[] = {
+    {"", "nic 1\n", false},
+    {"nic 1\ninstallation 9\n", "nic 2\ninstallation 9\n", true},
+    {"nic 1\ninstallation 9\n", "nic 1\ninstallation 8\n", false},
+    {"nic 1\nnic 2\n", "nic 3\nnic 2\n", false},
+    {"nic 1\ninstallation 9\n", "installation 9\n", false},
+    {"installation 9\n", "nic 1\ninstallation 8\n", true},
+    {"board 5\nnic 1\n", "board 5\nnic 2\n", false},
+    {"board 5\nnic 1\n", "board 6\nnic 1\n", true},
+};
+
+static struct machine machine_of(const char *marks)
+{
+    struct saved_state state;
+    char body[128];
+
+    (void)snprintf(body, sizeof(body), "log_second 0\n%s", marks);
+    ck_assert_int_eq(parse_sealed(body, &state), STATE_OK);
+    return state.machine;
+}
+
+START_TEST(the_most_telling_mark_that_both_have_decides)
+{
+    struct machine saved = machine_of(machines[_i].saved);
+    struct machine now = machine_of(machines[_i].now);
+
+    ck_assert_int_eq(machine_differs(&saved, &now), machines[_i].differs);
+}
+END_TEST
+
+START_TEST(a_file_that_names_no_machine_is_used)
+{
+    ck_assert(state_file_write(".", &(struct saved_state){.log_second = 8e-5}, &warning));
+    ck_assert_double_eq(run(".", NULL, 0), 8e-5);
+    ck_assert_int_eq(warnings, 0);
+}
+END_TEST
+
+START_TEST(a_folder_that_cannot_be_written_is_known_from_the_start)
+{
+    struct saved_state saved;
+    struct store *store = store_open("missing", note, NULL, &saved);
+
+    ck_assert_ptr_nonnull(store_fault(store));
+    ck_assert_contains(store_fault(store), "cannot save the rate in missing");
+    ck_assert_int_eq(mkdir("missing", 0700), 0);
+    store_update(store, &member, (struct instant){0});
+    store_close(store);
+    ck_assert_double_eq(run("missing", NULL, 0), member.log_second);
+    ck_assert_int_eq(warnings, 1);
+}
+END_TEST
+
 START_TEST(only_the_last_rate_of_a_synchronized_member_is_saved)
 {
     const struct node_status statuses[] = {
@@ -179,11 +249,16 @@ Suite *unit_suite(void)
 
     tcase_add_test(tests, a_version_1_file_is_read_but_not_if_cut_or_changed_anywhere);
     tcase_add_test(tests, later_fields_are_skipped_and_senseless_rates_refused);
+    tcase_add_test(tests, a_rate_beyond_the_first_releases_limit_leaves_the_file_readable_to_it);
+    tcase_add_loop_test(tests, the_most_telling_mark_that_both_have_decides, 0,
+                        sizeof(machines) / sizeof(machines[0]));
     tests = unit_case(suite, "store");
     tcase_add_checked_fixture(tests, enter_folder, remove_folder);
     tcase_add_test(tests, only_the_last_rate_of_a_synchronized_member_is_saved);
     tcase_add_test(tests, useless_files_are_kept_aside_without_overwriting_each_other);
     tcase_add_test(tests, a_file_that_cannot_be_kept_aside_is_not_written_over);
     tcase_add_test(tests, a_missing_folder_is_one_warning_and_no_folder_is_none);
+    tcase_add_test(tests, a_file_that_names_no_machine_is_used);
+    tcase_add_test(tests, a_folder_that_cannot_be_written_is_known_from_the_start);
     return suite;
 }
