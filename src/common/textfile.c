@@ -133,7 +133,7 @@ static bool tidy_lines(struct buffer *buffer, const char *name, struct error *er
 
 int textfile_open(const char *path)
 {
-    return open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+    return open(path, TEXTFILE_FLAGS);
 }
 
 char *textfile_read(int fd, const char *name, size_t limit, struct error *error)

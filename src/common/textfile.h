@@ -4,7 +4,10 @@
 
 #include "common/error.h"
 
+#include <fcntl.h>
 #include <stddef.h>
+
+#define TEXTFILE_FLAGS (O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK)
 
 /* Opens for reading without waiting for a pipe's writer. Returns -1 and sets errno on failure. */
 int textfile_open(const char *path);

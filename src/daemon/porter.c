@@ -1,5 +1,6 @@
 #include "daemon/porter.h"
 
+#include "common/safe_open.h"
 #include "common/text.h"
 #include "common/textfile.h"
 #include "control/protocol.h"
@@ -14,9 +15,12 @@
 
 #define PATIENCE_S 10 /* less than the service's watchdog */
 
-/* An errno, or 0 and a file descriptor. */
+/* A file descriptor, or else why there is none. */
 struct parcel {
-    int cause;
+    struct {
+        int cause; /* an errno, or 0 */
+        struct error reason;
+    } answer;
     struct iovec body;
     struct msghdr message;
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))];
@@ -24,11 +28,37 @@ struct parcel {
 
 static void parcel_init(struct parcel *parcel)
 {
-    *parcel = (struct parcel){.body = {&parcel->cause, sizeof(parcel->cause)},
+    *parcel = (struct parcel){.body = {&parcel->answer, sizeof(parcel->answer)},
                               .message = {.msg_iov = &parcel->body,
                                           .msg_iovlen = 1,
                                           .msg_control = parcel->control,
                                           .msg_controllen = sizeof(parcel->control)}};
+}
+
+/* The daemon must get no other file of root's this way, whatever it has done to the path. */
+static int open_key_file(const char *path, struct error *error)
+{
+    int fd = safe_open(path, TEXTFILE_FLAGS);
+
+    if (fd < 0 && errno == ELOOP) {
+        error_set(error,
+                  "%s: reached through a symbolic link that a user other than root could have "
+                  "made, or through too many; set key_file to the file itself",
+                  TEXT_SAFE(path));
+        return -1;
+    }
+
+    int copy = fd < 0 ? -1 : dup(fd);
+    struct keyring *keyring = keyring_read(copy, errno, path, error);
+
+    if (keyring) {
+        keyring_destroy(keyring);
+        (void)lseek(fd, 0, SEEK_SET);
+        return fd;
+    }
+    if (fd >= 0)
+        close(fd);
+    return -1;
 }
 
 bool porter_pass_key(int socket, const char *path, struct error *error)
@@ -38,10 +68,10 @@ bool porter_pass_key(int socket, const char *path, struct error *error)
     parcel_init(&parcel);
 
     struct cmsghdr *header = (struct cmsghdr *)parcel.control;
-    int fd = textfile_open(path);
+    int fd = open_key_file(path, &parcel.answer.reason);
 
     if (fd < 0) {
-        parcel.cause = errno;
+        parcel.answer.cause = EACCES;
         parcel.message.msg_controllen = 0;
     } else {
         header->cmsg_len = CMSG_LEN(sizeof(fd));
@@ -106,6 +136,10 @@ struct keyring *porter_load_keys(const char *path, struct error *error)
     parcel_init(&parcel);
     if (!receive(socket_path, &parcel, error))
         return NULL;
+    if (parcel.answer.reason.text[0]) {
+        error_set(error, "%.*s", (int)sizeof(error->text) - 1, parcel.answer.reason.text);
+        return NULL;
+    }
 
     const struct cmsghdr *header = CMSG_FIRSTHDR(&parcel.message);
 
@@ -115,5 +149,5 @@ struct keyring *porter_load_keys(const char *path, struct error *error)
         close(fd);
         fd = -1;
     }
-    return keyring_read(fd, parcel.cause ? parcel.cause : EACCES, path, error);
+    return keyring_read(fd, parcel.answer.cause ? parcel.answer.cause : EACCES, path, error);
 }

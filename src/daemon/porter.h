@@ -6,7 +6,7 @@
 
 #include "wire/keyring.h"
 
-/* The porter's side. A file that cannot be opened is for the daemon to report. */
+/* The porter's side. It passes only a usable key file. Any fault is for the daemon to report. */
 bool porter_pass_key(int socket, const char *path, struct error *error);
 
 /* As keyring_load, but asks the porter for a file that this user may not open. */

@@ -67,6 +67,9 @@ static const char *add_key(struct keyring *keyring, const char *line)
     if (!key_parse(&key, line)) {
         fault = "not a key, which is 64 hexadecimal digits; copy the file again from another "
                 "host, or make a new one with `chronosyncctl keygen`";
+    } else if (sodium_is_zero(key.secret, KEY_BYTES)) {
+        fault = "this key is all zeros, which anyone can guess; make one with `chronosyncctl "
+                "keygen` and copy it to every host";
     } else if (keyring_find(keyring, key.id, &index)) {
         if (sodium_memcmp(key.secret, keyring->keys[index].secret, KEY_BYTES) != 0)
             fault = "this key has the same id as an earlier one; make another";

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #define KEY(digit) "00112233445566778899aabbccddeeff00112233445566778899AABBCCDDEEF" digit
+#define ZEROS "00000000000000000000000000000000"
 
 static struct error error;
 static char directory[32];
@@ -92,6 +93,7 @@ START_TEST(a_bad_key_file_gets_its_remedy)
     refuse(scratch_text("# nothing\n"), "there is no key in it");
     refuse(scratch_text("\n" KEY("")), ":2: not a key");
     refuse(scratch_text(KEY("12")), ":1: not a key");
+    refuse(scratch_text(KEY("1\n") ZEROS ZEROS), ":2: this key is all zeros");
     refuse(scratch_text(KEY("g")), ":1: not a key");
     refuse(scratch_text(KEY("1 ") KEY("2")), ":1: not a key");
     refuse(scratch_text(KEY("1\n") KEY("2\n") KEY("3\n") KEY("4\n") KEY("5")), ":5: more than 4");
