@@ -15,6 +15,8 @@ struct publisher {
     struct node_settings settings;
     struct page_writer *writer;
     int64_t slept_ns;
+    const struct log *log;
+    struct log_limit mendings;
 };
 
 static struct instant hardware_at(const struct hardware_clock *clock, struct instant raw)
@@ -57,7 +59,12 @@ struct publisher *publisher_create(const struct log *log, struct hardware_clock 
     struct publisher *publisher = malloc(sizeof(*publisher));
 
     if (publisher) {
-        *publisher = (struct publisher){clock, node, config->node, NULL, host_slept_ns()};
+        *publisher = (struct publisher){.clock = clock,
+                                        .node = node,
+                                        .settings = config->node,
+                                        .slept_ns = host_slept_ns(),
+                                        .log = log,
+                                        .mendings.burst = 2};
 
         struct forecast first = look_ahead(publisher);
 
@@ -84,5 +91,9 @@ void publisher_update(struct publisher *publisher)
 
     struct forecast forecast = look_ahead(publisher);
 
+    if (page_writer_mend(publisher->writer, &forecast))
+        log_limited(publisher->log, &publisher->mendings, LOG_WARNING,
+                    "another program cut short or overwrote the file " FILE_NAME
+                    " beside the control socket; writing it anew");
     page_writer_store(publisher->writer, &forecast);
 }

@@ -1,7 +1,11 @@
 lib_LTLIBRARIES = libchronosync.la
 include_HEADERS = src/lib/chronosync.h
-libchronosync_la_SOURCES = src/lib/reader.c src/lib/host.h src/lib/page.h
-libchronosync_la_LDFLAGS = -version-info 0:0:0 \
+libchronosync_la_SOURCES = src/lib/reader.c src/lib/host.h src/lib/page.h \
+	src/lib/mapping.c src/lib/mapping.h
+# Flags of its own give it its own object of mapping.c, which the daemon has too.
+libchronosync_la_CPPFLAGS = $(AM_CPPFLAGS)
+# The signal handler must outlast a dlclose.
+libchronosync_la_LDFLAGS = -version-info 0:0:0 -Wl,-z,nodelete \
 	-Wl,--version-script=$(srcdir)/src/lib/chronosync.map
 EXTRA_libchronosync_la_DEPENDENCIES = src/lib/chronosync.map
 
@@ -12,7 +16,7 @@ EXTRA_DIST += src/lib/chronosync.map
 
 # The daemon's side of the page.
 libdaemon_a_SOURCES += src/lib/forecast.c src/lib/forecast.h src/lib/writer.c src/lib/writer.h \
-	src/daemon/publisher.c src/daemon/publisher.h
+	src/lib/mapping.c src/daemon/publisher.c src/daemon/publisher.h
 
 # Programs that include <chronosync.h> as a user's would.
 AM_CPPFLAGS += -I$(top_srcdir)/src/lib

@@ -1,5 +1,5 @@
 #include "lib/host.h"
-#include "lib/page.h"
+#include "lib/mapping.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -80,7 +80,7 @@ struct chronosync *chronosync_open(const char *path)
     reader->origin = host_origin();
     reader->path = absolute_path(path ? path : CHRONOSYNC_DEFAULT_PATH);
     reader->page = reader->path ? map_file(reader->path, NULL) : NULL;
-    if (reader->page)
+    if (reader->page && mapping_protect(reader->page))
         return reader;
 
     int cause = errno;
@@ -95,7 +95,7 @@ void chronosync_close(struct chronosync *reader)
     if (!reader)
         return;
     if (reader->page)
-        munmap(reader->page, sizeof(*reader->page));
+        mapping_close(reader->page);
     free(reader->path);
     free(reader);
 }
@@ -116,7 +116,8 @@ static inline bool age_holds(const struct chronosync *reader, uint64_t origin,
 {
     bool origin_known = origin != 0 && reader->origin != 0;
 
-    if (age_ns < 0 || (origin_known && origin != reader->origin))
+    /* A forecast that is never fresh comes from a file that was cut short. */
+    if (age_ns < 0 || forecast->due_ns <= 0 || (origin_known && origin != reader->origin))
         return false;
 
     bool agrees = system_clock_agrees(forecast, age_ns, instant_read(CLOCK_REALTIME_COARSE));

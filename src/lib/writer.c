@@ -1,6 +1,7 @@
 #include "lib/writer.h"
 
 #include "lib/host.h"
+#include "lib/mapping.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -19,14 +20,15 @@ struct page_writer {
 static bool may_replace(const char *path, struct error *error)
 {
     struct flock lock = {.l_type = F_RDLCK};
-    struct page_header header;
+    char magic[sizeof(PAGE_MAGIC) - 1];
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
 
     if (fd < 0 && errno == ENOENT)
         return true;
 
-    bool is_page = fd >= 0 && pread(fd, &header, sizeof(header), 0) == sizeof(header) &&
-                   memcmp(header.magic, PAGE_MAGIC, sizeof(header.magic)) == 0;
+    /* It may have been cut short. */
+    ssize_t length = fd >= 0 ? pread(fd, magic, sizeof(magic), 0) : -1;
+    bool is_page = length >= 0 && memcmp(magic, PAGE_MAGIC, (size_t)length) == 0;
     bool in_use = is_page && fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 
     if (fd >= 0)
@@ -38,29 +40,35 @@ static bool may_replace(const char *path, struct error *error)
                      path);
 }
 
-/* The file is written before it is mapped, so that a full disk is an error and not a SIGBUS. */
+static void start_page(struct page *page, const struct forecast *first)
+{
+    page->origin = host_origin();
+    /* No two files share a sequence number, so a reader notices a change of file in mid-read. */
+    page->sequence = (uint64_t)instant_read(CLOCK_MONOTONIC_RAW).ns;
+    page_store(page, first);
+    page->header.version = PAGE_VERSION;
+    memcpy(page->header.magic, PAGE_MAGIC, sizeof(page->header.magic));
+}
+
+/* The file is written before it is mapped, so that a full disk is an error. */
 static bool fill_file(struct page_writer *writer, const struct forecast *first)
 {
     const struct flock lock = {.l_type = F_WRLCK};
-    /* No two files share a sequence number, so a reader notices a change of file in mid-read. */
-    struct page page = {.header.version = PAGE_VERSION,
-                        .origin = host_origin(),
-                        .sequence = (uint64_t)instant_read(CLOCK_MONOTONIC_RAW).ns};
+    struct page page = {0};
 
-    memcpy(page.header.magic, PAGE_MAGIC, sizeof(page.header.magic));
-    page_store(&page, first);
+    start_page(&page, first);
     errno = ENOSPC; /* for a short write */
     if (write(writer->fd, &page, sizeof(page)) != sizeof(page) || fchmod(writer->fd, 0644) != 0 ||
         fcntl(writer->fd, F_OFD_SETLK, &lock) != 0)
         return false;
     writer->page = mmap(NULL, sizeof(page), PROT_READ | PROT_WRITE, MAP_SHARED, writer->fd, 0);
-    return writer->page != MAP_FAILED;
+    return writer->page != MAP_FAILED && mapping_protect(writer->page);
 }
 
 static void release(struct page_writer *writer)
 {
     if (writer->page != MAP_FAILED)
-        munmap(writer->page, sizeof(*writer->page));
+        mapping_close(writer->page);
     if (writer->fd >= 0)
         close(writer->fd);
     free(writer);
@@ -114,4 +122,21 @@ void page_writer_destroy(struct page_writer *writer)
 void page_writer_store(struct page_writer *writer, const struct forecast *forecast)
 {
     page_store(writer->page, forecast);
+}
+
+/* It mends the same file, since readers have that one mapped. */
+bool page_writer_mend(struct page_writer *writer, const struct forecast *forecast)
+{
+    struct page *page = writer->page;
+    struct stat file;
+
+    if (fstat(writer->fd, &file) != 0 ||
+        (file.st_size == sizeof(*page) &&
+         memcmp(page->header.magic, PAGE_MAGIC, sizeof(page->header.magic)) == 0))
+        return false;
+    if (ftruncate(writer->fd, sizeof(*page)) == 0 &&
+        mmap(page, sizeof(*page), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, writer->fd, 0) !=
+            MAP_FAILED)
+        start_page(page, forecast);
+    return true;
 }

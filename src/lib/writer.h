@@ -17,4 +17,7 @@ void page_writer_destroy(struct page_writer *writer);
 
 void page_writer_store(struct page_writer *writer, const struct forecast *forecast);
 
+/* If another program has cut the file short or written over it, fills it anew and returns true. */
+bool page_writer_mend(struct page_writer *writer, const struct forecast *forecast);
+
 #endif

@@ -1,5 +1,6 @@
 """libchronosync on real daemons, through the example program."""
 
+import os
 import signal
 import subprocess
 from collections import namedtuple
@@ -84,6 +85,20 @@ def test_a_stopped_daemon_is_stale_at_once_and_removes_its_page(build, add_daemo
 
     daemon.start()
     wait_for(read, "alone")
+
+
+def test_the_daemon_and_a_reader_survive_the_page_being_emptied(add_daemon, open_reader):
+    daemon = add_daemon().start()
+    read = open_reader(daemon)
+    wait_for(read, "alone")
+    daemon.send_signal(signal.SIGSTOP)
+    wait_for(read, "stale")
+    os.truncate(page(daemon), 0)
+    assert read().state == "stale"
+    daemon.send_signal(signal.SIGCONT)
+    wait_for(read, "alone")
+    wait_for(open_reader(daemon), "alone")
+    wait.until("a warning", lambda: "cut short" in daemon.log())
 
 
 def test_a_file_in_the_way_is_kept_and_the_daemon_runs_on(add_daemon):

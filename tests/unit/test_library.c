@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 
 #define READERS 3
@@ -246,6 +247,75 @@ START_TEST(the_page_is_for_all_to_read_and_replaces_nothing_in_use)
 }
 END_TEST
 
+static const off_t cuts[] = {0, 4, 64, 200};
+
+START_TEST(a_file_that_is_cut_short_kills_nobody_and_is_mended)
+{
+    struct forecast next = numbered(6);
+
+    ck_assert(!page_writer_mend(writer, &next));
+    page_writer_store(writer, &next);
+    ck_assert_int_eq(truncate(path, cuts[_i]), 0);
+
+    struct chronosync_reading cut = now();
+
+    if (cut.state == CHRONOSYNC_STALE)
+        assert_unknown(cut);
+    ck_assert(cut.state == CHRONOSYNC_STALE || (cuts[_i] == 200 && whole(cut)));
+    next = numbered(10);
+    page_writer_store(writer, &next);
+    ck_assert(page_writer_mend(writer, &next));
+    for (int tries = 0; tries < 3000 && now().state == CHRONOSYNC_STALE; tries++)
+        usleep(10000);
+    ck_assert_int_eq(shown(numbered(14)).time_ns, 14000000);
+    chronosync_close(reader);
+    reader = chronosync_open(path);
+    ck_assert_int_eq(now().time_ns, 14000000);
+}
+END_TEST
+
+START_TEST(a_page_that_was_emptied_after_a_crash_is_replaced)
+{
+    page_writer_destroy(writer);
+    close(creat(path, 0644));
+    start_writer(6);
+}
+END_TEST
+
+static void touch_an_empty_file(void)
+{
+    int fd = open(scratch_text(""), O_RDONLY);
+    const volatile char *byte = mmap(NULL, 1, PROT_READ, MAP_SHARED, fd, 0);
+
+    _exit(*byte);
+}
+
+static void exit_with_7(int number)
+{
+    (void)number;
+    _exit(7);
+}
+
+/* The library's handler is installed only once, so this case has no fixture. */
+START_TEST(any_other_bus_error_is_treated_as_before)
+{
+    pid_t child = fork();
+    int status;
+
+    if (child == 0) {
+        const struct page page = {.header = {.magic = PAGE_MAGIC, .version = PAGE_VERSION}};
+
+        (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+        (void)signal(SIGBUS, _i == 0 ? SIG_DFL : exit_with_7);
+        if (chronosync_open(scratch_bytes(&page, sizeof(page))))
+            touch_an_empty_file();
+        _exit(0);
+    }
+    ck_assert_int_eq(waitpid(child, &status, 0), child);
+    ck_assert_int_eq(status & ~WCOREFLAG, _i == 0 ? SIGBUS : W_EXITCODE(7, 0));
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("library");
@@ -260,5 +330,10 @@ Suite *unit_suite(void)
     tcase_add_test(tests, a_reader_follows_the_path_to_a_new_file);
     tcase_add_test(tests, other_files_and_layouts_are_refused);
     tcase_add_test(tests, the_page_is_for_all_to_read_and_replaces_nothing_in_use);
+    tcase_add_loop_test(tests, a_file_that_is_cut_short_kills_nobody_and_is_mended, 0,
+                        sizeof(cuts) / sizeof(cuts[0]));
+    tcase_add_test(tests, a_page_that_was_emptied_after_a_crash_is_replaced);
+    tests = unit_case(suite, "signals");
+    tcase_add_loop_test(tests, any_other_bus_error_is_treated_as_before, 0, 2);
     return suite;
 }
