@@ -37,9 +37,12 @@ static bool should_step(const struct servo *servo, const struct node_settings *s
 {
     if (input->step_ordered)
         return fabs(error_s) > settings->tolerance_s;
-    if (!servo->committed)
-        return fabs(error_s) > fmax(settings->tolerance_s, servo->spared_s);
-    return (settings->step_backward ? fabs(error_s) : error_s) > settings->step_threshold_s;
+
+    bool either_way = settings->step_backward || !(servo->committed || servo->forward_only);
+    double limit_s = servo->committed ? settings->step_threshold_s
+                                      : fmax(settings->tolerance_s, servo->spared_s);
+
+    return (either_way ? fabs(error_s) : error_s) > limit_s;
 }
 
 struct servo_action servo_decide(struct servo *servo, const struct node_settings *settings,

@@ -8,6 +8,7 @@
 struct servo {
     bool committed;  /* the clock has been called synchronized, so programs rely on it */
     double spared_s; /* until then, an error up to this is slewed: an earlier run kept the clock */
+    bool forward_only; /* and that run's promise not to step back still holds */
 };
 
 struct servo_input {

@@ -10,7 +10,8 @@
 #include <netinet/in.h>
 
 #define CONFIG_KEY_FILE_DEFAULT "/etc/chronosync/key"
-#define CONFIG_SOCKET_DEFAULT "/run/chronosync/control"
+#define CONFIG_RUN_FOLDER_DEFAULT "/run/chronosync"
+#define CONFIG_SOCKET_DEFAULT CONFIG_RUN_FOLDER_DEFAULT "/control"
 #define CONFIG_HOST_SIZE 254
 #define CONFIG_SOCKET_SIZE 108 /* of sun_path */
 #define CONFIG_RUN_NAME_SIZE 32

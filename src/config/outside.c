@@ -50,6 +50,10 @@ bool outside_complete(struct reader *reader, struct config *config)
     if (config->chrony_socket[0] && system)
         return reader_refuse(reader, feed,
                              "with anchor = \"system\" chronyd would follow itself; remove one");
+    if (config->chrony_socket[0] && config->simulate.enabled)
+        return reader_refuse(reader, feed,
+                             "with simulate, chronyd would put a false time on a real clock; "
+                             "remove one");
     if (config->chrony_socket[0] && steers_system)
         return reader_refuse(reader, feed,
                              "chronyd then steers the system clock, so set steer = \"none\"");

@@ -2,8 +2,11 @@
 
 #include "clock/quality.h"
 #include "daemon/duty.h"
+#include "daemon/helper.h"
+#include "daemon/needs.h"
 
 #include <errno.h>
+#include <linux/capability.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -26,7 +29,8 @@ struct chrony_sample {
 struct feed {
     struct hardware_clock *clock;
     double tolerance_s;
-    int fd; /* not connected, so that each sample finds whichever chronyd has the path now */
+    struct helper relay;
+    int cause; /* the errno of the last sample that the relay has answered for; -1 before that */
     struct sockaddr_un address;
     struct duty duty;
 };
@@ -34,31 +38,62 @@ struct feed {
 _Static_assert(sizeof(((struct sockaddr_un *)0)->sun_path) == CONFIG_SOCKET_SIZE,
                "a path must fit");
 
+/* chronyd makes its socket anew at each start, for root alone to write. So the right to write there
+ * is needed for good, and stays with this process, which does nothing else. It answers each sample
+ * with an errno. */
+static void relay_samples(int daemon, void *context)
+{
+    const struct sockaddr_un *address = context;
+    /* Not connected, so that each sample finds whichever chronyd has the path now. */
+    int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0);
+    struct chrony_sample sample;
+
+    (void)needs_drop(~(1ULL << CAP_DAC_OVERRIDE));
+    while (TEMP_FAILURE_RETRY(recv(daemon, &sample, sizeof(sample), 0)) == sizeof(sample)) {
+        sample.magic = CHRONY_MAGIC;
+
+        ssize_t sent = sendto(fd, &sample, sizeof(sample), 0, (const struct sockaddr *)address,
+                              sizeof(*address));
+        int cause = sent < 0 ? errno : 0;
+
+        (void)send(daemon, &cause, sizeof(cause), MSG_DONTWAIT);
+    }
+    close(fd);
+}
+
 struct feed *feed_create(const struct log *log, struct hardware_clock *clock,
                          const struct config *config, struct error *error)
 {
     struct feed *feed = malloc(sizeof(*feed));
-    int fd = feed ? socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0) : -1;
 
-    if (fd < 0) {
-        error_set(error, "cannot make a socket for chrony_socket: %s", strerror(errno));
+    if (!feed) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *feed = (struct feed){
+        .clock = clock,
+        .tolerance_s = config->node.tolerance_s,
+        .cause = -1,
+        .address.sun_family = AF_UNIX,
+        .duty = duty_make(log, config->chrony_socket, "is being fed", "is not being fed"),
+    };
+    memcpy(feed->address.sun_path, config->chrony_socket, CONFIG_SOCKET_SIZE);
+    if (!helper_start(&feed->relay, "chronosync-feed", relay_samples, &feed->address, error)) {
         free(feed);
         return NULL;
     }
-    *feed =
-        (struct feed){clock,
-                      config->node.tolerance_s,
-                      fd,
-                      {.sun_family = AF_UNIX},
-                      duty_make(log, feed->address.sun_path, "is being fed", "is not being fed")};
-    memcpy(feed->address.sun_path, config->chrony_socket, CONFIG_SOCKET_SIZE);
-    return feed;
+    if (needs_drop(1ULL << CAP_DAC_OVERRIDE))
+        return feed;
+    error_set(error, "cannot give up CAP_DAC_OVERRIDE: %s; let the daemon call capset",
+              strerror(errno));
+    feed_destroy(feed);
+    return NULL;
 }
 
 void feed_destroy(struct feed *feed)
 {
     if (feed)
-        close(feed->fd);
+        helper_stop(&feed->relay);
     free(feed);
 }
 
@@ -72,6 +107,8 @@ static const char *remedy(int cause)
         return "let the daemon's user reach that socket and write to it";
     case EAGAIN:
         return "chronyd is not reading; check that it runs";
+    case EPIPE:
+        return "the process chronosync-feed has ended; restart the daemon";
     default:
         return "check that the path is that of chronyd's refclock SOCK";
     }
@@ -90,19 +127,25 @@ static bool offer(struct feed *feed, const struct node *node, struct error *reas
         .system_time = {(time_t)(pair.other.ns / NS_PER_S),
                         (suseconds_t)(pair.other.ns % NS_PER_S / 1000)},
         .lead_s = instant_diff_s(status.time, pair.other),
-        .magic = CHRONY_MAGIC,
     };
+    int answer;
 
-    return sendto(feed->fd, &sample, sizeof(sample), MSG_NOSIGNAL,
-                  (const struct sockaddr *)&feed->address, sizeof(feed->address)) >= 0 ||
-           error_set(reason, "%s; %s", strerror(errno), remedy(errno));
+    while (recv(feed->relay.socket, &answer, sizeof(answer), MSG_DONTWAIT) == sizeof(answer))
+        feed->cause = answer;
+    if (send(feed->relay.socket, &sample, sizeof(sample), MSG_DONTWAIT | MSG_NOSIGNAL) < 0)
+        feed->cause = errno;
+    return feed->cause <= 0 ||
+           error_set(reason, "%s; %s", strerror(feed->cause), remedy(feed->cause));
 }
 
 void feed_send(struct feed *feed, const struct node *node)
 {
     struct error reason;
 
-    duty_record(&feed->duty, offer(feed, node, &reason) ? NULL : &reason);
+    if (!offer(feed, node, &reason))
+        duty_record(&feed->duty, &reason);
+    else if (feed->cause == 0)
+        duty_record(&feed->duty, NULL);
 }
 
 void feed_describe(const struct feed *feed, struct snapshot *snapshot)

@@ -9,7 +9,8 @@
 
 struct feed;
 
-/* `config` must have a chrony_socket, which need not exist yet. Returns NULL on failure. */
+/* `config` must outlive it and have a chrony_socket, which need not exist yet. The caller loses
+ * CAP_DAC_OVERRIDE, and must have no other thread. Returns NULL on failure. */
 struct feed *feed_create(const struct log *log, struct hardware_clock *clock,
                          const struct config *config, struct error *error);
 

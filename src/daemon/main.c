@@ -5,9 +5,11 @@
 #include "daemon/daemon.h"
 #include "daemon/needs.h"
 #include "daemon/porter.h"
+#include "daemon/rate_guard.h"
 #include "daemon/service.h"
 
 #include <getopt.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,8 +24,10 @@
 enum action {
     ACTION_RUN,
     ACTION_CHECK,
+    ACTION_CHECK_KEY,
     ACTION_NEEDS,
     ACTION_PASS_KEY,
+    ACTION_RESTORE_RATE,
     ACTION_HELP,
     ACTION_VERSION
 };
@@ -34,29 +38,35 @@ struct options {
 };
 
 static const char usage[] =
-    "Usage: chronosyncd [-c FILE] [--check | --needs | --pass-key]\n"
+    "Usage: chronosyncd [-c FILE] [--check | --check-key | --needs | --pass-key | --restore-rate]\n"
     "Keeps this host's clock together with the others on the LAN. Stays in the foreground.\n"
     "\n"
-    "  -c, --config FILE  read FILE instead of " CONFIG_PATH "\n"
-    "      --check        only read the configuration, and say what is wrong with it\n"
-    "      --needs        only list the privileges that the configuration needs\n"
-    "      --pass-key     for chronosync-key@.service: pass the open key file to the daemon\n"
-    "  -h, --help         show this help\n"
-    "      --version      show the version\n";
+    "  -c, --config FILE   read FILE instead of " CONFIG_PATH "\n"
+    "      --check         only read the configuration, and say what is wrong with it\n"
+    "      --check-key     the same, and for the key file too\n"
+    "      --needs         only list the privileges that the configuration needs\n"
+    "      --pass-key      for chronosync-key@.service: pass the open key file to the daemon\n"
+    "      --restore-rate  only end any slew that a killed daemon has left running\n"
+    "  -h, --help          show this help\n"
+    "      --version       show the version\n";
 
 static bool parse_options(int argc, char **argv, struct options *options, struct error *error)
 {
     enum {
         OPTION_CHECK = 256,
+        OPTION_CHECK_KEY,
         OPTION_NEEDS,
         OPTION_PASS_KEY,
+        OPTION_RESTORE_RATE,
         OPTION_VERSION
     };
     static const struct option known[] = {
         {"config", required_argument, NULL, 'c'},
         {"check", no_argument, NULL, OPTION_CHECK},
+        {"check-key", no_argument, NULL, OPTION_CHECK_KEY},
         {"needs", no_argument, NULL, OPTION_NEEDS},
         {"pass-key", no_argument, NULL, OPTION_PASS_KEY},
+        {"restore-rate", no_argument, NULL, OPTION_RESTORE_RATE},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, OPTION_VERSION},
         {0},
@@ -70,7 +80,14 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
             options->config_path = optarg;
             break;
         case OPTION_CHECK:
-            options->action = ACTION_CHECK;
+            if (options->action != ACTION_CHECK_KEY)
+                options->action = ACTION_CHECK;
+            break;
+        case OPTION_CHECK_KEY:
+            options->action = ACTION_CHECK_KEY;
+            break;
+        case OPTION_RESTORE_RATE:
+            options->action = ACTION_RESTORE_RATE;
             break;
         case OPTION_NEEDS:
             options->action = ACTION_NEEDS;
@@ -136,6 +153,36 @@ static int list_needs(const struct log *log, const struct config *config)
     return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+static int check_key(const struct log *log, const struct config *config)
+{
+    struct error error;
+
+    if (config->authentication == CONFIG_AUTHENTICATION_NONE) {
+        puts("authentication is off, so no key is used");
+        return EXIT_SUCCESS;
+    }
+
+    struct keyring *keyring = keyring_load(config->key_file, &error);
+
+    if (!keyring)
+        return fail(log, &error, EX_CONFIG);
+    printf("%s is valid; keys: %zu, signing with key %08" PRIx32 "\n", TEXT_SAFE(config->key_file),
+           keyring_count(keyring), keyring_id(keyring, 0));
+    keyring_destroy(keyring);
+    return EXIT_SUCCESS;
+}
+
+/* The file may have been spoiled since the daemon started, and the slew must end all the same. */
+static int restore_rate(const struct log *log, const char *path)
+{
+    struct config config;
+    struct error ignored;
+
+    config_defaults(&config);
+    (void)config_load(path, &config, &ignored);
+    return rate_guard_recover_all(log, &config) ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 static int serve(const struct log *log, const struct config *config, const char *path)
 {
     struct keyring *keyring = NULL;
@@ -173,11 +220,13 @@ int main(int argc, char **argv)
         fputs(options.action == ACTION_HELP ? usage : "chronosyncd " PACKAGE_VERSION "\n", stdout);
         return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
     }
+    if (options.action == ACTION_RESTORE_RATE)
+        return restore_rate(&log, options.config_path);
     if (!config_load(options.config_path, &config, &error))
         return fail(&log, &error, EX_CONFIG);
-    if (options.action == ACTION_CHECK) {
+    if (options.action == ACTION_CHECK || options.action == ACTION_CHECK_KEY) {
         printf("%s is valid\n", TEXT_SAFE(options.config_path));
-        return EXIT_SUCCESS;
+        return options.action == ACTION_CHECK ? EXIT_SUCCESS : check_key(&log, &config);
     }
     if (options.action == ACTION_NEEDS)
         return list_needs(&log, &config);

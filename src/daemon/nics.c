@@ -13,9 +13,9 @@
 struct nic {
     unsigned interface; /* 0: the place is free */
     int phc_index;
-    bool enabled; /* we have tried to turn stamping on, and leave it to others from then on */
-    bool able;    /* it could stamp some of our packets */
-    bool faulty;  /* it should stamp and does not; `note` says why */
+    uint64_t enabled_for; /* the PHC's serial when we turned stamping on, and left it to others */
+    bool able;            /* it could stamp some of our packets */
+    bool faulty;          /* it should stamp and does not; `note` says why */
     struct nic_stamping stamping;
     struct error note; /* the last thing logged */
 };
@@ -37,14 +37,16 @@ static void note(struct nics *nics, struct nic *nic, int priority, const struct 
     nic->note = *text;
 }
 
-static bool read_clock(struct phcs *phcs, const char *name, int index, struct error *error)
+static const struct phc_device *read_clock(struct phcs *phcs, const char *name, int index,
+                                           struct error *error)
 {
     struct phc_device *device = phcs_find(phcs, index);
 
     if (device)
-        return phcs_read(phcs, device, error);
+        return phcs_read(phcs, device, error) ? device : NULL;
     /* Only a writable clock tells how another program is steering it. */
-    return phcs_open(phcs, name, true, error) || phcs_open(phcs, name, false, error);
+    device = phcs_open(phcs, name, true, error);
+    return device ? device : phcs_open(phcs, name, false, error);
 }
 
 /* Returns false, with the cause, unless the interface stamps in both directions. */
@@ -54,7 +56,8 @@ static bool examine(struct nics *nics, struct nic *nic, const char *name, struct
     int index;
     struct nic_stamping able = nic_abilities(name, &index);
 
-    nic->enabled = nic->enabled && index == nic->phc_index;
+    if (index != nic->phc_index)
+        nic->enabled_for = 0;
     nic->phc_index = index;
     nic->stamping = (struct nic_stamping){0};
     nic->able = able.transmit || able.receive;
@@ -63,15 +66,18 @@ static bool examine(struct nics *nics, struct nic *nic, const char *name, struct
                          "%s has no hardware timestamps; choose an interface for which `ethtool "
                          "-T` shows them, or set timestamps = \"auto\"",
                          name);
-    if (!read_clock(nics->phcs, name, index, error)) {
-        nic->enabled = false;
+
+    const struct phc_device *device = read_clock(nics->phcs, name, index, error);
+
+    if (!device)
         return false;
-    }
 
-    bool refused = !nic->enabled && !nic_enable(name, able, error);
+    /* A PHC can vanish and return under its old number between two examinations. */
+    bool enabled = nic->enabled_for == device->serial;
+    bool refused = !enabled && !nic_enable(name, able, error);
 
-    nic->stamping = nic_current(name, refused || nic->enabled ? before : able);
-    nic->enabled = !refused;
+    nic->stamping = nic_current(name, refused || enabled ? before : able);
+    nic->enabled_for = refused ? 0 : device->serial;
     if (refused)
         return false;
     if (nic->stamping.transmit && nic->stamping.receive)

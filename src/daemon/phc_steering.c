@@ -2,6 +2,7 @@
 
 #include "clock/servo.h"
 #include "daemon/custody.h"
+#include "daemon/rate_guard.h"
 
 #include <errno.h>
 #include <math.h>
@@ -22,7 +23,9 @@ struct target {
     struct error fault;   /* why it is missing */
     struct instant retry_due;
     struct servo servo;
+    struct rate_guard *guard;
     bool started;
+    bool slewing; /* there is a note that it is being slewed back */
     uint64_t steps;
     uint64_t jumps; /* this and the next: the device's counts, as last seen */
     uint64_t retunings;
@@ -45,6 +48,7 @@ static void lose(struct phc_steering *steering, struct target *target, const str
     target->fault = *error;
     target->index = -1;
     target->started = false;
+    rate_guard_disarm(target->guard);
     target->retry_due = instant_add_s(hardware_clock_now(steering->phcs->clock), RETRY_S);
 }
 
@@ -64,6 +68,7 @@ static bool acquire(struct phc_steering *steering, struct target *target, struct
     target->index = phc_index(device->phc);
     (void)snprintf(target->device_name, sizeof(target->device_name), "ptp%d", target->index);
     target->servo = (struct servo){0};
+    target->slewing = custody_read(steering->config, CUSTODY_SLEWING, target->device_name, NULL);
     target->jumps = device->jumps;
     target->retunings = device->retunings;
     log_limited(steering->phcs->log, &target->notices, LOG_INFO, "%s: steering /dev/%s",
@@ -77,12 +82,25 @@ static double reach_of(const struct phc_device *device)
     return phc_nearest_rate(device->phc, 2) - 1;
 }
 
+/* The largest error that a restart slews away, in either direction. */
+static double spared_s(const struct phc_steering *steering, const struct phc_device *device)
+{
+    return fmin(steering->config->node.step_threshold_s, SPARING_SLEW_S * reach_of(device));
+}
+
+/* A PHC that is far ahead and was not being slewed back has been reset, or has a new phc_offset. */
 static void inherit(const struct phc_steering *steering, struct target *target)
 {
-    if (custody_inherited(steering->config, target->device_name))
-        target->servo.spared_s =
-            fmin(steering->config->node.step_threshold_s,
-                 SPARING_SLEW_S * reach_of(phcs_find(steering->phcs, target->index)));
+    struct phc_device *device = phcs_find(steering->phcs, target->index);
+    struct error ignored;
+
+    if (custody_read(steering->config, CUSTODY_SYNCHRONIZED, target->device_name, NULL))
+        target->servo =
+            (struct servo){.spared_s = spared_s(steering, device), .forward_only = target->slewing};
+    rate_guard_recover(steering->phcs->log, steering->config, target->index);
+    /* That change of rate is no rival's. */
+    if (phcs_read(steering->phcs, device, &ignored))
+        target->retunings = device->retunings;
 }
 
 struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
@@ -106,12 +124,13 @@ struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
                                   .failures = {.burst = 2},
                                   .rivals = {.burst = 4},
                                   .notices = {.burst = 16}};
-        if (acquire(steering, target, error)) {
+        target->guard = rate_guard_create(phcs->log, config, error);
+        if (target->guard && acquire(steering, target, error)) {
             inherit(steering, target);
             continue;
         }
-        if (errno != ENODEV) {
-            free(steering);
+        if (!target->guard || errno != ENODEV) {
+            phc_steering_destroy(steering);
             return NULL;
         }
         lose(steering, target, error);
@@ -129,6 +148,7 @@ void phc_steering_destroy(struct phc_steering *steering)
 
         if (device && steering->targets[i].started && !phcs_set_rate(phcs, device, rate, &error))
             log_write(phcs->log, LOG_ERR, "%s", error.text);
+        rate_guard_destroy(steering->targets[i].guard);
     }
     free(steering);
 }
@@ -148,6 +168,7 @@ static struct phc_device *reach(struct phc_steering *steering, struct target *ta
             instant_diff_ns(hardware_clock_now(phcs->clock), target->retry_due) < 0)
             return NULL;
         target->index = -1;
+        rate_guard_disarm(target->guard);
         if (acquire(steering, target, &error))
             return phcs_find(phcs, target->index);
     }
@@ -192,6 +213,20 @@ static bool notice_rivals(const struct log *log, struct target *target,
     return jumped;
 }
 
+/* `ahead_s` is how much the clock has yet to lose. */
+static void note_slew(const struct phc_steering *steering, struct target *target,
+                      const struct phc_device *device, double ahead_s)
+{
+    bool slewing = ahead_s > spared_s(steering, device) / (target->slewing ? 4 : 2);
+
+    if (slewing && !target->slewing)
+        custody_write(steering->phcs->log, steering->config, CUSTODY_SLEWING, target->device_name,
+                      NULL);
+    else if (!slewing && target->slewing)
+        custody_remove(steering->config, CUSTODY_SLEWING, target->device_name);
+    target->slewing = slewing;
+}
+
 static void steer(struct phc_steering *steering, struct target *target, struct phc_device *device,
                   const char *reason)
 {
@@ -220,7 +255,7 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
         reason = status.step_reason;
     }
     if (status.was_synchronized && !target->servo.committed)
-        custody_record(phcs->log, steering->config, target->device_name);
+        custody_write(phcs->log, steering->config, CUSTODY_SYNCHRONIZED, target->device_name, NULL);
 
     struct servo_action action = servo_decide(&target->servo, &settings, &input);
 
@@ -240,6 +275,11 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
                     "%s: the clock can be adjusted by only %g ppm, too little to keep the "
                     "ensemble's rate; steer another clock",
                     target->name, reach_ppm);
+    /* Until then the node's time may be the clock's own, which tells nothing. */
+    if (status.was_synchronized)
+        note_slew(steering, target, device,
+                  status.slew_offset_s - (double)(input.error_ns - action.step_ns) * 1e-9);
+    rate_guard_arm(target->guard, target->index, phcs_own_rate(phcs, device, input.lasting_rate));
     if (!phcs_set_rate(phcs, device, action.rate, &error))
         lose(steering, target, &error);
 }

@@ -100,10 +100,15 @@ bool phcs_step(struct phcs *phcs, struct phc_device *device, int64_t step_ns, st
     return take_reading(phcs, device, device->oscillator.last.rate, true, error);
 }
 
+double phcs_own_rate(const struct phcs *phcs, const struct phc_device *device, double rate)
+{
+    return phc_nearest_rate(device->phc, rate * hardware_clock_rate(phcs->clock) /
+                                             (1 + device->oscillator.drift));
+}
+
 bool phcs_set_rate(struct phcs *phcs, struct phc_device *device, double rate, struct error *error)
 {
-    double own = phc_nearest_rate(device->phc, rate * hardware_clock_rate(phcs->clock) /
-                                                   (1 + device->oscillator.drift));
+    double own = phcs_own_rate(phcs, device, rate);
 
     if (!phc_set_rate(device->phc, own, error))
         return drop(phcs, device);
@@ -130,6 +135,8 @@ struct phc_device *phcs_open(struct phcs *phcs, const char *name, bool writable,
         errno = EMFILE;
         return NULL;
     }
+    if (!device->phc)
+        device->serial = ++phcs->opened;
     if (device->writable && !writable) {
         phc_close(phc);
     } else {

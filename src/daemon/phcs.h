@@ -15,6 +15,7 @@
 /* Only phcs.c writes to it. */
 struct phc_device {
     struct phc *phc; /* NULL: the place is free */
+    uint64_t serial; /* a clock that has failed and is opened again gets a new one */
     bool writable;
     struct oscillator oscillator;
     uint64_t jumps; /* how often something else has stepped or reset it */
@@ -28,6 +29,7 @@ struct phcs {
     struct hardware_clock *clock;
 
     struct phc_device devices[PHCS_MAX];
+    uint64_t opened;                 /* the last serial */
     const struct phc_device *source; /* NULL: θ runs on the base clock */
     struct clock_pair origin;        /* θ and the source's count when it took over */
     double scale;                    /* dθ/d(count), which kept θ's rate as it was */
@@ -45,6 +47,9 @@ bool phcs_read(struct phcs *phcs, struct phc_device *device, struct error *error
 bool phcs_step(struct phcs *phcs, struct phc_device *device, int64_t step_ns, struct error *error);
 /* `rate` is d(PHC)/dθ. The clock gets the nearest that it can do. */
 bool phcs_set_rate(struct phcs *phcs, struct phc_device *device, double rate, struct error *error);
+
+/* What phcs_set_rate would tell the kernel: d(PHC)/d(its oscillator). */
+double phcs_own_rate(const struct phcs *phcs, const struct phc_device *device, double rate);
 
 /* Makes a settled clock, or with NULL the base clock, the source of θ. Neither θ nor its rate
  * jumps. */

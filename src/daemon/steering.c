@@ -5,6 +5,7 @@
 #include "clock/servo.h"
 #include "clock/system.h"
 #include "daemon/custody.h"
+#include "daemon/rate_guard.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -19,6 +20,7 @@ struct steering {
     struct node *node;
     const struct config *config;
     struct servo servo;
+    struct rate_guard *guard;
     bool started; /* the rate has been set at least once */
     bool slewing; /* an error beyond the tolerance is being slewed away */
     uint64_t steps;
@@ -40,10 +42,18 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
 {
     if (!system_clock_claim(error))
         return NULL;
+    rate_guard_recover(log, config, RATE_GUARD_SYSTEM);
+
+    bool inherited = custody_read(config, CUSTODY_SYNCHRONIZED, "system", NULL);
+    struct rate_guard *guard = rate_guard_create(log, config, error);
+
+    if (!guard)
+        return NULL;
 
     struct steering *steering = malloc(sizeof(*steering));
 
     if (!steering) {
+        rate_guard_destroy(guard);
         error_set(error, "out of memory");
         return NULL;
     }
@@ -52,7 +62,9 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
         .clock = clock,
         .node = node,
         .config = config,
-        .servo.spared_s = custody_inherited(config, "system") ? config->node.step_threshold_s : 0,
+        .servo = {.spared_s = inherited ? config->node.step_threshold_s : 0,
+                  .forward_only = inherited},
+        .guard = guard,
         .first_reason = "it was off the ensemble's time at the start",
         .report_due = hardware_clock_now(clock),
         .failures = {.burst = 1},
@@ -77,6 +89,8 @@ void steering_destroy(struct steering *steering)
             !system_clock_report(&steering->reported, &error))
             log_write(steering->log, LOG_ERR, "%s", error.text);
     }
+    if (steering)
+        rate_guard_destroy(steering->guard);
     free(steering);
 }
 
@@ -216,7 +230,7 @@ struct instant steering_update(struct steering *steering, const char *reason)
     const char *disturbance = find_disturbance(steering, on_base(steering, pair));
 
     if (status.was_synchronized && !steering->servo.committed)
-        custody_record(steering->log, steering->config, "system");
+        custody_write(steering->log, steering->config, CUSTODY_SYNCHRONIZED, "system", NULL);
     if (status.step_reason)
         reason = status.step_reason;
     if (!reason)
@@ -232,6 +246,8 @@ struct instant steering_update(struct steering *steering, const char *reason)
         error_s = 0;
         steering->report_due = now; /* the step has wiped what the kernel was told */
     }
+    rate_guard_arm(steering->guard, RATE_GUARD_SYSTEM,
+                   input.lasting_rate * hardware_clock_rate(steering->clock));
     set_rate(steering, action.rate);
     node_steered(steering->node, -error_s);
     report(steering, quality_assess(&status, error_s, steering->config->node.tolerance_s), now);

@@ -7,7 +7,7 @@ import pytest
 
 from support import process, wait
 from support.daemon import offset_ns
-from support.network import start_together
+from support.network import synchronize
 
 # What chronyd and chronyc need beyond the libraries of Debian's base system.
 LIBRARIES = ["libedit2", "libbsd0"]
@@ -29,8 +29,7 @@ def test_chronyd_selects_the_feed_and_follows_it_after_a_restart_too(network, ad
     (folder / "conf").write_text(f"refclock SOCK {folder}/feed refid SYNC poll 0\n"
                                  f"port 0\ncmdport 0\nbindcmdaddress {folder}/control\n"
                                  f"pidfile {folder}/pid\n")
-    clock = {"offset": 2.5, "drift_ppm": 30.0}
-    feeder = add_daemon(chrony_socket=folder / "feed", simulate=clock)
+    feeder = add_daemon(chrony_socket=folder / "feed")
     host = network.add_host()
 
     @contextmanager
@@ -56,7 +55,9 @@ def test_chronyd_selects_the_feed_and_follows_it_after_a_restart_too(network, ad
 
     feeder.start()
     paused_for("not known to be within tolerance")
-    start_together([add_daemon(simulate=clock)])
+    feeder.stop()
+    synchronize([add_daemon(simulate={"offset": 2.5, "drift_ppm": 30.0}) for _ in range(2)])
+    assert offset_ns(feeder.start().wait_for_state("synchronized")) > 2e9
     for _ in range(2):
         paused_for("start chronyd")
         with chronyd():

@@ -35,6 +35,29 @@ def test_check_accepts_a_good_configuration_and_exits(add_daemon):
     assert add_daemon().launch("--check").wait_for_exit() == 0
 
 
+@pytest.mark.parametrize("key, words", [
+    (None, "there is no key file"), ("0" * 64, "all zeros"), ("abc", "not a key")])
+def test_only_check_key_and_a_start_refuse_a_bad_key(add_daemon, tmp_path, key, words):
+    daemon = add_daemon(key_file=tmp_path / "key")
+    if key:
+        (tmp_path / "key").touch(0o600)
+        (tmp_path / "key").write_text(key)
+    assert daemon.launch("--check").wait_for_exit() == 0
+    for arguments in (["--check-key"], ["--check-key", "--check"], []):
+        assert daemon.launch(*arguments).wait_for_exit() == os.EX_CONFIG
+    assert daemon.log().count(words) == 3
+
+
+@pytest.mark.parametrize("settings, status, words", [
+    ({}, 0, "keys: 1, signing with key"),
+    ({"authentication": "none", "key_file": "missing"}, 0, "no key is used"),
+    ({"tolerence": 1}, os.EX_CONFIG, "tolerence")])
+def test_check_key_checks_the_configuration_too(add_daemon, settings, status, words):
+    daemon = add_daemon(**settings).launch("--check-key")
+    assert daemon.wait_for_exit() == status
+    assert words in daemon.log()
+
+
 @pytest.mark.parametrize("argument", ["--frobnicate", "stray"])
 def test_a_wrong_call_exits_with_64(add_daemon, argument):
     assert add_daemon().launch(argument).wait_for_exit() == 64

@@ -43,6 +43,22 @@ START_TEST(a_clock_that_an_earlier_run_kept_is_spared_small_steps_either_way)
 }
 END_TEST
 
+START_TEST(an_earlier_runs_promise_not_to_step_back_is_kept)
+{
+    struct node_settings backward = defaults;
+    const struct servo inherited = {.spared_s = 1, .forward_only = true};
+    struct servo servo = inherited;
+
+    ck_assert_int_eq(decide(&servo, &defaults, -59000 * MS, false).step_ns, 0);
+    ck_assert_int_eq(decide(&servo, &defaults, 999 * MS, false).step_ns, 0);
+    ck_assert_int_eq(decide(&servo, &defaults, 1001 * MS, false).step_ns, 1001 * MS);
+    ck_assert_int_eq(decide(&servo, &defaults, -59000 * MS, true).step_ns, 0);
+    servo = inherited;
+    backward.step_backward = true;
+    ck_assert_int_eq(decide(&servo, &backward, -59000 * MS, false).step_ns, -59000 * MS);
+}
+END_TEST
+
 START_TEST(a_synchronized_clock_steps_only_beyond_the_threshold)
 {
     struct node_settings backward = defaults;
@@ -159,6 +175,7 @@ Suite *unit_suite(void)
 
     tcase_add_test(tests, a_clock_steps_back_up_to_the_first_synchronized_and_then_slews);
     tcase_add_test(tests, a_clock_that_an_earlier_run_kept_is_spared_small_steps_either_way);
+    tcase_add_test(tests, an_earlier_runs_promise_not_to_step_back_is_kept);
     tcase_add_test(tests, a_synchronized_clock_steps_only_beyond_the_threshold);
     tcase_add_test(tests, a_small_error_is_removed_over_the_horizon_even_during_a_glide);
     tcase_add_test(tests, timestamps_convert_exactly_on_both_sides_of_a_change_of_rate);

@@ -172,6 +172,7 @@ static const char *const faults[][2] = {
     {"anchor = \"system\"; chrony_socket = \"s\";", "would follow itself"},
     {"anchor = \"eth0\"; steer = [\"system\", \"eth0\"];", "never steered"},
     {"chrony_socket = \"s\";", "chronyd then steers"},
+    {"steer = \"none\"; simulate = {}; chrony_socket = \"s\";", "chronyd would put a false time"},
     {"authentication = false;", "give one of \"key\", \"none\""},
     {"key_file = \"\";", "name a file"},
     {"key_file = \"a\\x00b\";", "cannot hold \\x00"},

@@ -1,0 +1,53 @@
+#include "daemon/helper.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static _Noreturn void run_child(int socket, const char *name, helper_job *job, void *context)
+{
+    sigset_t all;
+
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, NULL);
+    /* What kills the daemon by its name or its process group then misses the child. */
+    (void)prctl(PR_SET_NAME, name);
+    (void)setsid();
+    if (dup2(socket, STDIN_FILENO) < 0)
+        _exit(EXIT_FAILURE);
+    closefrom(STDERR_FILENO + 1);
+    job(STDIN_FILENO, context);
+    _exit(EXIT_SUCCESS);
+}
+
+bool helper_start(struct helper *helper, const char *name, helper_job *job, void *context,
+                  struct error *error)
+{
+    int ends[2];
+
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
+        return error_set(error, "cannot make a socket for %s: %s", name, strerror(errno));
+    *helper = (struct helper){fork(), ends[0]};
+    if (helper->pid == 0) {
+        close(ends[0]);
+        run_child(ends[1], name, job, context);
+    }
+    if (helper->pid < 0) {
+        error_set(error, "cannot start the process %s: %s; raise the limit on processes", name,
+                  strerror(errno));
+        close(ends[0]);
+    }
+    close(ends[1]);
+    return helper->pid > 0;
+}
+
+void helper_stop(struct helper *helper)
+{
+    close(helper->socket);
+    (void)TEMP_FAILURE_RETRY(waitpid(helper->pid, NULL, 0));
+}

@@ -1,0 +1,161 @@
+#include "daemon/rate_guard.h"
+
+#include "clock/phc.h"
+#include "clock/system.h"
+#include "daemon/custody.h"
+#include "daemon/helper.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <math.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define NAME_SIZE 16
+#define DEVICES "/dev/ptp"
+/* The note is written anew when the rate has moved by this much. */
+#define NOTE_STEP 1e-6
+/* No clock is steered further from its oscillator's rate. */
+#define ADJUSTMENT_MAX 0.11
+
+/* It is in memory that the helper shares, so an update wakes nobody. */
+struct rate_guard {
+    const struct log *log;
+    const struct config *config;
+    struct helper helper;
+    _Atomic int clock;
+    _Atomic double rate; /* 0: there is nothing to restore */
+    double noted_rate;
+    bool unwritable; /* the note has failed, and that has been said */
+};
+
+static const char *name_of(int clock, char name[NAME_SIZE])
+{
+    (void)snprintf(name, NAME_SIZE, "ptp%d", clock);
+    return clock == RATE_GUARD_SYSTEM ? "system" : name;
+}
+
+static bool set_rate(int clock, double rate, struct error *error)
+{
+    char path[sizeof(DEVICES) + NAME_SIZE];
+    struct timex kernel;
+
+    if (clock == RATE_GUARD_SYSTEM)
+        return system_clock_set_rate(rate, &kernel, error) && system_clock_claim(error);
+    (void)snprintf(path, sizeof(path), DEVICES "%d", clock);
+
+    struct phc *phc = phc_open(path, true, error);
+    bool done = phc && phc_set_rate(phc, rate, error);
+
+    phc_close(phc);
+    return done;
+}
+
+static bool restore(const struct log *log, const struct config *config, int clock, double rate)
+{
+    char name[NAME_SIZE];
+    struct error error;
+
+    if (!set_rate(clock, rate, &error)) {
+        log_write(log, LOG_ERR, "%s", error.text);
+        return false;
+    }
+    custody_remove(config, CUSTODY_RATE, name_of(clock, name));
+    log_write(log, LOG_WARNING,
+              "chronosyncd died while steering the %s clock; put its rate back to %+.3f ppm",
+              name_of(clock, name), (rate - 1) * 1e6);
+    return true;
+}
+
+static void wait_for_the_end(int socket, void *context)
+{
+    const struct rate_guard *guard = context;
+    const struct log log = {.journal = false}; /* the journal's socket has been closed */
+    char nothing;
+
+    if (TEMP_FAILURE_RETRY(read(socket, &nothing, 1)) == 0 && guard->rate != 0)
+        restore(&log, guard->config, guard->clock, guard->rate);
+}
+
+struct rate_guard *rate_guard_create(const struct log *log, const struct config *config,
+                                     struct error *error)
+{
+    struct rate_guard *guard =
+        mmap(NULL, sizeof(*guard), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    struct helper helper;
+
+    if (guard == MAP_FAILED) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    guard->log = log;
+    guard->config = config;
+    if (!helper_start(&helper, "chronosync-rate", wait_for_the_end, guard, error)) {
+        munmap(guard, sizeof(*guard));
+        return NULL;
+    }
+    guard->helper = helper;
+    return guard;
+}
+
+void rate_guard_destroy(struct rate_guard *guard)
+{
+    if (!guard)
+        return;
+    rate_guard_disarm(guard);
+    helper_stop(&guard->helper);
+    munmap(guard, sizeof(*guard));
+}
+
+void rate_guard_arm(struct rate_guard *guard, int clock, double rate)
+{
+    char name[NAME_SIZE];
+
+    guard->clock = clock;
+    guard->rate = rate;
+    if (guard->unwritable || fabs(rate - guard->noted_rate) < NOTE_STEP)
+        return;
+    guard->noted_rate = rate;
+    guard->unwritable =
+        !custody_write(guard->log, guard->config, CUSTODY_RATE, name_of(clock, name), &rate);
+}
+
+void rate_guard_disarm(struct rate_guard *guard)
+{
+    char name[NAME_SIZE];
+
+    if (guard->rate != 0)
+        custody_remove(guard->config, CUSTODY_RATE, name_of(guard->clock, name));
+    guard->rate = 0;
+    guard->noted_rate = 0;
+}
+
+bool rate_guard_recover(const struct log *log, const struct config *config, int clock)
+{
+    char name[NAME_SIZE];
+    double rate;
+
+    if (!custody_read(config, CUSTODY_RATE, name_of(clock, name), &rate) ||
+        !(fabs(rate - 1) <= ADJUSTMENT_MAX))
+        return true;
+    return restore(log, config, clock, rate);
+}
+
+bool rate_guard_recover_all(const struct log *log, const struct config *config)
+{
+    bool done = rate_guard_recover(log, config, RATE_GUARD_SYSTEM);
+    glob_t found = {0};
+
+    (void)glob(DEVICES "[0-9]*", 0, NULL, &found);
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        int clock = (int)strtol(found.gl_pathv[i] + strlen(DEVICES), NULL, 10);
+
+        done = rate_guard_recover(log, config, clock) && done;
+    }
+    globfree(&found);
+    return done;
+}
