@@ -1,7 +1,9 @@
 /* Plays a rival of the daemon in a guest.
  *
- *     clock-nudge MILLISECONDS    steps the system clock
- *     clock-nudge pll             gives the kernel's PLL an offset to work off
+ *     clock-nudge MILLISECONDS       steps the system clock
+ *     clock-nudge pll                gives the kernel's PLL an offset to work off
+ *     clock-nudge synchronized US    tells the kernel that the clock is good, with that maxerror
+ *     clock-nudge unsynchronized     takes that back
  */
 #include "clock/timex.h"
 
@@ -29,11 +31,18 @@ int main(int argc, char **argv)
     struct timex request = {
         .modes = ADJ_STATUS | ADJ_MICRO | ADJ_OFFSET, .status = STA_PLL, .offset = 100000};
 
-    if (argc != 2 || !in_test_guest()) {
-        fputs("usage, in a test guest only: clock-nudge MILLISECONDS | pll\n", stderr);
+    if (argc < 2 || !in_test_guest()) {
+        fputs("usage, in a test guest only: clock-nudge MILLISECONDS | pll | synchronized US | "
+              "unsynchronized\n",
+              stderr);
         return EX_USAGE;
     }
-    if (strcmp(argv[1], "pll") != 0)
+    if (strcmp(argv[1], "synchronized") == 0 && argc == 3)
+        request = (struct timex){.modes = ADJ_STATUS | ADJ_MAXERROR,
+                                 .maxerror = strtol(argv[2], NULL, 10)};
+    else if (strcmp(argv[1], "unsynchronized") == 0)
+        request = (struct timex){.modes = ADJ_STATUS, .status = STA_UNSYNC};
+    else if (strcmp(argv[1], "pll") != 0)
         request = timex_for_step(strtoll(argv[1], NULL, 10) * 1000000);
     if (adjtimex(&request) != -1)
         return 0;

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from support import wait
-from support.cards import wait_for_closeness
+from support.cards import SWITCHES, wait_for_closeness
 
 TAI_NS = 37 * 10**9
 
@@ -80,6 +80,17 @@ def test_a_host_with_only_a_phc_on_tai_leads_no_system_clock_astray(stations, pl
     assert (other.get("steps"), other.get("adjustments")) == (0, 0)
 
 
+def vanish_briefly(card):
+    """Takes the PHC away until the daemon has closed it, so that it returns under its old number
+    with stamping off. Returns whether the daemon missed that the interface had none."""
+    missed = card.get("missed")
+    card.guest.run(f"cd {SWITCHES}/{card.name}; echo 0 >present\n"
+                   f"while ls -l /proc/{card.pid}/fd | grep -q {card.device}; do :; done\n"
+                   "echo 1 >present")
+    wait.until("stamping to be turned on again", card.stamping, lambda modes: modes == (1, 1))
+    return card.get("missed") == missed
+
+
 def test_a_phc_is_picked_up_when_it_appears_and_again_after_it_has_vanished(plug_in):
     card, other = plug_in(drift_ppm=[80, -40])
     card.set(present=False)
@@ -92,6 +103,7 @@ def test_a_phc_is_picked_up_when_it_appears_and_again_after_it_has_vanished(plug
         card.set(offset_ns=-1000 * 10**9, present=True)
         expect_on_tai(card)
         card.wait_for_timestamps("hardware", "hardware")
+        wait.until("an absence that falls between two examinations", lambda: vanish_briefly(card))
         card.set(present=False)
 
 
@@ -119,6 +131,24 @@ def test_a_restart_does_not_step_a_phc_that_was_synchronized(plug_in):
     card.start(steer=card.name, phc_offset=37)
     card.wait_for_state("synchronized")
     expect_on_tai(card)
+    assert card.get("steps") == steps
+
+
+def test_a_crash_ends_a_phcs_slew_and_the_restart_does_not_step_it_back(plug_in):
+    card, other = plug_in(drift_ppm=[80, 0])
+    other.start(steer="none")
+    other.wait_for_state("alone")
+    # Within this tolerance even a jump is slewed, which at 1000 ppm takes minutes.
+    card.start(steer=card.name, tolerance=0.5)
+    card.wait_for_timestamps("hardware", "hardware")
+    card.phc_ctl("adj 0.3")
+    wait.until("a slew", lambda: frequency_ppm(card), lambda ppm: ppm < -900)
+    steps = card.get("steps")
+    card.kill()
+    wait.until("the slew to end", lambda: frequency_ppm(card), lambda ppm: abs(ppm + 80) < 60)
+    card.start(steer=card.name)
+    wait.until("the slew to go on", lambda: frequency_ppm(card), lambda ppm: ppm < -900)
+    card.wait_for_timestamps("hardware", "hardware")
     assert card.get("steps") == steps
 
 

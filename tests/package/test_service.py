@@ -1,5 +1,6 @@
 """The package under systemd. Two guests are booted once, and the tests tell one story in order."""
 
+import json
 import re
 import socket
 from contextlib import ExitStack, closing
@@ -121,7 +122,9 @@ def credentials(guest):
     """The daemon's user and capabilities."""
     status = guest.run(f"cat /proc/{show(guest, 'MainPID')}/status")
     fields = dict(line.split(":", 1) for line in status.splitlines())
-    assert fields["CapEff"] == fields["CapBnd"] and int(fields["Seccomp"]) == 2
+    assert fields["CapEff"] == fields["CapPrm"] == fields["CapAmb"]
+    assert int(fields["CapBnd"], 16) & ~CAP_DAC_OVERRIDE == int(fields["CapEff"], 16)
+    assert int(fields["Seccomp"]) == 2
     return int(fields["Uid"].split()[0]), int(fields["CapEff"], 16)
 
 
@@ -174,6 +177,15 @@ def test_a_reload_reads_roots_new_key_file(running):
     guest.run(f"chmod 600 {KEY}; chronosyncctl reload")
 
 
+def test_the_key_is_reached_through_roots_link_but_not_through_the_services(running):
+    guest = running[0]
+    guest.run(f"mv {KEY} {KEY}.real; ln -s key.real {KEY}; chronosyncctl reload")
+    failed, output = guest.attempt(f"ln -s {KEY}.real /var/lib/chronosync/link\n"
+                                   f"ln -sf /var/lib/chronosync/link {KEY}; chronosyncctl reload")
+    guest.run(f"rm /var/lib/chronosync/link; mv {KEY}.real {KEY}")
+    assert failed and "symbolic link" in output
+
+
 def test_a_service_ordered_after_time_sync_sees_no_step_on_a_host_that_boots_fast(running):
     guest = running[1]
     guest.write("/etc/systemd/system/late.service", LATE_UNIT)
@@ -202,6 +214,31 @@ def test_a_killed_or_hung_daemon_is_brought_back_and_rejoins_without_a_step(runn
     assert [steps_s(each) for each in running] == [[], []]
 
 
+def frequency_ppm(guest):
+    return json.loads(guest.run("clock-probe clocks"))["frequency_ppm"]
+
+
+@pytest.mark.parametrize("whom, signal", [("main", "ABRT"), ("all", "KILL"), ("main", "STOP")])
+def test_a_slew_ends_with_the_service_even_if_it_cannot_start_again(running, whom, signal):
+    guest = running[1]
+    guest.run("date -s '10 minutes'")
+    wait.until("a slew", lambda: frequency_ppm(guest) < -70_000, interval_s=0.5)
+    guest.run(f": >/tmp/steps; cp {CONFIG} /tmp/conf; echo nonsense >{CONFIG}\n"
+              f"systemctl kill --kill-who={whom} --signal={signal} chronosync")
+    wait.until("the slew to end", lambda: abs(frequency_ppm(guest)) < 500, bool, 180, 0.5)
+    guest.run(f"cp /tmp/conf {CONFIG}; systemctl reset-failed; systemctl restart chronosync")
+    wait.until("the slew to go on", lambda: frequency_ppm(guest) < -70_000, bool, 180, 0.5)
+    assert steps_s(guest) == []
+    guest.run("date -s '-11 minutes'")
+    wait.until("a step forward", lambda: abs(frequency_ppm(guest)) < 5000, interval_s=0.5)
+    wait_for_state(guest)
+
+
+def test_the_confined_service_names_its_hardware_in_the_saved_state(running):
+    wait.until("a save", lambda: running[0].attempt("cat /var/lib/chronosync/state")[1],
+               lambda state: "\nnic " in state, 240, 1)
+
+
 def test_an_upgrade_restarts_the_service_and_keeps_its_files(running):
     guest = running[1]
     pid = show(guest, "MainPID")
@@ -220,10 +257,12 @@ def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running, figure):
     assert show(guest, "ActiveState") == "inactive"
     guest.run(f"""echo 'steer = "none"; chrony_socket = "/run/feed.sock";' >{CONFIG}\n"""
               "systemctl start chronosync")
-    assert credentials(guest)[1] == CAP_DAC_OVERRIDE
+    assert credentials(guest)[1] == 0
     figure("exposure with a feed to chrony", exposure(guest))
-    wait.until("chrony to choose the feed", lambda: guest.run("chronyc -n sources"),
-               lambda sources: "#* SYNC" in sources, 180, 1)
+    for command in ("systemctl restart chrony", "systemctl reload chronosync"):
+        wait.until("chrony to choose the feed", lambda: guest.run("chronyc -n sources"),
+                   lambda sources: "#* SYNC" in sources, 180, 1)
+        guest.run(command)
 
 
 def test_the_service_steers_a_phc_and_turns_stamping_on(running, figure):

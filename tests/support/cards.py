@@ -23,7 +23,7 @@ class Card:
         # busybox's shell prefers its own ip, which lacks namespaces, unless it is given a path.
         self._inside = f"/sbin/ip netns exec {self.name}"
         self._files = f"/tmp/{self.name}"
-        self._pid: int | None = None
+        self.pid: int | None = None
         guest.run(f"/sbin/ip netns add {self.name}\n"
                   f"/sbin/ip link set {self.name} netns {self.name}")
         self.run(f"ip address add 198.18.1.{index + 1}/24 dev {self.name}")
@@ -59,13 +59,18 @@ class Card:
         """Starts a daemon in the namespace, through the command `wrapper` if there is one."""
         self.guest.write(f"{self._files}.conf", libconfig.render(
             {"control_socket": f"{self._files}.socket", "state_dir": "", **settings}))
-        self._pid = self.guest.spawn(f"{self._inside} {wrapper} chronosyncd -c {self._files}.conf",
-                                     output=f"{self._files}.log")
+        self.pid = self.guest.spawn(f"{self._inside} {wrapper} chronosyncd -c {self._files}.conf",
+                                    output=f"{self._files}.log")
 
     def stop(self) -> None:
-        if self._pid is not None:
-            self.guest.end(self._pid)
-        self._pid = None
+        if self.pid is not None:
+            self.guest.end(self.pid)
+        self.pid = None
+
+    def kill(self) -> None:
+        """Ends the daemon by SIGKILL."""
+        self.guest.run(f"kill -KILL {self.pid}")
+        self.stop()
 
     def log(self) -> str:
         """What the daemon has written since its last start."""
@@ -112,7 +117,8 @@ def plug_in(guest: Guest, **parameters: Sequence[int]) -> list[Card]:
 
 def remove(guest: Guest) -> None:
     """Undoes plug_in(), once no daemon has a PHC open."""
-    guest.run("rmmod test_card\n/sbin/ip -all netns delete\nrm -f /tmp/card?.* /tmp/synchronized.*")
+    guest.run("rmmod test_card\n/sbin/ip -all netns delete\n"
+              "rm -f /tmp/card?.* /tmp/synchronized.* /tmp/slewing.* /tmp/rate.*")
 
 
 def wait_for_closeness(what: str, probe: Callable[[], int], within_ns: float,

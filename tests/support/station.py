@@ -8,7 +8,7 @@ from support import libconfig, wait
 from support.daemon import Json
 from support.guest import Guest
 
-PROGRAMS = ("chronosyncd", "chronosyncctl", "clock-nudge", "clock-probe")
+PROGRAMS = ("chronosyncd", "chronosyncctl", "clock-nudge", "clock-probe", "examples/now")
 
 
 class Station:
@@ -17,7 +17,7 @@ class Station:
     def __init__(self, guest: Guest, address: str, key_file: Path) -> None:
         self.guest = guest
         self.address = address
-        self._pid: int | None = None
+        self.pid: int | None = None
         self._companions: list[int] = []
         self._log_start = 0
         guest.run(f"ip address add {address}/24 dev eth0; ip link set eth0 up")
@@ -28,13 +28,13 @@ class Station:
 
     @property
     def running(self) -> bool:
-        return self._pid is not None
+        return self.pid is not None
 
     def start(self, **settings: object) -> None:
         """Starts the daemon with its defaults, apart from `settings`."""
         self.guest.write("/etc/chronosync/chronosync.conf", libconfig.render(settings))
         self._log_start = len(self.guest.console())
-        self._pid = self.guest.spawn("chronosyncd -c /etc/chronosync/chronosync.conf")
+        self.pid = self.guest.spawn("chronosyncd -c /etc/chronosync/chronosync.conf")
 
     def add_companion(self, **settings: object) -> None:
         """Starts one more daemon, which steers nothing and talks on `lo`. stop() ends it too."""
@@ -45,12 +45,24 @@ class Station:
         self._companions.append(self.guest.spawn(f"sh -c 'exec chronosyncd -c {path} 2>/tmp/log'"))
 
     def stop(self) -> None:
-        for pid in [self._pid, *self._companions]:
+        for pid in [self.pid, *self._companions]:
             assert pid is not None
             self.guest.run(f"kill -0 {pid}")
             self.guest.end(pid)
-        self._pid = None
+        self.pid = None
         self._companions = []
+
+    def signal(self, name: str) -> None:
+        self.guest.run(f"kill -{name} {self.pid}")
+
+    def crash(self, signal: str, helpers_too: bool = False) -> None:
+        """Ends the daemon by a signal. Its helpers get SIGKILL before it, if they are to die."""
+        assert self.pid is not None
+        if helpers_too:
+            self.guest.run(f"kill -KILL $(cat /proc/{self.pid}/task/{self.pid}/children)")
+        self.signal(signal)
+        self.guest.end(self.pid)
+        self.pid = None
 
     def reset(self, date: datetime) -> None:
         """Makes a stopped station as good as newly booted, with that date in UTC."""

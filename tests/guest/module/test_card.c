@@ -7,6 +7,7 @@
  *     lead_ns              read: the PHC less the other card's, at one instant
  *     present              write: 0 takes the PHC away, and 1 brings it back
  *     steps, adjustments   how often a program has set the PHC's time, and its frequency
+ *     missed               how often a program has asked for the PHC while it was away
  *     receive_ptp_only     1: the card has no filter for all packets
  *     transmit_ptp_only    1: it stamps only PTP packets that it sends, and does not say so
  */
@@ -42,7 +43,7 @@ struct card {
     struct ptp_clock *phc; /* NULL while it is away; under the RTNL */
     struct hwtstamp_config stamping;
     bool receive_ptp_only, transmit_ptp_only;
-    u32 steps, adjustments;
+    u32 steps, adjustments, missed;
 
     /* The PHC read `phase` at `raw_ns`. That and the two rates have FRACTION_BITS. */
     u64 raw_ns;
@@ -215,6 +216,7 @@ static int card_describe_stamping(struct net_device *device, struct kernel_ethto
     info->so_timestamping =
         SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE | SOF_TIMESTAMPING_SOFTWARE;
     info->phc_index = -1;
+    card->missed += !card->phc;
     if (!card->phc)
         return 0;
     info->so_timestamping |=
@@ -313,6 +315,7 @@ static int card_register(struct card *card)
     debugfs_create_file_unsafe("present", 0200, folder, card, &present_file);
     debugfs_create_u32("steps", 0400, folder, &card->steps);
     debugfs_create_u32("adjustments", 0400, folder, &card->adjustments);
+    debugfs_create_u32("missed", 0400, folder, &card->missed);
     debugfs_create_bool("receive_ptp_only", 0600, folder, &card->receive_ptp_only);
     debugfs_create_bool("transmit_ptp_only", 0600, folder, &card->transmit_ptp_only);
     return set_present(card, true) ?: register_netdev(card->device);
