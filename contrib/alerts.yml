@@ -14,6 +14,18 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} is not synchronized; run chronosyncctl doctor"
+      - alert: ChronoSyncUnhealthy
+        expr: chronosync_healthy == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is not healthy; run chronosyncctl doctor"
+      - alert: ChronoSyncWrongTime
+        expr: chronosync_problem{code=~"implausible_date|date_given_up|jump_held|anchor_apart|neighbor_apart|clock_off|split"}
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} may show the wrong time ({{ $labels.code }}); run chronosyncctl doctor"
       - alert: ChronoSyncErrorBoundWide
         expr: chronosync_error_bound_seconds > 0.01
         for: 10m
