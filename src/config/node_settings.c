@@ -9,6 +9,7 @@
 /* Each range lies well inside what message_valid accepts, also after rounding to a float. */
 #define TIMER_RANGE .low = 0.001, .high = 1000, .unit = "seconds"
 #define GAIN_RANGE .low = 1e-6, .high = 1e6
+#define JUMP_RANGE .high = JUMP_UNLIMITED_S, .unit = "seconds"
 #define SPAN_RANGE .low = 1e-9, .high = 1e9, .unit = "seconds"
 
 static bool check_timer(struct reader *reader, const config_setting_t *setting, void *value)
@@ -43,6 +44,13 @@ const struct field node_settings_fields[] = {
     {"step_threshold", FIELD_REAL, AT(step_threshold_s), SPAN_RANGE},
     {"max_slew_ppm", FIELD_REAL, AT(max_slew_ppm), .low = 1, .high = 90000, .unit = "ppm"},
     {"step_backward", FIELD_BOOL, AT(step_backward)},
+    {"jump_delay", FIELD_REAL, AT(jump_delay_s), .high = 86400, .unit = "seconds"},
+    {"max_jump_forward", FIELD_REAL, AT(max_jump_forward_s), JUMP_RANGE},
+    {"max_jump_backward", FIELD_REAL, AT(max_jump_backward_s), JUMP_RANGE},
+    {"max_rate_change_ppm", FIELD_REAL, AT(rate_limits.change_ppm), .low = 0.01, .high = 1000,
+     .unit = "ppm"},
+    {"max_rate_change_ppm_per_s", FIELD_REAL, AT(rate_limits.aging_ppm_per_s), .low = 1e-6,
+     .high = 10, .unit = "ppm per second"},
     {0},
 };
 

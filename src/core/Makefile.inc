@@ -1,10 +1,17 @@
 noinst_LIBRARIES += libcore.a
 libcore_a_SOURCES = \
+	src/core/attendance.c src/core/attendance.h \
 	src/core/bank.c src/core/bank.h \
 	src/core/bound.c src/core/bound.h \
 	src/core/census.c src/core/census.h \
 	src/core/concern.c src/core/concern.h \
 	src/core/course.c src/core/course.h \
+	src/core/founders.c src/core/founders.h \
+	src/core/gap.c \
+	src/core/given_up.c src/core/given_up.h \
+	src/core/jump.c src/core/jump.h \
+	src/core/pause.c src/core/pause.h \
+	src/core/steadiness.c src/core/steadiness.h \
 	src/core/helm.c \
 	src/core/jury.c src/core/jury.h \
 	src/core/outside.c src/core/outside.h \

@@ -3,25 +3,28 @@
 #include <math.h>
 
 /* The root's oscillator, ours, and the root's measure of the second. */
-#define BASE_GROWTH (2 * OSCILLATOR_STRAY + 1e-6)
-
-static double spread_s(double growth, double age_s)
+static double least_growth(struct bound_now now)
 {
-    return fabs(age_s) * (growth + OSCILLATOR_AGING_PER_S * fabs(age_s));
+    return (2 * now.limits.change_ppm + 1) * 1e-6;
 }
 
-static struct interval aged(const struct interval *interval, struct instant now)
+static double spread_s(double growth, double age_s, struct bound_now now)
 {
-    double age_s = instant_diff_s(now, interval->at);
-    double grown_s = spread_s(interval->growth, age_s);
+    return fabs(age_s) * (growth + now.limits.aging_ppm_per_s * 1e-6 * fabs(age_s));
+}
 
-    return (struct interval){interval->valid, now, interval->low_s - grown_s,
-                             interval->high_s + grown_s,
-                             interval->growth + 2 * OSCILLATOR_AGING_PER_S * fabs(age_s)};
+static struct interval aged(const struct interval *interval, struct bound_now now)
+{
+    double age_s = instant_diff_s(now.hardware, interval->at);
+    double grown_s = spread_s(interval->growth, age_s, now);
+
+    return (struct interval){
+        interval->valid, now.hardware, interval->low_s - grown_s, interval->high_s + grown_s,
+        interval->growth + 2 * now.limits.aging_ppm_per_s * 1e-6 * fabs(age_s)};
 }
 
 /* All that this host vouches for. */
-static struct interval claim(const struct bound *bound, struct instant now)
+static struct interval claim(const struct bound *bound, struct bound_now now)
 {
     struct interval interval = aged(&bound->current, now);
 
@@ -37,10 +40,11 @@ static struct interval claim(const struct bound *bound, struct instant now)
     return interval;
 }
 
-static void renew(struct bound *bound, uint64_t ensemble, struct interval interval, double memory_s)
+static void renew(struct bound *bound, uint64_t ensemble, struct bound_now now,
+                  struct interval interval, double memory_s)
 {
     if (ensemble != bound->ensemble) {
-        bound->previous = claim(bound, interval.at);
+        bound->previous = claim(bound, now);
         bound->changed = interval.at;
         bound->ensemble = ensemble;
     } else if (instant_diff_s(interval.at, bound->changed) > memory_s) {
@@ -64,9 +68,9 @@ void bound_lead(struct bound *bound, uint64_t ensemble, struct bound_now now, do
     }
     low_s[0] = fmin(low_s[0], now.departure_s);
     high_s[0] = fmax(high_s[0], now.departure_s);
-    renew(bound, ensemble,
+    renew(bound, ensemble, now,
           (struct interval){true, now.hardware, fmin(low_s[0], low_s[1]),
-                            fmax(high_s[0], high_s[1]), BASE_GROWTH},
+                            fmax(high_s[0], high_s[1]), least_growth(now)},
           memory_s);
     bound->margin_s = margin_s;
 }
@@ -77,13 +81,13 @@ void bound_follow(struct bound *bound, const struct sample *parent, const struct
     double pace = parent->target_drift * exp(parent->log_second);
     double age_s = instant_diff_s(view->seen, parent->hardware);
     double centre_s = instant_diff_s(parent->software, software) + pace * age_s + now.departure_s;
-    double grown_s = spread_s(parent->reference.growth, fabs(age_s) + fabs(view->above_s));
+    double grown_s = spread_s(parent->reference.growth, fabs(age_s) + fabs(view->above_s), now);
     double low_s = centre_s + parent->reference.low_s - pace * view->below_s - grown_s;
     double high_s = centre_s + parent->reference.high_s + pace * view->above_s + grown_s;
 
-    renew(bound, parent->census.ensemble,
+    renew(bound, parent->census.ensemble, now,
           (struct interval){true, now.hardware, fmin(low_s, high_s), fmax(low_s, high_s),
-                            parent->reference.growth + rate_doubt},
+                            fmax(parent->reference.growth, least_growth(now)) + rate_doubt},
           memory_s);
     bound->margin_s = 0;
 }
@@ -91,7 +95,7 @@ void bound_follow(struct bound *bound, const struct sample *parent, const struct
 bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
                    struct reference *reference)
 {
-    struct interval interval = aged(&bound->current, now.hardware);
+    struct interval interval = aged(&bound->current, now);
     double low_s = interval.low_s - now.departure_s;
     double high_s = interval.high_s - now.departure_s;
 
@@ -106,7 +110,7 @@ bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_no
 
 bool bound_radius(const struct bound *bound, struct bound_now now, double *radius_s, double *growth)
 {
-    struct interval interval = claim(bound, now.hardware);
+    struct interval interval = claim(bound, now);
 
     *radius_s = fmax(interval.high_s - now.departure_s, now.departure_s - interval.low_s);
     *growth = interval.growth;

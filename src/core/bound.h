@@ -10,7 +10,8 @@
 /* The present instant, as the bound needs it. */
 struct bound_now {
     struct instant hardware;
-    double departure_s; /* the law's */
+    double departure_s;        /* the law's */
+    struct rate_limits limits; /* of our oscillator */
 };
 
 /* Its ends are offsets from ϑ as it would run without corrections. */

@@ -36,6 +36,7 @@ enum concern_kind {
     CONCERN_ANCHOR_GONE,      /* the ensemble followed an anchor until age_s ago */
 
     CONCERN_MEMBER_LOST, /* host fell silent age_s ago, without a goodbye */
+    CONCERN_MEMBER_LEFT, /* host said goodbye age_s ago */
     CONCERN_SPLIT,       /* `count` hosts went out of reach together, age_s ago */
 
     CONCERN_OSCILLATOR_OFF, /* host's oscillator, or ours if there is no host, runs `ppm` fast */
@@ -59,6 +60,9 @@ struct concern {
     unsigned count;
     struct instant date;
 };
+
+/* One word for programs, such as "jump_held". */
+const char *concern_name(enum concern_kind kind);
 
 /* Returns how many there are. */
 size_t node_concerns(const struct node *node, struct instant now,

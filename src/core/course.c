@@ -30,6 +30,12 @@ bool course_steps(const struct course *course)
     return course->glide.amount_ns != 0 && course->glide.slew == 0;
 }
 
+bool course_had_outside_time(const struct course *course)
+{
+    return course->version != 0 &&
+           (course->cause == COURSE_BY_ANCHOR || (course->order.flags & ORDER_HAD_OUTSIDE_TIME));
+}
+
 bool course_newer(const struct course *a, const struct course *b)
 {
     return a->version == b->version ? a->author > b->author
@@ -42,6 +48,7 @@ static struct course successor(const struct course *course, uint64_t author)
 
     next.version = course->version == UINT32_MAX ? 1 : course->version + 1;
     next.author = author;
+    next.order = (struct order){0};
     return next;
 }
 
@@ -57,6 +64,21 @@ struct course course_change(const struct course *course, uint64_t author, enum c
     next.rate_before = course->rate;
     next.rate = rate;
     next.glide = (struct glide){start, amount_ns, (float)fmin(slew, gentle)};
+    return next;
+}
+
+struct course course_order(const struct course *course, uint64_t author, const struct order *order,
+                           struct instant software, struct instant start, int64_t offset_ns,
+                           double rate)
+{
+    struct course next = successor(course, author);
+
+    next = course_change(&next, author, COURSE_BY_OPERATOR, start, offset_ns, rate, 0);
+    next.order = *order;
+    if (course_had_outside_time(course))
+        next.order.flags |= ORDER_HAD_OUTSIDE_TIME;
+    next.glide.amount_ns =
+        ns_difference(course_offset_ns(course, software), course_aim_ns(&next, software));
     return next;
 }
 

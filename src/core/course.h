@@ -18,6 +18,9 @@ double course_rate(const struct course *course, struct instant software);
 /* Whether the change is a step. */
 bool course_steps(const struct course *course);
 
+/* Whether this course or an earlier one was an anchor's. */
+bool course_had_outside_time(const struct course *course);
+
 /* Whether `a` replaces `b`. */
 bool course_newer(const struct course *a, const struct course *b);
 
@@ -25,6 +28,12 @@ bool course_newer(const struct course *a, const struct course *b);
  * `slew`, or in one step if that is 0. */
 struct course course_change(const struct course *course, uint64_t author, enum course_cause cause,
                             struct instant start, int64_t offset_ns, double rate, double slew);
+
+/* The next course: stays as `course` is at `software`, and steps to `offset_ns` at `start`. It
+ * replaces any change that is under way, and one that an anchor announces at the same moment. */
+struct course course_order(const struct course *course, uint64_t author, const struct order *order,
+                           struct instant software, struct instant start, int64_t offset_ns,
+                           double rate);
 
 /* The next course: as `course` until `when`, then coming gently to rest wherever that leaves it. */
 struct course course_brake(const struct course *course, uint64_t author, struct instant when);

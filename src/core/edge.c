@@ -1,5 +1,6 @@
 #include "core/edge.h"
 
+#include "core/course.h"
 #include "core/law.h"
 
 #include <math.h>
@@ -13,6 +14,11 @@
 bool sample_established(const struct sample *sample)
 {
     return (sample->flags & (MESSAGE_RUNNING | MESSAGE_ANCHORED)) || sample->role == ROLE_FOLLOWER;
+}
+
+struct instant sample_aim(const struct sample *sample)
+{
+    return instant_add_ns(sample->software, course_aim_ns(&sample->course, sample->software));
 }
 
 /* Among followers, one that has only just adopted the time must not disturb the rest, and each
@@ -52,22 +58,27 @@ double edge_leeway(double tolerance_s)
     return fmax(tolerance_s / 1e-3, 1);
 }
 
+double edge_sigma_max_s(double tolerance_s)
+{
+    return tolerance_s / 3;
+}
+
 static enum edge_kind classify(const struct sample *p, const struct sample *q,
-                               const struct edge *edge)
+                               const struct edge *edge, bool rate_disputed)
 {
     double tolerance_s = fminf(p->tolerance_s, q->tolerance_s);
     double leeway = edge_leeway(tolerance_s);
     bool strangers = p->census.ensemble != q->census.ensemble;
     bool founders = !sample_established(p) && !sample_established(q);
 
-    if (edge->sigma_s > tolerance_s / 3 || edge->rate_sigma > leeway * RATE_SIGMA_MAX)
+    if (edge->sigma_s > edge_sigma_max_s(tolerance_s) || edge->rate_sigma > leeway * RATE_SIGMA_MAX)
         return EDGE_NOISY;
     if (p->role == ROLE_LISTENER || q->role == ROLE_LISTENER)
         return EDGE_LISTENING;
+    if (founders && fabs(edge->phase_s) >= fminf(p->step_threshold_s, q->step_threshold_s))
+        return EDGE_TIME_APART;
     if (founders)
-        return fabs(edge->phase_s) < fminf(p->step_threshold_s, q->step_threshold_s)
-                   ? EDGE_CLOSE
-                   : EDGE_TIME_APART;
+        return rate_disputed ? EDGE_RATE_APART : EDGE_CLOSE;
     if (fabs(edge->phase_s) > tolerance_s)
         return EDGE_TIME_APART;
     /* Ensembles that were founded apart are never averaged, however close they happen to be. */
@@ -113,7 +124,8 @@ void edge_between(const struct edge_end *ours, const struct edge_end *theirs, st
 
     edge->seniority = (rank(p) > rank(q)) - (rank(p) < rank(q));
     measure(ours, theirs, edge);
-    edge->kind = classify(p, q, edge);
+    edge->kind =
+        classify(p, q, edge, (ours->entry.flags | theirs->entry.flags) & ENTRY_RATE_DISPUTED);
     edge->used = edge->kind == EDGE_CLOSE && (both & ENTRY_AGREED);
     weigh(p, q, edge);
     if (ours->entry.term == theirs->entry.term_heard &&

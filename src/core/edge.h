@@ -47,6 +47,12 @@ void edge_between(const struct edge_end *ours, const struct edge_end *theirs, st
  * a noisy network must not be held up by them instead. */
 double edge_leeway(double tolerance_s);
 
+/* The largest standard error of an edge that is used. */
+double edge_sigma_max_s(double tolerance_s);
+
+/* The time that the sender shows, as it will be when any slew is over. */
+struct instant sample_aim(const struct sample *sample);
+
 /* Whether the host has been synchronized or has an anchor, or has adopted the time of such a host.
  */
 bool sample_established(const struct sample *sample);

@@ -117,6 +117,7 @@ struct finding jury_vote(struct jury *jury, struct instant software, double time
         if (finding.speaker == 0 || juror->claim.id < finding.speaker)
             finding.speaker = juror->claim.id;
     }
+    finding.sources = count;
     if (count > 0)
         finding.offset_ns = ns_sum(centre_ns, ns_from_s(sum_s / count));
     return finding;

@@ -9,6 +9,9 @@
 /* Anchors that have fallen silent keep a seat for a while, so that old news cannot revive them. */
 #define JURY_SEATS (2 * MESSAGE_CLAIMS_MAX)
 
+/* An anchor that is set aside in this many votes in a row is worth a report. */
+#define JURY_DOUBTED_VOTES 20
+
 struct juror {
     struct claim claim;    /* its id is 0 for an empty seat */
     struct instant as_of;  /* on ϑ */
@@ -27,6 +30,7 @@ struct finding {
     uint64_t speaker; /* the anchor that sets the course; 0: there is none */
     int64_t offset_ns;
     double rate;
+    unsigned sources; /* the anchors that agree on it */
 };
 
 /* `claim` holds when ϑ reads `as_of`, and it reads `software` now. */

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #define QUARANTINE_DATAGRAMS 24
-#define RATE_MAX 5e-3
 /* A run this long without a datagram near the floor is no accident. */
 #define LATE_RUN_IGNORED 10
 #define LATE_RUN_BELIEVED 24
@@ -11,6 +10,8 @@
 #define QUEUE_PATIENCE_S 90.0
 #define EARLY_STRIKES 3
 #define JUMP_MIN_S 5e-6
+/* No change of rate gets this far before it is noticed. */
+#define STANDSTILL_MIN_S 0.02
 #define MATURE_DATAGRAMS 64
 #define SMOOTHNESS_SUSPECT 10
 #define TIMESTAMP_SLACK_S 2e-7
@@ -19,8 +20,27 @@ void link_filter_reset(struct link_filter *filter, bool jump)
 {
     *filter = (struct link_filter){
         .constant = filter->constant,
+        .limits = filter->limits,
         .quarantine = jump ? QUARANTINE_DATAGRAMS : filter->quarantine,
     };
+}
+
+static struct rate_limits limits_of(const struct link_filter *filter)
+{
+    return filter->limits.change_ppm > 0 ? filter->limits : (struct rate_limits)RATE_LIMITS_DEFAULT;
+}
+
+void link_filter_reset_offset(struct link_filter *filter)
+{
+    const struct track *track = &filter->bank.mixture;
+    double rate = filter->started ? track->mean[TRACK_RATE] : filter->seed.rate;
+    double sigma = filter->started ? sqrt(fabs(track->covariance[1][1])) +
+                                         limits_of(filter).change_ppm * 1e-6 / 2
+                                   : filter->seed.rate_sigma;
+
+    link_filter_reset(filter, true);
+    filter->seed.rate = rate;
+    filter->seed.rate_sigma = sigma;
 }
 
 void link_filter_resume(struct link_filter *filter, struct instant now)
@@ -55,8 +75,9 @@ static double cap_s(const struct link_filter *filter, enum direction direction, 
     const struct track *track = &filter->bank.mixture;
     const struct lane *lane = &filter->lanes[direction];
     double age_s = time_s - lane->tightest.time_s;
-    double stray = 2 * OSCILLATOR_STRAY + 5 * sqrt(fabs(track->covariance[1][1])) +
-                   OSCILLATOR_AGING_PER_S * fabs(age_s);
+    struct rate_limits limits = limits_of(filter);
+    double stray = (2 * limits.change_ppm + limits.aging_ppm_per_s * fabs(age_s)) * 1e-6 +
+                   5 * sqrt(fabs(track->covariance[1][1]));
 
     return lane->tightest.transit_s + direction_sign(direction) * track->mean[TRACK_RATE] * age_s +
            stray * fabs(age_s);
@@ -217,9 +238,11 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
     /* Start again from a state that cannot be, or from a round trip that took less than no time. */
     const struct track *track = &filter->bank.mixture;
     double round_trip_s = cap_s(filter, OUTBOUND, time_s) + cap_s(filter, INBOUND, time_s);
-    if (!(fabs(track->mean[TRACK_RATE]) < RATE_MAX) || !(track->covariance[0][0] >= 0) ||
+    if (!(fabs(track->mean[TRACK_RATE]) < SEED_RATE_MAX) || !(track->covariance[0][0] >= 0) ||
         !(track->scale_s < 1e3))
         link_filter_reset(filter, false);
+    else if (round_trip_s < -STANDSTILL_MIN_S)
+        link_filter_reset_offset(filter);
     else if (round_trip_s < -1e-4)
         link_filter_reset(filter, true);
 }
@@ -248,5 +271,5 @@ bool link_filter_predict(const struct link_filter *filter, struct instant now, u
     view->noise_s = track->scale_s;
     view->above_s = cap_s(filter, OUTBOUND, time_s) - offset_s + TIMESTAMP_SLACK_S;
     view->below_s = cap_s(filter, INBOUND, time_s) + offset_s + TIMESTAMP_SLACK_S;
-    return fabs(view->rate) < RATE_MAX;
+    return fabs(view->rate) < SEED_RATE_MAX;
 }

@@ -6,11 +6,7 @@
 #include "core/bank.h"
 #include "core/instant.h"
 #include "core/seed.h"
-
-/* How far one oscillator may stray at once from the rate last measured, and how fast from there.
- * The error bound rests on these. */
-#define OSCILLATOR_STRAY 2e-6
-#define OSCILLATOR_AGING_PER_S 1e-9
+#include "core/settings.h"
 
 /* What is kept about one direction. Times are on our θ, relative to the origin. */
 struct lane {
@@ -37,7 +33,8 @@ struct link_filter {
     double epoch_s;
     double resumed_s; /* when the last silence ended, or 0 */
     bool started;
-    bool constant;       /* set by the owner: the offset has no rate */
+    bool constant;             /* set by the owner: the offset has no rate */
+    struct rate_limits limits; /* set by the owner; all zero stands for the defaults */
     unsigned quarantine; /* datagrams still to come after a jump before the filter is believed */
 };
 
@@ -67,5 +64,8 @@ void link_filter_resume(struct link_filter *filter, struct instant now);
 
 /* Forgets everything. After a `jump` it waits longer before it predicts again. */
 void link_filter_reset(struct link_filter *filter, bool jump);
+
+/* The same after a clock has stood still, which leaves its rate as it was. */
+void link_filter_reset_offset(struct link_filter *filter);
 
 #endif

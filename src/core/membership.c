@@ -1,4 +1,5 @@
 /* Joining, founding, moving to another group, and the state that results. */
+#include "core/given_up.h"
 #include "core/glide.h"
 #include "core/node_private.h"
 #include "core/precedence.h"
@@ -25,6 +26,7 @@
 /* A clock that is in use takes over another rate only once that is well measured. */
 #define MOVE_RATE_SIGMA 2e-6
 #define BOUND_MEMORY_TIMEOUTS 4
+#define PAUSE_MEMORY_TIMEOUTS 4
 
 /* What the edges say at this moment. */
 struct survey {
@@ -35,6 +37,7 @@ struct survey {
     double senior_rate; /* the mean over the edges on which we follow */
     double senior_rate_sigma;
     double child_radius_s;
+    double rate_sigma; /* of the best edge */
     const struct neighbor *parent;
 };
 
@@ -45,9 +48,14 @@ static bool awaited(const struct neighbor *neighbor, struct instant now, unsigne
            !contact_silent(&neighbor->contact, now);
 }
 
+double membership_rate_sigma_max(const struct node *node)
+{
+    return node->settings.tolerance_s / RATE_HOLDS_S;
+}
+
 static struct survey take_survey(const struct node *node, struct instant now)
 {
-    struct survey survey = {.rates_settled = true};
+    struct survey survey = {.rates_settled = true, .rate_sigma = INFINITY};
     unsigned seniors = 0;
     bool rate_known = false;
     uint64_t parent = node->keeper.census.parent;
@@ -62,10 +70,11 @@ static struct survey take_survey(const struct node *node, struct instant now)
         if (!edge->used)
             continue;
         survey.used++;
+        survey.rate_sigma = fmin(survey.rate_sigma, edge->rate_sigma);
         if (edge->seniority == 0 && fabs(edge->rate) > SETTLED_RATE + 2 * edge->rate_sigma)
             survey.rates_settled = false;
         rate_known |= (edge->seniority <= 0 || parent == 0 || parent == sample->id) &&
-                      edge->rate_sigma < node->settings.tolerance_s / RATE_HOLDS_S;
+                      edge->rate_sigma < membership_rate_sigma_max(node);
         if (edge->seniority < 0) {
             seniors++;
             survey.senior_rate += (edge->rate - survey.senior_rate) / seniors;
@@ -126,8 +135,27 @@ static void take_second(struct node *node, const struct neighbor *neighbor)
 /* They were all about the old time. */
 static void forget_edges(struct node *node)
 {
-    ROSTER_EACH (&node->roster, neighbor)
+    ROSTER_EACH (&node->roster, neighbor) {
         neighbor->edge = (struct edge){.kind = EDGE_UNMEASURED};
+        neighbor->contradiction = (struct spell){0};
+        neighbor->overtook = false;
+    }
+    node->pause = (struct pause){0};
+}
+
+static bool same_lineage(const struct node *node, const struct sample *sample)
+{
+    return !((node->keeper.census.ensemble ^ sample->census.ensemble) & CENSUS_LINEAGE);
+}
+
+/* Whether our second is as good a measure of the neighbour's as the link gives so far. It is among
+ * the parts of one ensemble, and after a pause. */
+static bool keeps_second(const struct node *node, const struct neighbor *neighbor)
+{
+    return node->membership.running &&
+           (same_lineage(node, &neighbor->theirs.sample) || node->pause.lost_s > 0) &&
+           neighbor->edge.rate_sigma >= MOVE_RATE_SIGMA &&
+           fabs(neighbor->edge.rate) < 4 * neighbor->edge.rate_sigma;
 }
 
 static void move_to(struct node *node, const struct neighbor *neighbor, const char *reason,
@@ -136,19 +164,26 @@ static void move_to(struct node *node, const struct neighbor *neighbor, const ch
     const struct sample *sample = &neighbor->theirs.sample;
     struct law *law = &node->motion.law;
     struct instant shown = helm_time(node, law->software);
+    struct instant software = law->software;
+    bool keeps = keeps_second(node, neighbor);
     /* The edge compares held samples; ours has been corrected since. */
     double held_s = law_hold_s(law->target_drift, exp(node->sent.log_second + neighbor->edge.rate) *
                                                       instant_diff_s(now, node->sent.hardware));
 
     law->software = instant_add_s(node->sent.software, neighbor->edge.phase_s + held_s);
-
+    node->given_up.at = instant_add_ns(node->given_up.at, instant_diff_ns(law->software, software));
+    given_up_merge(&node->given_up, &(struct given_up){node->id, shown, law->software},
+                   &sample->course, law->software);
+    if (!same_lineage(node, sample))
+        node->steadiness = (struct steadiness){0};
     helm_restart(node, &sample->course);
 
     struct node_event event = helm_carry_on(node, shown, false);
     node->bound = (struct bound){0};
     node->membership.outranked = 0;
     if (sample_established(sample) || node->membership.running) {
-        take_second(node, neighbor);
+        if (!keeps)
+            take_second(node, neighbor);
         set_role(node, ROLE_FOLLOWER);
         census_join(&node->keeper, sample, now);
     } else if (node->membership.role != ROLE_LISTENER) {
@@ -169,6 +204,7 @@ void membership_start_afresh(struct node *node, struct instant time)
 
     timebase_set(&motion->timebase, motion->timebase.log_second + log1p(node->helm.course.rate));
     motion->law.software = time;
+    node->given_up = (struct given_up){0};
     helm_restart(node, &(struct course){0});
     if (node->membership.role != ROLE_LISTENER)
         found(node, false);
@@ -188,12 +224,53 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
     if (node->membership.running && sample->role == ROLE_FOLLOWER &&
         !(sample->flags & MESSAGE_RUNNING))
         return false;
+    /* The founders' vote settles these. */
+    if (neighbor->ballot.date == VOTE_WON || neighbor->ballot.date == VOTE_TIED ||
+        (sample_established(sample)
+             ? neighbor->ballot.rate != VOTE_NONE
+             : edge->kind == EDGE_RATE_APART && !sample_established(&node->sent)))
+        return false;
     if (edge->kind != EDGE_LISTENING)
         return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
-               (!node->membership.running ||
+               (!node->membership.running || keeps_second(node, neighbor) ||
                 edge->rate_sigma < MOVE_RATE_SIGMA * edge_leeway(node->settings.tolerance_s));
     return node->sent.role == ROLE_LISTENER &&
            (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);
+}
+
+/* Between us and a rival. */
+static struct precedence judge(const struct node *node, const struct neighbor *neighbor)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+
+    if (node->membership.role == ROLE_LISTENER && node->helm.has_outside)
+        return (struct precedence){-1, sample_established(sample),
+                                   "an anchor joins an ensemble before it moves it"};
+    if (!sample_established(&node->sent) && !sample_established(sample) &&
+        neighbor->edge.phase_s < 0 && sample->software.ns >= PLAUSIBLE_SINCE_NS &&
+        (neighbor->ballot.date == VOTE_LOST ||
+         (neighbor->theirs.entry.flags & ENTRY_DATE_OUTVOTED)))
+        return (struct precedence){-1, true, "our date was over a year ahead of most hosts'"};
+    return precedence_between(&node->sent, sample, neighbor->edge.phase_s);
+}
+
+/* A founder whose second has lost the vote takes one that has won it. */
+static void yield_second(struct node *node)
+{
+    const struct neighbor *winner = NULL;
+
+    ROSTER_EACH (&node->roster, neighbor)
+        if (neighbor->edge.kind >= EDGE_LISTENING &&
+            (neighbor->ballot.rate == VOTE_LOST ||
+             (neighbor->ballot.rate == VOTE_TIED &&
+              (neighbor->theirs.entry.flags & ENTRY_RATE_OUTVOTED))) &&
+            (!winner || fabs(neighbor->edge.rate) < fabs(winner->edge.rate)))
+            winner = neighbor;
+    if (!winner)
+        return;
+    take_second(node, winner);
+    node->helm.outside = (struct outside){0};
+    forget_edges(node);
 }
 
 /* Moves to the best of the groups that have precedence over ours. Returns whether it did. */
@@ -208,13 +285,8 @@ static bool yield(struct node *node, const struct survey *survey, struct instant
             continue;
 
         const struct sample *sample = &neighbor->theirs.sample;
-        struct precedence verdict = precedence_between(&node->sent, sample, neighbor->edge.phase_s);
-        if (membership->role == ROLE_LISTENER && node->helm.has_outside &&
-            sample_established(sample))
-            verdict = (struct precedence){-1, "an anchor joins an ensemble before it moves it"};
-        else if (membership->role == ROLE_LISTENER && node->helm.has_outside)
-            continue;
-        if (verdict.winner >= 0) {
+        struct precedence verdict = judge(node, neighbor);
+        if (verdict.winner > 0 || !verdict.settled) {
             /* A newcomer that brings the right date still keeps the ensemble's second. */
             if (membership->role == ROLE_LISTENER && sample_established(sample))
                 take_second(node, neighbor);
@@ -306,10 +378,15 @@ static void review_first_synchronization(struct node *node, const struct survey 
         pace_hurry(&node->pace, BURST_AFTER_SAMPLES);
 }
 
+bool membership_slewing(const struct node *node, struct instant software)
+{
+    return node->glide.slew > 0 && fabs((double)glide_left_ns(&node->glide, software) * 1e-9) >
+                                       node->settings.tolerance_s / 2;
+}
+
 static enum node_state judge_state(const struct node *node, const struct survey *survey)
 {
     const struct membership *membership = &node->membership;
-    double lead_s = (double)glide_left_ns(&node->glide, node->motion.law.software) * 1e-9;
 
     if (!membership->running) {
         bool alone = membership->role == ROLE_MEMBER && survey->used == 0 &&
@@ -318,7 +395,8 @@ static enum node_state judge_state(const struct node *node, const struct survey 
 
         return alone ? NODE_ALONE : NODE_JOINING;
     }
-    if (fabs(lead_s) > node->settings.tolerance_s / 2)
+    if (membership_slewing(node, node->motion.law.software) || node->pause.lost_s > 0 ||
+        (survey->used > 0 && gap_contradiction(node)))
         return NODE_JOINING;
     /* A change of root does not interrupt the state, but a return waits for a bound that is new. */
     if (survey->used > 0 && node->bound.current.valid &&
@@ -341,6 +419,8 @@ static void review_bound(struct node *node, const struct survey *survey)
     ROSTER_EACH (&node->roster, neighbor)
         if (neighbor_disturbed(neighbor) && !contact_silent(&neighbor->contact, now))
             membership->suspect_until = instant_add_s(now, membership_timeout_s(node));
+    if (node->pause.lost_s > 0)
+        return;
     if (survey->used == 0) {
         if (instant_diff_ns(membership->suspect_until, now) > 0)
             node->bound = (struct bound){0};
@@ -358,13 +438,60 @@ void membership_hear(struct node *node, const struct neighbor *neighbor)
     const struct edge *edge = &neighbor->edge;
     struct link_view view;
 
-    if (sample->id == node->keeper.census.parent && edge->used &&
+    if (sample->id == node->keeper.census.parent && edge->used && node->pause.lost_s == 0 &&
         sample->census.ensemble == node->keeper.census.ensemble &&
         (sample->flags & MESSAGE_BOUNDED) &&
         neighbor_view(neighbor, node->motion.hardware, 1, &view))
         bound_follow(&node->bound, sample, &view, motion_moment(&node->motion),
                      node->motion.law.software, fabs(edge->rate) + 5 * edge->rate_sigma,
                      BOUND_MEMORY_TIMEOUTS * membership_timeout_s(node));
+}
+
+struct instant membership_pause_end(const struct node *node)
+{
+    return instant_add_s(node->motion.law.software,
+                         PAUSE_MEMORY_TIMEOUTS * membership_timeout_s(node));
+}
+
+void membership_paused(struct node *node, double lost_s, struct instant until)
+{
+    if (instant_diff_ns(until, node->motion.law.software) <= 0)
+        return;
+    if (node->pause.lost_s == 0 || instant_diff_ns(until, node->pause.until) > 0)
+        node->pause.until = until;
+    node->pause.lost_s = fmaxf(node->pause.lost_s, (float)lost_s);
+    node->bound = (struct bound){0};
+}
+
+/* A pause is remembered for as long as a neighbour that showed it is still ahead. */
+static void review_pause(struct node *node, struct instant now)
+{
+    if (node->pause.lost_s == 0)
+        return;
+    ROSTER_EACH (&node->roster, neighbor) {
+        neighbor->overtook &= !neighbor->edge.used;
+        if (neighbor->overtook && !contact_silent(&neighbor->contact, now))
+            node->pause.until = membership_pause_end(node);
+    }
+    if (instant_diff_ns(node->pause.until, node->motion.law.software) <= 0)
+        node->pause = (struct pause){0};
+}
+
+void membership_renamed(struct node *node)
+{
+    node->bound = (struct bound){0};
+    if (node->membership.role != ROLE_LISTENER)
+        found(node, true);
+}
+
+static void review_oscillator(struct node *node, const struct survey *survey, struct instant now)
+{
+    const struct rate_limits *limits = &node->settings.rate_limits;
+
+    if (node->membership.state == NODE_SYNCHRONIZED && survey->used > 0)
+        steadiness_add(&node->steadiness, limits, now, node->motion.timebase.log_second,
+                       5 * survey->rate_sigma + fabs(survey->senior_rate) + SETTLED_RATE / 2);
+    node->motion.limits = steadiness_limits(&node->steadiness, limits);
 }
 
 void membership_review(struct node *node, struct instant now)
@@ -386,6 +513,9 @@ void membership_review(struct node *node, struct instant now)
         node->helm.course.version != 0)
         membership_start_afresh(node, helm_time(node, node->motion.law.software));
 
+    review_pause(node, now);
+    yield_second(node);
+
     struct survey survey = take_survey(node, now);
     if (yield(node, &survey, now)) {
         survey = (struct survey){.waiting = true};
@@ -394,6 +524,7 @@ void membership_review(struct node *node, struct instant now)
         review_role(node, &survey, now);
         if (!membership->running)
             review_first_synchronization(node, &survey);
+        review_oscillator(node, &survey, now);
         review_bound(node, &survey);
     }
     if (glide_remaining_s(&node->glide, node->motion.law.software) == 0)

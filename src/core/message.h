@@ -14,6 +14,8 @@
 #define COURSE_RATE_MAX 2e-3
 #define CHANNELS_MAX 32
 #define OPERATOR_NAME_SIZE 32
+/* 2026-01-01: no clock that reads less can be right. */
+#define PLAUSIBLE_SINCE_NS (1767225600 * NS_PER_S)
 
 /* A lower role follows a higher one; equal roles pull on each other. */
 enum role {
@@ -24,12 +26,12 @@ enum role {
 };
 
 enum message_flag {
-    MESSAGE_UNICAST = 1 << 0,  /* this copy was sent to one host */
-    MESSAGE_RUNNING = 1 << 1,  /* the sender has been synchronized since it started */
-    MESSAGE_LEAVING = 1 << 2,  /* the sender's last message */
-    MESSAGE_STEADY = 1 << 3,   /* the ensemble's head count can be relied on */
-    MESSAGE_BOUNDED = 1 << 4,  /* `reference` is valid */
-    MESSAGE_SLEPT = 1 << 5,    /* the sender was suspended, and has yet to check its time */
+    MESSAGE_UNICAST = 1 << 0, /* this copy was sent to one host */
+    MESSAGE_RUNNING = 1 << 1, /* the sender has been synchronized since it started */
+    MESSAGE_LEAVING = 1 << 2, /* the sender's last message */
+    MESSAGE_STEADY = 1 << 3,  /* the ensemble's head count can be relied on */
+    MESSAGE_BOUNDED = 1 << 4, /* `reference` is valid */
+    MESSAGE_SLEPT = 1 << 5, /* the sender was suspended or paused, and has yet to check its time */
     MESSAGE_ANCHORED = 1 << 6, /* the sender's ensemble has an anchor */
 };
 
@@ -37,6 +39,16 @@ enum entry_flag {
     ENTRY_MEASURED = 1 << 0,      /* `seen`, `log_ratio` and their sigmas are valid */
     ENTRY_AGREED = 1 << 1,        /* the sender found this neighbour close to itself */
     ENTRY_WANTS_UNICAST = 1 << 2, /* multicast is missing or poor: send every sample by unicast */
+    /* The founders' vote, as the sender counts it. */
+    ENTRY_RATE_DISPUTED = 1 << 3, /* the two seconds are too far apart to be averaged */
+    ENTRY_RATE_OUTVOTED = 1 << 4, /* the neighbour should take the sender's second */
+    ENTRY_DATE_OUTVOTED = 1 << 5, /* the neighbour should take the sender's date */
+};
+
+enum standing_flag {
+    STANDING_CHECKS_TIME = 1 << 0,  /* the sender applies the rules on pauses and jumps */
+    STANDING_SYNCHRONIZED = 1 << 1, /* that is its state */
+    STANDING_GUARDED = 1 << 2,      /* it has had outside time, and holds back jumps */
 };
 
 /* When one datagram left or arrived. */
@@ -94,6 +106,17 @@ enum course_cause {
     COURSE_BY_OPERATOR,
 };
 
+enum order_flag {
+    ORDER_HAD_OUTSIDE_TIME = 1 << 0, /* an earlier course was an anchor's */
+    ORDER_ACCEPTS = 1 << 1,          /* every slew ends in this step */
+};
+
+/* What an operator's course has besides. */
+struct order {
+    uint8_t flags;                 /* enum order_flag */
+    char name[OPERATOR_NAME_SIZE]; /* any bytes, padded with zeros */
+};
+
 /* The time that an ensemble shows is ϑ + offset + rate · (ϑ - glide.start) + what is left of the
  * glide. */
 struct course {
@@ -104,6 +127,26 @@ struct course {
     double rate_before; /* until glide.start */
     double rate;
     struct glide glide;
+    struct order order;
+};
+
+/* How far the clock that the sender steers is ahead of its time, and for how much longer. */
+struct clock_lead {
+    float lead_s;
+    float remaining_s;
+};
+
+/* The sender's clocks stood still, and it has yet to catch up. */
+struct pause {
+    float lost_s;         /* 0: they did not */
+    struct instant until; /* on ϑ: when to forget it, if nobody is left to catch up with */
+};
+
+/* A host's clock read `date` when it moved back to this ensemble. */
+struct given_up {
+    uint64_t host; /* 0: none */
+    struct instant date;
+    struct instant at; /* on ϑ */
 };
 
 /* What one anchor says: outside time less ϑ at the sample, and the slope of that. */
@@ -135,6 +178,10 @@ struct sample {
     struct reference reference;
     struct glide glide;
     struct course course;
+    uint8_t standing; /* enum standing_flag */
+    struct clock_lead clock;
+    struct pause pause;
+    struct given_up given_up;
 };
 
 struct message {

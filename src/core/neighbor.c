@@ -1,6 +1,7 @@
 #include "core/neighbor.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Multicast that takes this long is being held back, as by an access point. */
 #define MULTICAST_SLOW_S 5e-3
@@ -17,6 +18,11 @@ void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term)
         .announced = NEIGHBOR_MEASURING,
         .bias.constant = true,
     };
+}
+
+bool address_same(const struct address *a, const struct address *b)
+{
+    return memcmp(a->bytes, b->bytes, sizeof(a->bytes)) == 0 && a->port == b->port;
 }
 
 bool contact_silent(const struct contact *contact, struct instant now)
@@ -83,8 +89,13 @@ static void measure(struct neighbor *neighbor, struct path *path, const struct c
     link_filter_add(&path->filter, crossing->direction, crossing->sent, crossing->received);
     if (path->filter.quarantine > quarantine) {
         /* The other path may not notice for a while, unless it is the busier one. */
-        if (path == &neighbor->multicast || neighbor_needs_unicast(neighbor))
-            neighbor_disturb(neighbor);
+        if (path != &neighbor->multicast && !neighbor_needs_unicast(neighbor))
+            return;
+        if (path->filter.seed.rate_sigma == 0) {
+            link_filter_reset(&neighbor->multicast.filter, true);
+            link_filter_reset(&neighbor->unicast.filter, true);
+        }
+        neighbor_disturb(neighbor);
     } else if (path == &neighbor->unicast) {
         calibrate(neighbor, crossing);
     }
@@ -137,6 +148,7 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
     }
     neighbor->contact.heard = arrival->received;
     neighbor->theirs = (struct edge_end){*sample, entry ? *entry : (struct entry){0}};
+    neighbor->answered |= entry != NULL;
     neighbor->unanswered = entry ? 0 : neighbor->unanswered + 1;
     return true;
 }
@@ -257,6 +269,13 @@ void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned l
     entry->log_ratio = (float)log1p(view.rate);
     entry->seen_sigma_s = (float)fmin(view.sigma_s, 1e6);
     entry->ratio_sigma = (float)fmin(view.rate_sigma, 1);
+    neighbor->last_view = (struct last_view){
+        true, now, view.seen, view.above_s, view.rate, view.rate_sigma, view.delay_s};
+}
+
+void neighbor_assume(struct neighbor *neighbor, const struct rate_limits *limits)
+{
+    neighbor->multicast.filter.limits = neighbor->unicast.filter.limits = *limits;
 }
 
 void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry)
@@ -279,7 +298,7 @@ bool neighbor_disturbed(const struct neighbor *neighbor)
 
 void neighbor_disturb(struct neighbor *neighbor)
 {
-    link_filter_reset(&neighbor->multicast.filter, true);
-    link_filter_reset(&neighbor->unicast.filter, true);
+    link_filter_reset_offset(&neighbor->multicast.filter);
+    link_filter_reset_offset(&neighbor->unicast.filter);
     neighbor->ours.flags &= (uint8_t)~ENTRY_MEASURED;
 }

@@ -17,12 +17,51 @@ struct contact {
     uint64_t received;
 };
 
+/* Its hardware clock as last measured. This outlasts the link filters. */
+struct last_view {
+    bool valid;
+    struct instant ours;
+    struct instant theirs; /* at `ours`; no more than `above_s` later, whatever the path */
+    double above_s;
+    double rate;
+    double rate_sigma;
+    double delay_s;
+};
+
+enum vote {
+    VOTE_NONE,
+    VOTE_TIED,
+    VOTE_WON, /* by us */
+    VOTE_LOST,
+};
+
+/* The founders' vote between us and it. */
+struct ballot {
+    enum vote rate;
+    enum vote date;
+};
+
+/* A condition that counts only once it has held for a while. */
+struct spell {
+    bool holds;
+    bool lasts;
+    struct instant since;
+};
+
 struct neighbor {
     struct contact contact;
     struct edge edge;
     struct ledger ledger;
     struct edge_end theirs; /* the last message heard; its entry is zero unless it answers ours */
     struct entry ours;      /* our entry in the last message sent */
+
+    struct last_view last_view;
+    struct ballot ballot;
+    struct spell apart;
+    struct spell contradiction;
+    bool answered; /* at any time, so it is no recording */
+    bool present;  /* it has been used, and has not fallen silent since */
+    bool overtook; /* it showed that we were paused, and we have not agreed since */
 
     unsigned age;        /* our samples since it was admitted or came back */
     unsigned unanswered; /* its messages in a row that did not name us */
@@ -45,6 +84,8 @@ struct neighbor {
 /* `term` should differ from that of any earlier record of the same host. */
 void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term);
 
+bool address_same(const struct address *a, const struct address *b);
+
 bool contact_silent(const struct contact *contact, struct instant now);
 
 /* Whether its last message named us, in reply to one of our recent ones. */
@@ -66,6 +107,8 @@ bool neighbor_sways(const struct neighbor *neighbor, struct instant now);
 /* Fills `ours` for a sample taken at `now`, apart from ENTRY_AGREED and the receipt. */
 void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links);
 
+void neighbor_assume(struct neighbor *neighbor, const struct rate_limits *limits);
+
 /* Our entry for one copy of the last message. */
 void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry);
 
@@ -74,6 +117,8 @@ bool neighbor_needs_unicast(const struct neighbor *neighbor);
 
 /* Whether its clock or ours jumped, and the link is being measured anew. */
 bool neighbor_disturbed(const struct neighbor *neighbor);
+
+/* One of the clocks has jumped, and kept its rate. */
 void neighbor_disturb(struct neighbor *neighbor);
 
 #endif

@@ -1,5 +1,8 @@
 /* Samples out, messages in, and the corrections that the edges ask for. */
+#include "core/founders.h"
+#include "core/given_up.h"
 #include "core/node_private.h"
+#include "core/pause.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -24,12 +27,20 @@ struct node *node_create(const struct node_settings *settings, const struct node
     node->sent.id = node->id;
     node->membership.suspect_until = start->hardware;
     node->motion.hardware = node->motion.hold_until = start->hardware;
+    node->motion.limits = settings->rate_limits;
     timebase_set(&node->motion.timebase, start->log_second);
     law_init(&node->motion.law, &settings->gains, settings->target_drift, start->software,
              exp(-node->motion.timebase.log_second));
     pace_init(&node->pace, settings, start->hardware, random_between(&node->random, 0, 1));
     roster_init(&node->roster, node->id);
     return node;
+}
+
+struct node *node_copy(const struct node *node)
+{
+    struct node *copy = malloc(sizeof(*copy));
+
+    return copy ? memcpy(copy, node, sizeof(*copy)) : NULL;
 }
 
 void node_destroy(struct node *node)
@@ -123,7 +134,9 @@ static void describe_links(struct node *node, struct instant now, struct sample 
 
     ROSTER_EACH (&node->roster, neighbor) {
         ledger_advance(&neighbor->ledger, node->motion.corrected_s);
+        neighbor_assume(neighbor, &node->motion.limits);
         neighbor_describe(neighbor, now, node->sent.degree);
+        neighbor->ours.flags |= founders_flags(&neighbor->ballot);
         if (!(neighbor->ours.flags & ENTRY_MEASURED))
             continue;
 
@@ -156,13 +169,21 @@ static void take_sample(struct node *node, struct instant now)
         .census = node->keeper.census,
         .glide = node->glide,
         .course = node->helm.course,
+        .standing = STANDING_CHECKS_TIME,
+        .clock = node->clock,
+        .pause = node->pause,
+        .given_up = node->given_up,
     };
 
     if (node->membership.running)
         sample.flags |= MESSAGE_RUNNING;
     if (helm_anchored(node))
         sample.flags |= MESSAGE_ANCHORED;
-    if (node->membership.slept)
+    if (node->membership.state == NODE_SYNCHRONIZED)
+        sample.standing |= STANDING_SYNCHRONIZED;
+    if (jump_guarded(settings, &sample.course))
+        sample.standing |= STANDING_GUARDED;
+    if (node->membership.slept || node->pause.lost_s > 0)
         sample.flags |= MESSAGE_SLEPT;
     if (node->keeper.steady)
         sample.flags |= MESSAGE_STEADY;
@@ -183,15 +204,10 @@ static void take_sample(struct node *node, struct instant now)
     apply_edges(node);
 }
 
-static bool same_address(const struct address *a, const struct address *b)
-{
-    return memcmp(a->bytes, b->bytes, sizeof(a->bytes)) == 0 && a->port == b->port;
-}
-
 static bool reached(const struct node *node, const struct address *address, struct instant now)
 {
     ROSTER_EACH (&node->roster, neighbor)
-        if (same_address(&neighbor->contact.address, address) &&
+        if (address_same(&neighbor->contact.address, address) &&
             !contact_silent(&neighbor->contact, now))
             return true;
     return false;
@@ -264,7 +280,12 @@ size_t node_tick(struct node *node, struct instant now, struct route routes[NODE
     ROSTER_EACH (&node->roster, neighbor)
         if (contact_silent(&neighbor->contact, now))
             neighbor->edge = (struct edge){.kind = EDGE_UNMEASURED};
+    founders_vote(&node->roster, &node->sent, now);
+    gap_review(node);
     membership_review(node, now);
+    attendance_review(&node->attendance, &node->roster, node->keeper.census.size, now,
+                      2 * membership_timeout_s(node));
+    given_up_merge(&node->given_up, &node->given_up, &node->helm.course, node->motion.law.software);
     pace_fired(&node->pace, now, random_between(&node->random, 0, 1));
     take_sample(node, now);
     report_verdicts(node, now);
@@ -314,16 +335,49 @@ void node_sent(struct node *node, const struct route *route, struct instant sent
         stamp_log_put(&node->roster.neighbors[index].unicast_departures, stamp);
 }
 
+static const struct entry *entry_for(uint64_t id, const struct message *message)
+{
+    for (unsigned i = 0; i < message->entry_count; i++)
+        if (message->entries[i].id == id)
+            return &message->entries[i];
+    return NULL;
+}
+
 /* Our id is new at each start and our sequence only rises, so a recording cannot answer us. */
 static const struct entry *answer_in(const struct node *node, const struct message *message)
 {
-    for (unsigned i = 0; i < message->entry_count; i++) {
-        const struct entry *entry = &message->entries[i];
+    const struct entry *entry = entry_for(node->id, message);
 
-        if (entry->id == node->id)
-            return node->sent.sequence - entry->heard < FRESH_SAMPLES ? entry : NULL;
+    return entry && node->sent.sequence - entry->heard < FRESH_SAMPLES ? entry : NULL;
+}
+
+/* Whether the message is, or tells of, a sample under our id that we never took. */
+static bool id_in_use(const struct node *node, const struct message *message)
+{
+    const struct sample *sample = &message->sample;
+    const struct entry *entry = entry_for(node->id, message);
+
+    if (sample->id != node->id)
+        return entry && sequence_after(entry->heard, node->sent.sequence);
+    return sequence_after(sample->sequence, node->sent.sequence) ||
+           (sample->sequence == node->sent.sequence &&
+            sample->hardware.ns != node->sent.hardware.ns);
+}
+
+/* A clone has our random numbers too, but not our reading of the clock. */
+static void take_new_id(struct node *node, struct instant now)
+{
+    node->random.state ^= random_mix((uint64_t)now.ns);
+    node->id = node->sent.id = random_next(&node->random) | 1;
+    roster_init(&node->roster, node->id);
+    ROSTER_EACH (&node->roster, neighbor) {
+        neighbor->theirs.entry = (struct entry){0};
+        neighbor->edge = (struct edge){.kind = EDGE_UNMEASURED};
+        follow_edge(node, neighbor);
     }
-    return NULL;
+    apply_edges(node);
+    membership_renamed(node);
+    report_event(node, (struct node_event){.kind = NODE_EVENT_NEW_ID, .neighbor = node->id});
 }
 
 static struct neighbor *admit(struct node *node, const struct message *message,
@@ -352,17 +406,32 @@ bool node_receive(struct node *node, const struct message *message, const struct
 {
     const struct sample *sample = &message->sample;
 
-    if (sample->id == node->id ||
-        (!(sample->flags & MESSAGE_UNICAST) && arrival->channel >= CHANNELS_MAX))
+    if (!(sample->flags & MESSAGE_UNICAST) && arrival->channel >= CHANNELS_MAX)
+        return false;
+    if (id_in_use(node, message)) {
+        motion_advance(&node->motion, now);
+        take_new_id(node, now);
+    }
+    if (sample->id == node->id)
         return false;
     pace_hear(&node->pace, sample->id, sample->population);
 
     const struct entry *entry = answer_in(node, message);
     int index = roster_find(&node->roster, sample->id);
+    /* Unlike the arrival's timestamp, `now` cannot be too early. */
+    double lost_s = index >= 0
+                        ? pause_shown_by(&node->roster.neighbors[index], sample, now)
+                        : pause_shown_by_stranger(&node->roster, sample, &arrival->source, now);
     struct neighbor *neighbor =
         index >= 0 ? &node->roster.neighbors[index] : admit(node, message, arrival, entry != NULL);
     if (!neighbor)
         return true;
+    if (lost_s > 0) {
+        motion_advance(&node->motion, now);
+        neighbor_disturb(neighbor);
+        neighbor->overtook = true;
+        membership_paused(node, lost_s, membership_pause_end(node));
+    }
     if (index < 0 && !(sample->flags & MESSAGE_RUNNING))
         pace_welcome(&node->pace, now);
     if (!neighbor_receive(neighbor, node->id, message, entry, arrival, node->departures))
@@ -378,8 +447,13 @@ bool node_receive(struct node *node, const struct message *message, const struct
     compare(node, neighbor);
     follow_edge(node, neighbor);
     apply_edges(node);
+    if (pause_shared(neighbor, sample, now))
+        membership_paused(node, sample->pause.lost_s, sample->pause.until);
     membership_hear(node, neighbor);
     helm_hear(node, neighbor, message);
+    if (neighbor->edge.used && sample->given_up.host != 0)
+        given_up_merge(&node->given_up, &sample->given_up, &node->helm.course,
+                       node->motion.law.software);
     return true;
 }
 
@@ -388,6 +462,7 @@ void node_clock_disturbed(struct node *node, struct instant now)
     motion_advance(&node->motion, now);
     ROSTER_EACH (&node->roster, neighbor) {
         neighbor_disturb(neighbor);
+        neighbor->last_view.valid = false;
         compare(node, neighbor);
         follow_edge(node, neighbor);
     }

@@ -165,6 +165,9 @@ struct node_event {
 
 /* Returns NULL without memory. Nothing is allocated later. */
 struct node *node_create(const struct node_settings *settings, const struct node_start *start);
+
+/* What a snapshot of the process holds. Returns NULL without memory. */
+struct node *node_copy(const struct node *node);
 void node_destroy(struct node *node);
 
 /* Bit n of `channels` says that interface n can multicast now. There are none at first. */

@@ -2,12 +2,14 @@
 #ifndef CHRONOSYNC_CORE_NODE_PRIVATE_H
 #define CHRONOSYNC_CORE_NODE_PRIVATE_H
 
+#include "core/attendance.h"
 #include "core/bound.h"
 #include "core/census.h"
-#include "core/jury.h"
+#include "core/jump.h"
 #include "core/law.h"
 #include "core/outside.h"
 #include "core/pace.h"
+#include "core/steadiness.h"
 
 #define NODE_EVENTS 32
 
@@ -18,6 +20,7 @@ struct motion {
     struct timebase timebase;
     struct instant hold_until; /* corrections stop here, should the timer fail to fire */
     double corrected_s;        /* how long they have run in all: the ledgers' clock */
+    struct rate_limits limits; /* as set, or wider if the oscillator has broken those */
 };
 
 struct membership {
@@ -36,13 +39,18 @@ struct membership {
 struct helm {
     struct course course;
     struct jury jury;
+    struct jump jump;
     uint64_t speaker;
+    unsigned sources;
+    struct instant restarted;
+    struct instant anchored;      /* when there last was a speaker */
     struct instant speaker_since; /* on ϑ */
     const char *step_reason; /* why the steered clock may step either way, until `step_until` */
     struct instant step_until;
 
     bool has_outside; /* this host is an anchor, and was last told the time at `outside_read` */
     struct instant outside_read;
+    struct instant claimed; /* when that last made a claim, or began */
     struct outside outside;
     uint32_t beat;
 };
@@ -60,8 +68,13 @@ struct node {
     struct membership membership;
     struct census_keeper keeper;
     struct bound bound;
-    double steered_lead_s;
-    char operator_name[OPERATOR_NAME_SIZE];
+    struct steadiness steadiness;
+    struct pause pause;
+    struct given_up given_up;
+    struct attendance attendance;
+    struct clock_lead clock;
+    struct spell clock_off;
+    struct order order; /* with the name of the next operator */
 
     uint32_t channels;
     struct stamp_log departures[CHANNELS_MAX];
@@ -89,6 +102,38 @@ void membership_start_afresh(struct node *node, struct instant time);
 
 /* The longest that news from a neighbour in use may take. */
 double membership_timeout_s(const struct node *node);
+
+/* Our clocks have stood still for about `lost_s`. It is forgotten when ϑ reads `until`. */
+void membership_paused(struct node *node, double lost_s, struct instant until);
+
+/* When a pause that is found now would be forgotten. */
+struct instant membership_pause_end(const struct node *node);
+
+/* Leaves the census, in which our old id may have had a place. */
+void membership_renamed(struct node *node);
+
+/* Whether this host's own slew keeps it from being synchronized. */
+bool membership_slewing(const struct node *node, struct instant software);
+
+/* How well the rate must be known for the first synchronization. */
+double membership_rate_sigma_max(const struct node *node);
+
+/* A neighbour less this host. */
+struct gap {
+    double phase_s; /* of ϑ */
+    double time_s;  /* of the times shown */
+    double clock_s; /* of the steered clocks */
+    double doubt_s; /* how much of that the path may account for */
+    double remaining_s;
+};
+
+struct gap gap_to(const struct node *node, const struct neighbor *neighbor);
+
+/* Notes, before each sample, which gaps last. */
+void gap_review(struct node *node);
+
+/* A synchronized neighbour that has precedence and that our bound cannot reach, or NULL. */
+const struct neighbor *gap_contradiction(const struct node *node);
 
 /* The time that the host shows when ϑ reads `software`. */
 struct instant helm_time(const struct node *node, struct instant software);

@@ -51,6 +51,17 @@ void outside_add(struct outside *outside, struct instant software, struct instan
     outside->strikes = 0;
 }
 
+static bool measured(const struct outside *outside)
+{
+    return outside->readings >= READINGS_NEEDED && outside->last_s >= SPAN_NEEDED_S &&
+           outside->strikes == 0;
+}
+
+double outside_excessive_rate(const struct outside *outside)
+{
+    return measured(outside) && fabs(slope(outside)) >= COURSE_RATE_MAX / 2 ? slope(outside) : 0;
+}
+
 bool outside_predict(const struct outside *outside, struct instant software, int64_t *offset_ns,
                      double *rate)
 {
@@ -58,6 +69,5 @@ bool outside_predict(const struct outside *outside, struct instant software, int
 
     *offset_ns = ns_sum(outside->first_offset_ns, ns_from_s(offset_s));
     *rate = slope(outside);
-    return outside->readings >= READINGS_NEEDED && outside->last_s >= SPAN_NEEDED_S &&
-           outside->strikes == 0 && fabs(*rate) < COURSE_RATE_MAX / 2;
+    return measured(outside) && outside_excessive_rate(outside) == 0;
 }

@@ -30,4 +30,7 @@ void outside_add(struct outside *outside, struct instant software, struct instan
 bool outside_predict(const struct outside *outside, struct instant software, int64_t *offset_ns,
                      double *rate);
 
+/* The slope, if that alone keeps the line from being trusted; else 0. */
+double outside_excessive_rate(const struct outside *outside);
+
 #endif

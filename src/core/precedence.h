@@ -4,11 +4,9 @@
 
 #include "core/message.h"
 
-/* 2026-01-01: no clock that reads less can be right. */
-#define PLAUSIBLE_SINCE_NS (1767225600 * NS_PER_S)
-
 struct precedence {
-    int winner;         /* +1: the first group; -1: the second; 0: they are still counting */
+    int winner;   /* +1: the first group; -1: the second */
+    bool settled; /* else they are still counting, or are one ensemble, and nobody moves yet */
     const char *reason; /* as the loser would put it, completing "because ..." */
 };
 

@@ -150,7 +150,7 @@ static int64_t slewing_ns(const struct node *node, struct instant software)
 {
     const struct course *course = &node->helm.course;
 
-    return ns_sum(glide_left_ns(&node->glide, software),
+    return ns_sum(node->glide.slew == 0 ? 0 : glide_left_ns(&node->glide, software),
                   course_steps(course) ? 0 : glide_left_ns(&course->glide, software));
 }
 
@@ -248,6 +248,8 @@ void node_status(const struct node *node, struct instant now, struct node_status
     /* The timer may be late, as after a pause, and the state must not wait for it. */
     if (status->state == NODE_SYNCHRONIZED && status->neighbors_used == 0)
         status->state = NODE_HOLDOVER;
+    if (status->state == NODE_SYNCHRONIZED && node->pause.lost_s > 0)
+        status->state = NODE_JOINING;
 }
 
 static struct neighbor_report report_contact(const struct contact *contact, struct instant now,
@@ -276,11 +278,14 @@ size_t node_neighbors(const struct node *node, struct instant now,
         *report = report_contact(&neighbor->contact, now, verdict_on(node, neighbor, now));
         if (contact_silent(&neighbor->contact, now))
             continue;
+
+        struct gap gap = gap_to(node, neighbor);
         report->has_links = path_last_arrival(&neighbor->multicast)->sequence != 0;
         report->link_count = neighbor->link_count;
         memcpy(report->links, neighbor->links, sizeof(report->links));
         report->has_offset = edge->kind >= EDGE_NOISY;
-        report->offset_s = edge->phase_s;
+        report->offset_s = gap.clock_s;
+        report->slew_remaining_s = gap.remaining_s;
         report->rate_ppm = edge->rate * 1e6;
         report->sigma_s = edge->sigma_s;
         report->weight = edge->used && edge->seniority <= 0 ? edge->weight * edge->quality : 0;

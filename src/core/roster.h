@@ -29,6 +29,7 @@ struct roster {
          (neighbor) < (roster)->neighbors + ROSTER_NEIGHBORS; (neighbor)++) \
         if ((neighbor)->contact.id != 0)
 
+/* The neighbours stay, so this also serves to change the id. */
 void roster_init(struct roster *roster, uint64_t own_id);
 
 /* The neighbour's index, or -1. */

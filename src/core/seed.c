@@ -2,8 +2,7 @@
 
 #include <math.h>
 
-#define RATE_PRIOR 5e-4
-#define RATE_MAX 5e-3
+#define RATE_PRIOR 5e-3
 
 /* Two lines of opposite slope that pass under all the points. */
 struct envelope {
@@ -54,7 +53,7 @@ static struct envelope envelope_at(const struct seed *seed, double rate)
 /* Tries the slope through each pair of points. */
 static struct envelope best_envelope(const struct seed *seed, bool constant)
 {
-    struct envelope best = envelope_at(seed, 0);
+    struct envelope best = envelope_at(seed, seed->rate);
 
     for (enum direction direction = OUTBOUND; !constant && direction <= INBOUND; direction++) {
         const struct seed_point *points = seed->points[direction];
@@ -65,7 +64,7 @@ static struct envelope best_envelope(const struct seed *seed, bool constant)
                     direction_sign(direction) * (points[i].transit_s - points[j].transit_s);
                 double run_s = points[i].time_s - points[j].time_s;
 
-                if (fabs(rise_s) >= RATE_MAX * fabs(run_s))
+                if (fabs(rise_s) >= SEED_RATE_MAX * fabs(run_s))
                     continue;
 
                 struct envelope envelope = envelope_at(seed, rise_s / run_s);
@@ -129,8 +128,9 @@ bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct tra
     /* Least squares, with a weak prior that keeps the rate sane while the noise dwarfs it. */
     double variance = fmax(
         (out.scatter + in.scatter - trend * trend / spread) / (out.count + in.count - 3), 1e-17);
-    double rate_variance = constant ? 0 : 1 / (spread / variance + 1 / (RATE_PRIOR * RATE_PRIOR));
-    double rate = trend / variance * rate_variance;
+    double prior = pow(seed->rate_sigma > 0 ? seed->rate_sigma : RATE_PRIOR, 2);
+    double rate_variance = constant ? 0 : 1 / (spread / variance + 1 / prior);
+    double rate = (trend / variance + seed->rate / prior) * rate_variance;
     double out_s = out.transit_s + rate * (epoch_s - out.time_s);
     double in_s = in.transit_s - rate * (epoch_s - in.time_s);
     double lever[TRACK_STATES] = {epoch_s - (out.time_s + in.time_s) / 2, 1,

@@ -8,6 +8,8 @@
 
 #define SEED_KEPT 8
 #define SEED_NEEDED 3
+/* Just inside what a message can tell. */
+#define SEED_RATE_MAX 9.9e-3
 
 enum direction {
     OUTBOUND,
@@ -22,6 +24,8 @@ struct seed {
     } points[2][SEED_KEPT];
     unsigned count[2];
     unsigned next[2];
+    double rate; /* as known beforehand, unless `rate_sigma` is 0 */
+    double rate_sigma;
 };
 
 static inline double direction_sign(enum direction direction)

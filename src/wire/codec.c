@@ -1,6 +1,7 @@
 #include "wire/codec.h"
 
 #include <endian.h>
+#include <stddef.h>
 #include <string.h>
 
 #define MAGIC_BYTES 4
@@ -10,7 +11,12 @@ static const uint8_t magic[MAGIC_BYTES] = {'C', 'S', 'Y', 'N'};
 
 enum record_type {
     RECORD_COURSE = 1,
-    RECORD_CLAIM = 2,
+    RECORD_CLAIM,
+    RECORD_STANDING,
+    RECORD_ORDER,
+    RECORD_CLOCK,
+    RECORD_PAUSE,
+    RECORD_GIVEN_UP,
 };
 
 /* What follows the magic. */
@@ -48,15 +54,7 @@ struct frame {
     X(id) X(heard) X(flags) X(seen.ns) X(log_ratio) X(seen_sigma_s) X(ratio_sigma) X(ledger)   \
     X(term) X(term_heard) X(receipt_channel) X(receipt.sequence) X(receipt.hardware.ns)
 
-#define COURSE_MEMBERS(X)                                                                      \
-    X(version) X(author) X(cause) X(offset_ns) X(rate_before) X(rate) X(glide.start.ns)        \
-    X(glide.amount_ns) X(glide.slew)
-
-#define CLAIM_MEMBERS(X) X(id) X(beat) X(offset_ns) X(rate)
-
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define COURSE_SIZE(member) + sizeof(((struct course *)0)->member)
-#define CLAIM_SIZE(member) + sizeof(((struct claim *)0)->member)
 #define FRAME_SIZE(member) + sizeof(((struct frame *)0)->member)
 #define HEADER_SIZE(member) + sizeof(((struct message *)0)->member)
 #define ENTRY_SIZE(member) + sizeof(((struct entry *)0)->member)
@@ -66,18 +64,45 @@ enum {
     FRAME_BYTES = MAGIC_BYTES FRAME_MEMBERS(FRAME_SIZE),
     HEADER_BYTES = 0 HEADER_MEMBERS(HEADER_SIZE),
     ENTRY_BYTES = 0 ENTRY_MEMBERS(ENTRY_SIZE),
-    COURSE_BYTES = 0 COURSE_MEMBERS(COURSE_SIZE),
-    CLAIM_BYTES = 0 CLAIM_MEMBERS(CLAIM_SIZE),
-    RECORDS_BYTES_MAX = RECORD_HEAD_BYTES + COURSE_BYTES +
-                        MESSAGE_CLAIMS_MAX * (RECORD_HEAD_BYTES + CLAIM_BYTES),
 };
 // clang-format on
 
 _Static_assert(MESSAGE_STAMPS == 2, "HEADER_MEMBERS lists each departure");
-_Static_assert(FRAME_BYTES + HEADER_BYTES + MESSAGE_ENTRIES_MAX * ENTRY_BYTES + RECORDS_BYTES_MAX +
-                       KEYRING_TAG_BYTES <=
-                   CODEC_DATAGRAM_MAX,
-               "a full message must fit one datagram");
+
+#define RECORD_MEMBERS_MAX 9
+#define IN(type, member)                                                  \
+    {                                                                     \
+        offsetof(struct type, member), sizeof(((struct type *)0)->member) \
+    }
+#define COURSE(member) IN(sample, course.member)
+
+/* A record's members in the order of the wire. One of more than 8 bytes is text. */
+struct record {
+    uint8_t type;
+    struct member {
+        uint16_t offset;
+        uint8_t size;
+    } members[RECORD_MEMBERS_MAX + 1];
+};
+
+static const struct record claim_record = {
+    RECORD_CLAIM, {IN(claim, id), IN(claim, beat), IN(claim, offset_ns), IN(claim, rate)}};
+
+/* Each of these is left out while it is all zero. Together they leave room for one claim in a
+ * message that has all its entries. */
+static const struct record sample_records[] = {
+    {RECORD_COURSE,
+     {COURSE(version), COURSE(author), COURSE(cause), COURSE(offset_ns), COURSE(rate_before),
+      COURSE(rate), COURSE(glide.start), COURSE(glide.amount_ns), COURSE(glide.slew)}},
+    {RECORD_STANDING, {IN(sample, standing)}},
+    {RECORD_ORDER, {COURSE(order.flags), COURSE(order.name)}},
+    {RECORD_CLOCK, {IN(sample, clock.lead_s), IN(sample, clock.remaining_s)}},
+    {RECORD_PAUSE, {IN(sample, pause.lost_s), IN(sample, pause.until)}},
+    {RECORD_GIVEN_UP,
+     {IN(sample, given_up.host), IN(sample, given_up.date), IN(sample, given_up.at)}},
+};
+
+#define SAMPLE_RECORDS (sizeof(sample_records) / sizeof(sample_records[0]))
 
 /* Copies one number between this host's byte order and big-endian, either way. */
 static inline void copy_swapped(void *to, const void *from, size_t size)
@@ -117,32 +142,53 @@ static uint8_t *put_entry(uint8_t *bytes, const struct entry *part)
     return bytes;
 }
 
-static uint8_t *put_course(uint8_t *bytes, const struct course *part)
+static void copy_member(void *to, const void *from, size_t size)
 {
-    *bytes++ = RECORD_COURSE;
-    *bytes++ = COURSE_BYTES;
-    COURSE_MEMBERS(PUT)
+    if (size > sizeof(uint64_t))
+        memcpy(to, from, size);
+    else
+        copy_swapped(to, from, size);
+}
+
+static size_t record_bytes(const struct record *record)
+{
+    size_t bytes = 0;
+
+    for (const struct member *member = record->members; member->size > 0; member++)
+        bytes += member->size;
     return bytes;
 }
 
-static uint8_t *put_claim(uint8_t *bytes, const struct claim *part)
+/* Writes nothing if the record is all zero, or would pass `end`. */
+static uint8_t *put_record(uint8_t *bytes, const uint8_t *end, const struct record *record,
+                           const void *part)
 {
-    *bytes++ = RECORD_CLAIM;
-    *bytes++ = CLAIM_BYTES;
-    CLAIM_MEMBERS(PUT)
-    return bytes;
+    static const uint8_t zeros[UINT8_MAX];
+    size_t length = record_bytes(record);
+    uint8_t *next = bytes + RECORD_HEAD_BYTES;
+
+    if (RECORD_HEAD_BYTES + length > (size_t)(end - bytes))
+        return bytes;
+    bytes[0] = record->type;
+    bytes[1] = (uint8_t)length;
+    for (const struct member *member = record->members; member->size > 0; member++) {
+        copy_member(next, (const uint8_t *)part + member->offset, member->size);
+        next += member->size;
+    }
+    return memcmp(bytes + RECORD_HEAD_BYTES, zeros, length) == 0 ? bytes : next;
 }
 
-static const uint8_t *get_course(const uint8_t *bytes, struct course *part)
+/* `bytes` starts at the record's head. Returns false if it is too short. */
+static bool get_record(const uint8_t *bytes, const struct record *record, void *part)
 {
-    COURSE_MEMBERS(GET)
-    return bytes;
-}
-
-static const uint8_t *get_claim(const uint8_t *bytes, struct claim *part)
-{
-    CLAIM_MEMBERS(GET)
-    return bytes;
+    if (bytes[1] < record_bytes(record))
+        return false;
+    bytes += RECORD_HEAD_BYTES;
+    for (const struct member *member = record->members; member->size > 0; member++) {
+        copy_member((uint8_t *)part + member->offset, bytes, member->size);
+        bytes += member->size;
+    }
+    return true;
 }
 
 static const uint8_t *get_frame(const uint8_t *bytes, struct frame *part)
@@ -166,14 +212,20 @@ static const uint8_t *get_entry(const uint8_t *bytes, struct entry *part)
 size_t codec_encode(const struct message *message, const struct keyring *keyring,
                     uint8_t datagram[CODEC_DATAGRAM_MAX])
 {
+    const uint8_t *end = datagram + CODEC_DATAGRAM_MAX - KEYRING_TAG_BYTES;
     uint8_t *next = put_header(datagram + FRAME_BYTES, message);
 
     for (unsigned i = 0; i < message->entry_count; i++)
         next = put_entry(next, &message->entries[i]);
-    if (message->sample.course.version != 0)
-        next = put_course(next, &message->sample.course);
+    for (size_t i = 0; i < SAMPLE_RECORDS; i++)
+        next = put_record(next, end, &sample_records[i], &message->sample);
+
+    /* Claims that do not all fit take turns. */
+    size_t claims_bytes = message->claim_count * (RECORD_HEAD_BYTES + record_bytes(&claim_record));
+    unsigned first = claims_bytes > (size_t)(end - next) ? message->sample.sequence : 0;
     for (unsigned i = 0; i < message->claim_count; i++)
-        next = put_claim(next, &message->claims[i]);
+        next = put_record(next, end, &claim_record,
+                          &message->claims[(first + i) % message->claim_count]);
 
     size_t signed_bytes = (size_t)(next - datagram);
     const struct frame frame = {
@@ -246,15 +298,14 @@ static bool parts_fit(const uint8_t *datagram, size_t length, const struct frame
 static bool get_records(const uint8_t *next, const uint8_t *end, struct message *message)
 {
     for (; next < end; next += RECORD_HEAD_BYTES + next[1]) {
-        if (next[0] == RECORD_COURSE) {
-            if (next[1] < COURSE_BYTES)
+        if (next[0] == RECORD_CLAIM &&
+            (message->claim_count == MESSAGE_CLAIMS_MAX ||
+             !get_record(next, &claim_record, &message->claims[message->claim_count++])))
+            return false;
+        for (size_t i = 0; i < SAMPLE_RECORDS; i++)
+            if (next[0] == sample_records[i].type &&
+                !get_record(next, &sample_records[i], &message->sample))
                 return false;
-            get_course(next + RECORD_HEAD_BYTES, &message->sample.course);
-        } else if (next[0] == RECORD_CLAIM) {
-            if (next[1] < CLAIM_BYTES || message->claim_count == MESSAGE_CLAIMS_MAX)
-                return false;
-            get_claim(next + RECORD_HEAD_BYTES, &message->claims[message->claim_count++]);
-        }
     }
     return true;
 }

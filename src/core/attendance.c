@@ -1,0 +1,68 @@
+#include "core/attendance.h"
+
+/* Fewer hosts than this that go together are taken to have been switched off. */
+#define SPLIT_HOSTS_MIN 2
+
+static void note_absent(struct attendance *attendance, const struct neighbor *neighbor)
+{
+    struct absentee *place = attendance->absentees;
+    bool left = neighbor->theirs.sample.flags & MESSAGE_LEAVING;
+
+    for (struct absentee *other = place; other < attendance->absentees + ATTENDANCE_ABSENTEES;
+         other++)
+        if (place->id != 0 && (other->id == 0 || instant_diff_ns(other->since, place->since) < 0))
+            place = other;
+    *place = (struct absentee){
+        neighbor->contact.id, neighbor->contact.address,
+        instant_add_s(neighbor->contact.heard, left ? neighbor->contact.timeout_s : 0), left};
+    attendance->goodbyes += left;
+}
+
+/* A daemon that restarts comes back with another id. */
+static bool back(const struct roster *roster, const struct absentee *absentee)
+{
+    ROSTER_EACH (roster, neighbor)
+        if (neighbor->present && (neighbor->contact.id == absentee->id ||
+                                  address_same(&neighbor->contact.address, &absentee->address)))
+            return true;
+    return false;
+}
+
+static void review_size(struct attendance *attendance, unsigned size, struct instant now,
+                        double calm_s)
+{
+    if (size != attendance->latest_size) {
+        attendance->latest_size = size;
+        attendance->changed = now;
+    }
+    if (size >= attendance->whole_size ||
+        instant_diff_s(now, attendance->split) > ATTENDANCE_MEMORY_S)
+        attendance->whole_size = 0;
+    if (size == attendance->size || instant_diff_s(now, attendance->changed) < calm_s)
+        return;
+    if (size + attendance->goodbyes + SPLIT_HOSTS_MIN <= attendance->size) {
+        if (attendance->whole_size == 0)
+            attendance->whole_size = attendance->size - attendance->goodbyes;
+        attendance->split = attendance->changed;
+    }
+    attendance->size = size;
+    attendance->goodbyes = 0;
+}
+
+void attendance_review(struct attendance *attendance, struct roster *roster, unsigned size,
+                       struct instant now, double calm_s)
+{
+    ROSTER_EACH (roster, neighbor) {
+        bool silent = contact_silent(&neighbor->contact, now);
+
+        if (neighbor->present && silent)
+            note_absent(attendance, neighbor);
+        neighbor->present = !silent && (neighbor->present || neighbor->edge.used);
+    }
+    for (struct absentee *absentee = attendance->absentees;
+         absentee < attendance->absentees + ATTENDANCE_ABSENTEES; absentee++)
+        if (absentee->id != 0 &&
+            (instant_diff_s(now, absentee->since) > ATTENDANCE_MEMORY_S || back(roster, absentee)))
+            absentee->id = 0;
+    review_size(attendance, size, now, calm_s);
+}

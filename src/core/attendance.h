@@ -1,0 +1,32 @@
+/* Who has gone: the last few neighbours, and any large part of the ensemble that went at once. */
+#ifndef CHRONOSYNC_CORE_ATTENDANCE_H
+#define CHRONOSYNC_CORE_ATTENDANCE_H
+
+#include "core/roster.h"
+
+#define ATTENDANCE_ABSENTEES 8
+#define ATTENDANCE_MEMORY_S 3600.0
+
+struct absentee {
+    uint64_t id; /* 0: a free place */
+    struct address address;
+    struct instant since;
+    bool left; /* with a goodbye */
+};
+
+/* All zero is empty. */
+struct attendance {
+    struct absentee absentees[ATTENDANCE_ABSENTEES];
+    unsigned size;     /* of the ensemble, when it last kept still */
+    unsigned goodbyes; /* since then */
+    unsigned latest_size;
+    struct instant changed;
+    unsigned whole_size; /* before a split that has not healed; else 0 */
+    struct instant split;
+};
+
+/* Call it before each sample. The size counts once it has kept still for `calm_s`. */
+void attendance_review(struct attendance *attendance, struct roster *roster, unsigned size,
+                       struct instant now, double calm_s);
+
+#endif

@@ -1,0 +1,127 @@
+/* How far each neighbour's clock is from ours as users see them, whether or not an edge is in use.
+ * A gap that lasts is a problem, and one that the two error bounds cannot cover ends the claim of
+ * one side to be synchronized. */
+#include "core/course.h"
+#include "core/glide.h"
+#include "core/node_private.h"
+#include "core/precedence.h"
+
+#include <math.h>
+
+/* The longest that a datagram is taken to travel on a link that has never been measured. */
+#define UNKNOWN_DELAY_S 0.05
+/* A host that joins is apart for a moment. These are in time-outs. */
+#define APART_TIMEOUTS 1.5
+#define CONTRADICTED_TIMEOUTS 0.25
+
+/* The time that a host shows less its ϑ, when that reads `software`. */
+static int64_t shown_offset_ns(const struct course *course, const struct glide *glide,
+                               struct instant software)
+{
+    return ns_sum(course_offset_ns(course, software), glide_left_ns(glide, software));
+}
+
+/* The neighbour's ϑ less ours: by the edge, else by our own view, else by its last sample alone. */
+static double phase_s(const struct node *node, const struct neighbor *neighbor, double *doubt_s)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+    const struct last_view *last = &neighbor->last_view;
+    double pace = sample->target_drift * exp(sample->log_second);
+    double age_s = instant_diff_s(node->motion.hardware, neighbor->contact.heard);
+
+    *doubt_s = last->delay_s;
+    if (neighbor->edge.kind >= EDGE_NOISY)
+        return neighbor->edge.phase_s;
+    if (neighbor->ours.flags & ENTRY_MEASURED) {
+        age_s = instant_diff_s(last->theirs, sample->hardware) +
+                instant_diff_s(node->motion.hardware, last->ours);
+    } else if (last->valid) {
+        age_s += last->delay_s;
+    } else {
+        age_s += UNKNOWN_DELAY_S / 2;
+        *doubt_s = UNKNOWN_DELAY_S / 2;
+    }
+    return instant_diff_s(sample->software, node->motion.law.software) + pace * age_s;
+}
+
+struct gap gap_to(const struct node *node, const struct neighbor *neighbor)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+    struct instant ours = node->motion.law.software;
+    struct gap gap = {0};
+
+    gap.phase_s = phase_s(node, neighbor, &gap.doubt_s);
+
+    struct instant theirs = instant_add_s(ours, gap.phase_s);
+    gap.time_s = gap.phase_s + 1e-9 * (double)ns_difference(
+                                          shown_offset_ns(&sample->course, &sample->glide, theirs),
+                                          shown_offset_ns(&node->helm.course, &node->glide, ours));
+    gap.clock_s = gap.time_s + sample->clock.lead_s - node->clock.lead_s;
+    gap.remaining_s = fmax(glide_remaining_s(&sample->glide, theirs) + sample->clock.remaining_s,
+                           glide_remaining_s(&node->glide, ours) + node->clock.remaining_s);
+    return gap;
+}
+
+/* Within one ensemble the bounds overlap by construction, so there a gap is the link's error. */
+static bool contradicts(const struct node *node, const struct neighbor *neighbor,
+                        const struct gap *gap)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+    double radius_s;
+    double growth;
+
+    return (sample->standing & STANDING_SYNCHRONIZED) && !neighbor->edge.used &&
+           sample->census.ensemble != node->keeper.census.ensemble &&
+           bound_radius(&node->bound, motion_moment(&node->motion), &radius_s, &growth) &&
+           fabs(gap->time_s) >
+               radius_s + fmaxf(sample->reference.high_s, -sample->reference.low_s) &&
+           precedence_between(&node->sent, sample, gap->phase_s).winner < 0;
+}
+
+static void note(struct spell *spell, bool holds, struct instant now, double patience_s)
+{
+    if (!holds || !spell->holds)
+        spell->since = now;
+    spell->holds = holds;
+    spell->lasts = holds && instant_diff_s(now, spell->since) >= patience_s;
+}
+
+void gap_review(struct node *node)
+{
+    struct instant now = node->motion.hardware;
+    double timeout_s = pace_timeout_s(&node->pace, 0);
+
+    ROSTER_EACH (&node->roster, neighbor) {
+        /* One that does not answer may be a recording. */
+        bool there = !contact_silent(&neighbor->contact, now) &&
+                     neighbor->unanswered <= ROSTER_PATIENCE && neighbor->answered;
+        struct gap gap = there ? gap_to(node, neighbor) : (struct gap){0};
+
+        note(&neighbor->apart, fabs(gap.clock_s) > node->settings.tolerance_s + gap.doubt_s, now,
+             APART_TIMEOUTS * timeout_s);
+        note(&neighbor->contradiction, there && contradicts(node, neighbor, &gap), now,
+             CONTRADICTED_TIMEOUTS * timeout_s);
+    }
+    note(&node->clock_off, fabsf(node->clock.lead_s) > node->settings.tolerance_s, now,
+         CONTRADICTED_TIMEOUTS * timeout_s);
+}
+
+const struct neighbor *gap_contradiction(const struct node *node)
+{
+    ROSTER_EACH (&node->roster, neighbor)
+        if (neighbor->contradiction.lasts)
+            return neighbor;
+    return NULL;
+}
+
+void node_steered(struct node *node, double lead_s)
+{
+    const struct node_settings *settings = &node->settings;
+    /* The servo's ordinary error is not worth its place in a message. */
+    bool slight = !(fabs(lead_s) > settings->tolerance_s / 10);
+    bool slewing = !slight && node->membership.running;
+
+    node->clock = (struct clock_lead){
+        slight ? 0 : (float)lead_s,
+        slewing ? (float)fmin(fabs(lead_s) / (settings->max_slew_ppm * 1e-6), 1e10) : 0};
+}

@@ -1,0 +1,22 @@
+/* Finds out that this host's clocks stood still, as in a virtual machine that was paused or put
+ * back to a snapshot. No datagram arrives before it is sent. So when a neighbour's hardware clock
+ * has leapt ahead of ours, the time that ours has lost is at least that leap. */
+#ifndef CHRONOSYNC_CORE_PAUSE_H
+#define CHRONOSYNC_CORE_PAUSE_H
+
+#include "core/roster.h"
+
+/* The first datagram of a host that has no record yet. Call it before the roster admits that. */
+double pause_shown_by_stranger(const struct roster *roster, const struct sample *sample,
+                               const struct address *source, struct instant now);
+
+/* Any datagram of a neighbour. Returns the time that it shows us to have lost, or 0. */
+double pause_shown_by(struct neighbor *neighbor, const struct sample *sample, struct instant now);
+
+/* Whether the sender stood still with us, and knows it. Call it after pause_shown_by. */
+bool pause_shared(const struct neighbor *neighbor, const struct sample *sample, struct instant now);
+
+/* Whether a pause of the sender explains that another clock is `lead_s` ahead of its own. */
+bool pause_explains(const struct sample *sample, double lead_s);
+
+#endif
