@@ -4,7 +4,7 @@ chronosync_sim_SOURCES = \
 	src/sim/scenario.c src/sim/scenario.h src/sim/scenario_file.c src/sim/ideal.c \
 	src/sim/plot.c src/sim/plot.h src/sim/progress.c src/sim/progress.h \
 	src/sim/world.c src/sim/world.h src/sim/agenda.c src/sim/agenda.h src/sim/line.h \
-	src/sim/host.c src/sim/network.c src/sim/events.c src/sim/meter.c \
+	src/sim/host.c src/sim/network.c src/sim/events.c src/sim/meter.c src/sim/audit.c src/sim/audit.h \
 	src/sim/certify.c src/sim/certify.h src/sim/certify_print.c src/sim/search.c src/sim/search.h \
 	src/sim/plant.c src/sim/plant.h src/sim/lmi.c src/sim/lmi.h
 chronosync_sim_LDADD = libclock.a libsettings.a libcore.a libcommon.a $(CONFIG_LIBS) $(JANSSON_LIBS) \

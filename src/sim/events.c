@@ -1,8 +1,12 @@
 /* What a scenario's timed events do. */
 #include "sim/world.h"
 
-/* How many timer periods a host has to find out that its clock broke the bound's assumptions. */
-#define EXCUSE_PERIODS 50
+/* A host whose clock has broken the bound's assumptions must drop its bound with the first datagram
+ * that shows a long standstill, and within a few of them otherwise. If none comes, it must have
+ * given up its ensemble's name after this many timer periods. */
+#define LONG_STANDSTILL_S 0.1
+#define FEW_DATAGRAMS 12
+#define UNHEARD_PERIODS 50
 
 static bool contains(const struct host_set *set, unsigned host)
 {
@@ -12,10 +16,14 @@ static bool contains(const struct host_set *set, unsigned host)
     return set->count == 0;
 }
 
-static void excuse(struct world *world, struct host *host)
+static void excuse(struct world *world, struct host *host, double standstill_s)
 {
+    host->upset = world->now;
+    host->telling_datagrams = standstill_s >= LONG_STANDSTILL_S
+                                  ? 1
+                                  : FEW_DATAGRAMS * scenario_degree(world->scenario, host->index);
     host->excused_until = world->excused_until =
-        instant_add_s(world->now, EXCUSE_PERIODS * host->settings.timer_max_s);
+        instant_add_s(world->now, UNHEARD_PERIODS * host->settings.timer_max_s);
 }
 
 static void change_wires(struct world *world, const struct event_plan *event, unsigned host,
@@ -52,7 +60,8 @@ static void change_drift(struct world *world, const struct event_plan *event, st
     }
     host->drift += event->value * 1e-6;
     host_retime(world, host, 0);
-    excuse(world, host);
+    if (fabs(event->value) > host->settings.rate_limits.change_ppm)
+        excuse(world, host, 0);
 }
 
 static void halt(struct world *world, struct host *host, unsigned *count, int sign)
@@ -81,7 +90,7 @@ static void apply_to(struct world *world, const struct event_plan *event, struct
         break;
     case ACTION_FREEZE:
         halt(world, host, &host->frozen, sign);
-        excuse(world, host);
+        excuse(world, host, event->duration_s);
         break;
     case ACTION_CUT:
     case ACTION_BLOCK:
@@ -114,6 +123,21 @@ static void apply_to(struct world *world, const struct event_plan *event, struct
         if (host->node && starting)
             node_set_time(host->node, host_hardware(world, host),
                           instant_add_s(world_date(world), event->value), true);
+        break;
+    case ACTION_ACCEPT:
+        if (host->node && starting)
+            node_accept(host->node, host_hardware(world, host), &(double){0});
+        break;
+    case ACTION_SNAPSHOT:
+        if (starting)
+            host_take_snapshot(world, host);
+        break;
+    case ACTION_RESTORE:
+        if (starting) {
+            host_restore(world, host,
+                         event->others.count > 0 ? &world->hosts[event->others.hosts[0]] : host);
+            excuse(world, host, INFINITY);
+        }
         break;
     case ACTION_RECORD:
     case ACTION_REPLAY:

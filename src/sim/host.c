@@ -128,6 +128,33 @@ void host_stop(struct world *world, struct host *host, bool orderly)
     world->last_upset = world->now;
 }
 
+void host_take_snapshot(struct world *world, struct host *host)
+{
+    node_destroy(host->snapshot.node);
+    host->snapshot =
+        (struct snapshot_of_host){host->node ? node_copy(host->node) : NULL, host->servo,
+                                  host_hardware(world, host), host->system};
+    world->out_of_memory |= host->node && !host->snapshot.node;
+}
+
+void host_restore(struct world *world, struct host *host, const struct host *source)
+{
+    const struct snapshot_of_host *snapshot = &source->snapshot;
+
+    if (!snapshot->node)
+        return;
+    node_destroy(host->node);
+    host->node = node_copy(snapshot->node);
+    world->out_of_memory |= !host->node;
+    host->servo = snapshot->servo;
+    host->system = snapshot->system;
+    host->hardware = (struct line){world->now, snapshot->hardware, 0, host->hardware.rate};
+    host->late_route = (struct route){0};
+    host->restored = host->moved = world->last_upset = world->now;
+    host->wakeup.ns = -1;
+    host_retime(world, host, 0);
+}
+
 static void steer(struct host *host, const struct node_status *status, struct instant now)
 {
     struct servo_input input =
@@ -163,12 +190,14 @@ void host_wake(struct world *world, struct host *host)
             /* It may have taken its time from a host that has yet to notice its own jump. */
             host->moved = world->now;
             host->excused_until = world->excused_until;
+            host->telling_datagrams = 0;
         } else if (event.kind == NODE_EVENT_COURSE) {
             host->moved = world->now;
         }
     node_status(host->node, now, &status);
     if (status.steering)
         steer(host, &status, now);
+    node_steered(host->node, instant_diff_s(line_read(&host->system, now), status.time));
     if (status.state == NODE_SYNCHRONIZED && !status.following)
         host->saved_log_second = status.log_second;
     transmit(world, host, routes, count);
@@ -188,6 +217,9 @@ void host_receive(struct world *world, struct host *host, const struct datagram 
     }
     if (++host->received_in_second > host->received_most)
         host->received_most = host->received_in_second;
+    if (host->telling_datagrams > 0 && !datagram->unaware && datagram->sent.ns >= host->upset.ns &&
+        --host->telling_datagrams == 0 && world->now.ns < host->excused_until.ns)
+        host->excused_until = world->now;
     node_receive(host->node, &datagram->message, &arrival, now);
     if (node_deadline(host->node).ns != host->deadline.ns)
         set_timer(world, host, INFINITY);

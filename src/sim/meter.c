@@ -1,5 +1,5 @@
 /* Watches the simulated hosts from outside, where true time is known. */
-#include "sim/world.h"
+#include "sim/audit.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -11,18 +11,10 @@
 /* A host that goes into holdover this soon after it was with another has lost that host. */
 #define PARTING_PERIODS 10
 
-struct reading {
-    bool up;
-    struct node_status status;
-    struct instant system;
-    struct instant last_time; /* the latest that it has shown while or since it was synchronized */
-    uint64_t last_id;
-    struct instant last_synchronized;
-    unsigned island; /* the lowest host that it can exchange datagrams with, by any way round */
-};
-
 struct meter {
     FILE *trace;
+    struct audit *audit;
+    double calm_s;
     struct reading *readings;
     struct instant *together; /* when two hosts were last synchronized in one ensemble */
     struct instant islands_as_of;
@@ -52,13 +44,15 @@ struct meter *meter_create(const struct scenario *scenario, FILE *trace)
     meter->islands_as_of.ns = -1;
     meter->readings = calloc(hosts, sizeof(struct reading));
     meter->together = calloc(hosts * hosts, sizeof(struct instant));
-    if (!meter->readings || !meter->together) {
+    meter->audit = audit_create(scenario);
+    if (!meter->readings || !meter->together || !meter->audit) {
         meter_destroy(meter);
         return NULL;
     }
     if (trace)
         (void)fputs("time_s,host,state,clock_offset_ns,time_offset_ns,error_bound_ns,rate_ppm,"
-                    "oscillator_ppm,neighbors,ensemble_size,slew_remaining_s,from_median_ns\n",
+                    "oscillator_ppm,neighbors,ensemble_size,slew_remaining_s,from_median_ns,"
+                    "healthy\n",
                     trace);
     return meter;
 }
@@ -68,6 +62,7 @@ void meter_destroy(struct meter *meter)
     if (!meter)
         return;
     json_decref(meter->first_violation);
+    audit_destroy(meter->audit);
     free(meter->readings);
     free(meter->together);
     free(meter);
@@ -91,8 +86,10 @@ static void read_host(struct meter *meter, const struct world *world, const stru
     node_status(host->node, now, &reading->status);
     reading->system = line_read(&host->system, now);
     if (status->was_synchronized) {
-        meter->reversals +=
-            reading->last_id == status->id && status->time.ns < reading->last_time.ns;
+        meter->reversals += reading->last_id == status->id &&
+                            status->time.ns < reading->last_time.ns &&
+                            host->restored.ns < reading->last_read.ns;
+        reading->last_read = world->now;
         reading->last_id = status->id;
         reading->last_time = status->time;
     }
@@ -112,9 +109,11 @@ static void trace_host(const struct meter *meter, const struct world *world,
                   instant_diff_ns(reading->system, date), instant_diff_ns(status->time, date));
     if (status->bounded)
         (void)fprintf(meter->trace, "%" PRId64, ns_from_s(status->error_bound_s));
-    (void)fprintf(meter->trace, ",%.5f,%.5f,%u,%u,%.1f,%" PRId64 "\n", rate_of(host, reading) * 1e6,
-                  (host->drift - 1) * 1e6, status->neighbors_used, status->ensemble_size,
-                  status->slew_remaining_s, instant_diff_ns(reading->system, median));
+    (void)fprintf(meter->trace, ",%.5f,%.5f,%u,%u,%.1f,%" PRId64 ",%d\n",
+                  rate_of(host, reading) * 1e6, (host->drift - 1) * 1e6, status->neighbors_used,
+                  status->ensemble_size, status->slew_remaining_s,
+                  instant_diff_ns(reading->system, median),
+                  audit_healthy(meter->audit, host->index));
 }
 
 static int compare_instants(const void *first, const void *second)
@@ -205,16 +204,6 @@ static void measure_rate(struct meter *meter, const struct world *world, double 
     meter->rate_samples[half]++;
 }
 
-static bool linked(const struct world *world, unsigned p, unsigned q)
-{
-    const struct host *a = &world->hosts[p];
-    const struct host *b = &world->hosts[q];
-
-    return world->scenario->shared_lans[p][q] && a->node && b->node &&
-           a->paused + a->frozen + b->paused + b->frozen == 0 &&
-           !world_wire(world, p, q)->blocked && !world_wire(world, q, p)->blocked;
-}
-
 static void find_islands(struct meter *meter, const struct world *world)
 {
     unsigned hosts = world->scenario->hosts;
@@ -226,7 +215,7 @@ static void find_islands(struct meter *meter, const struct world *world)
         changed = false;
         for (unsigned p = 0; p < hosts; p++) {
             for (unsigned q = 0; q < hosts; q++) {
-                if (readings[q].island < readings[p].island && linked(world, p, q)) {
+                if (readings[q].island < readings[p].island && world_linked(world, p, q)) {
                     readings[p].island = readings[q].island;
                     changed = true;
                 }
@@ -295,6 +284,24 @@ static void check_bounds(struct meter *meter, const struct world *world)
     }
 }
 
+static bool calm(const struct meter *meter, const struct world *world)
+{
+    const struct reading *readings = meter->readings;
+
+    for (unsigned p = 0; p < world->scenario->hosts; p++)
+        if (!readings[p].up || readings[p].status.state != NODE_SYNCHRONIZED ||
+            readings[p].status.ensemble != readings[0].status.ensemble ||
+            fabs(instant_diff_s(readings[p].system, readings[p].status.time)) >
+                world->scenario->node.tolerance_s)
+            return false;
+    return world->pending == 0;
+}
+
+double meter_calm_s(const struct meter *meter)
+{
+    return meter->calm_s;
+}
+
 void meter_sample(struct meter *meter, const struct world *world)
 {
     double time_s = (double)world->now.ns * 1e-9;
@@ -302,6 +309,8 @@ void meter_sample(struct meter *meter, const struct world *world)
 
     for (unsigned i = 0; i < world->scenario->hosts; i++)
         read_host(meter, world, &world->hosts[i]);
+    audit_sample(meter->audit, world, meter->readings);
+    meter->calm_s = calm(meter, world) ? meter->calm_s + world->scenario->sample_interval_s : 0;
     if (meter->trace)
         trace_all(meter, world);
     measure_agreement(meter, world, counted);
@@ -349,7 +358,8 @@ json_t *meter_summary(const struct meter *meter, const struct world *world)
         const struct host *host = &world->hosts[i];
         const struct reading *reading = &meter->readings[i];
 
-        json_array_append_new(members, describe_host(meter, world, host));
+        json_array_append_new(
+            members, audit_describe_host(meter->audit, i, describe_host(meter, world, host)));
         synchronized += reading->up && reading->status.state == NODE_SYNCHRONIZED;
         reversals += host->backward_steps;
         sent += host->sent;
@@ -358,16 +368,19 @@ json_t *meter_summary(const struct meter *meter, const struct world *world)
 
     double creep = meter->rate_errors[1] / meter->rate_samples[1] -
                    meter->rate_errors[0] / meter->rate_samples[0];
-    return json_pack(
-        "{ss si sf si so so so so so so sI sO? sI sf si so}", "model", "daemon", "hosts",
-        (int)scenario->hosts, "duration_s", scenario->duration_s, "synchronized", synchronized,
-        "converged_s", run_number(meter->converged_s), "pair_error_rms_s",
-        run_number(sqrt(meter->pair_squares / meter->pair_samples)), "pair_error_max_s",
-        run_number(meter->pair_max_s), "rate_error_max_ppm",
-        run_number(meter->rate_error_max * 1e6), "rate_creep_ppm", run_number(creep * 1e6),
-        "error_bound_max_s", run_number(meter->bound_max_s), "bound_violations",
-        (json_int_t)meter->bound_violations, "first_violation", meter->first_violation, "reversals",
-        (json_int_t)reversals, "sent_per_host_and_second",
-        (double)sent / scenario->hosts / scenario->duration_s, "received_most_in_a_second",
-        (int)received, "members", members);
+    double duration_s =
+        scenario->end_when_calm_s > 0 ? (double)world->now.ns * 1e-9 : scenario->duration_s;
+    json_t *summary =
+        json_pack("{ss si sf si so so so so so so sI sO? sI sf si so}", "model", "daemon", "hosts",
+                  (int)scenario->hosts, "duration_s", duration_s, "synchronized", synchronized,
+                  "converged_s", run_number(meter->converged_s), "pair_error_rms_s",
+                  run_number(sqrt(meter->pair_squares / meter->pair_samples)), "pair_error_max_s",
+                  run_number(meter->pair_max_s), "rate_error_max_ppm",
+                  run_number(meter->rate_error_max * 1e6), "rate_creep_ppm",
+                  run_number(creep * 1e6), "error_bound_max_s", run_number(meter->bound_max_s),
+                  "bound_violations", (json_int_t)meter->bound_violations, "first_violation",
+                  meter->first_violation, "reversals", (json_int_t)reversals,
+                  "sent_per_host_and_second", (double)sent / scenario->hosts / duration_s,
+                  "received_most_in_a_second", (int)received, "members", members);
+    return audit_describe(meter->audit, summary);
 }

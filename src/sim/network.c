@@ -107,7 +107,9 @@ void network_send(struct world *world, const struct host *host, const struct rou
         world->out_of_memory = true;
         return;
     }
-    *datagram = (struct datagram){*message, host->address, host->index, recipient, world->now, 1};
+    *datagram = (struct datagram){*message,  host->address, host->index,
+                                  recipient, world->now,    world->now.ns < host->excused_until.ns,
+                                  1};
     deliver(world, datagram, 0);
     if (world->recording && world->tape_length < WORLD_TAPE_MAX)
         world->tape[world->tape_length++] = datagram;

@@ -62,6 +62,9 @@ enum action {
     ACTION_ANCHOR,
     ACTION_STEP_ANCHOR,
     ACTION_SET_TIME,
+    ACTION_ACCEPT,
+    ACTION_SNAPSHOT,
+    ACTION_RESTORE,
 };
 
 struct host_set {
@@ -114,6 +117,7 @@ struct scenario {
     double duration_s;
     double measure_from_s;
     double sample_interval_s;
+    double end_when_calm_s; /* 0: run for the whole duration */
 
     double offset_s; /* each of these is the most, either way */
     double drift_ppm;

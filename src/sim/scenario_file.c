@@ -8,7 +8,7 @@
 
 #define DURATION_MAX_S 4e7
 #define OFFSET_MAX_S 4e9
-#define DAEMON_DRIFT_MAX_PPM 1000
+#define DAEMON_DRIFT_MAX_PPM 9000
 #define PAPER_HOSTS_MAX 256
 
 #define REAL(type, name, member, least, most, units)                                     \
@@ -71,10 +71,12 @@ static const struct field event_fields[] = {
     {"at", FIELD_REAL, FIELD_AT(struct event_plan, at_s), .high = DURATION_MAX_S, .unit = "seconds",
      .required = true},
     {"action", FIELD_CHOICE, FIELD_AT(struct event_plan, action), .required = true,
-     .choices = (const char *const[]){"stop",   "kill",       "start",        "pause",     "freeze",
-                                      "cut",    "block",      "delay",        "queue",     "drift",
-                                      "lie",    "step_clock", "retune_clock", "readdress", "record",
-                                      "replay", "anchor",     "step_anchor",  "set_time",  NULL}},
+     .choices = (const char *const[]){"stop",         "kill",        "start",    "pause",
+                                      "freeze",       "cut",         "block",    "delay",
+                                      "queue",        "drift",       "lie",      "step_clock",
+                                      "retune_clock", "readdress",   "record",   "replay",
+                                      "anchor",       "step_anchor", "set_time", "accept",
+                                      "snapshot",     "restore",     NULL}},
     {"hosts", FIELD_CUSTOM, FIELD_AT(struct event_plan, hosts), .parse = parse_set},
     {"others", FIELD_CUSTOM, FIELD_AT(struct event_plan, others), .parse = parse_set},
     REAL(event_plan, "value", value, -OFFSET_MAX_S, OFFSET_MAX_S, NULL),
@@ -111,6 +113,7 @@ static const struct field fields[] = {
     REAL(scenario, "duration", duration_s, 0.1, DURATION_MAX_S, "seconds"),
     REAL(scenario, "measure_from", measure_from_s, 0, DURATION_MAX_S, "seconds"),
     REAL(scenario, "sample_interval", sample_interval_s, 0.001, DURATION_MAX_S, "seconds"),
+    REAL(scenario, "end_when_calm", end_when_calm_s, 0, DURATION_MAX_S, "seconds"),
     REAL(scenario, "offset", offset_s, 0, OFFSET_MAX_S, "seconds"),
     REAL(scenario, "drift_ppm", drift_ppm, 0, 900000, "ppm"),
     REAL(scenario, "wander", wander, 0, 1e-5, NULL),
@@ -213,16 +216,18 @@ static bool check_events(struct reader *reader, const struct scenario *scenario)
         if (!check_hosts(reader, scenario, setting, plan->hosts.hosts, plan->hosts.count) ||
             !check_hosts(reader, scenario, setting, plan->others.hosts, plan->others.count))
             return false;
-        if ((in_ppm && fabs(plan->value) > 1000) || (in_transit && fabs(plan->value) > 10))
+        if ((in_ppm && fabs(plan->value) > DAEMON_DRIFT_MAX_PPM) ||
+            (in_transit && fabs(plan->value) > 10))
             return reader_fail(reader, setting, "value must be within %s",
-                               in_ppm ? "1000 ppm" : "10 seconds");
+                               in_ppm ? "9000 ppm" : "10 seconds");
     }
     return true;
 }
 
 static bool check_model(struct reader *reader, struct scenario *scenario)
 {
-    static const char *const daemon_only[] = {"network", "events", "wander", "saved_state"};
+    static const char *const daemon_only[] = {"network", "events", "wander", "saved_state",
+                                              "end_when_calm"};
 
     if (scenario->weights == WEIGHTS_UNIT && !reader_find(reader, "model"))
         scenario->model = MODEL_PAPER;

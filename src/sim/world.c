@@ -12,9 +12,20 @@ void world_plan(struct world *world, struct item item)
 
 static void plan_in(struct world *world, double delay_s, enum item_kind kind, size_t index)
 {
+    world->pending += kind == ITEM_BOOT || kind == ITEM_EVENT || kind == ITEM_EVENT_END;
     world_plan(world, (struct item){.at = instant_add_s(world->now, delay_s),
                                     .kind = kind,
                                     .index = (unsigned)index});
+}
+
+bool world_linked(const struct world *world, unsigned p, unsigned q)
+{
+    const struct host *a = &world->hosts[p];
+    const struct host *b = &world->hosts[q];
+
+    return world->scenario->shared_lans[p][q] && a->node && b->node &&
+           a->paused + a->frozen + b->paused + b->frozen == 0 &&
+           !world_wire(world, p, q)->blocked && !world_wire(world, q, p)->blocked;
 }
 
 double world_normal(struct world *world)
@@ -48,6 +59,8 @@ static void happen(struct world *world, struct meter *meter, const struct item *
 {
     const struct scenario *scenario = world->scenario;
 
+    world->pending -=
+        item->kind == ITEM_BOOT || item->kind == ITEM_EVENT || item->kind == ITEM_EVENT_END;
     switch (item->kind) {
     case ITEM_TIMER:
         if (item->at.ns == world->hosts[item->index].wakeup.ns)
@@ -98,6 +111,7 @@ static void populate(struct world *world)
 static json_t *simulate(struct world *world, struct meter *meter)
 {
     int64_t end_ns = ns_from_s(world->scenario->duration_s);
+    double calm_s = world->scenario->end_when_calm_s;
     struct item item;
 
     populate(world);
@@ -105,6 +119,8 @@ static json_t *simulate(struct world *world, struct meter *meter)
         if (item.at.ns <= end_ns && !world->out_of_memory) {
             world->now = item.at;
             happen(world, meter, &item);
+            if (calm_s > 0 && meter_calm_s(meter) >= calm_s)
+                end_ns = world->now.ns;
         }
         if (item.datagram)
             network_release(item.datagram);
@@ -125,8 +141,10 @@ json_t *world_run(const struct scenario *scenario, const struct run_output *outp
     struct meter *meter = meter_create(scenario, output->trace);
     json_t *summary = world.hosts && world.wires && meter ? simulate(&world, meter) : NULL;
 
-    for (size_t i = 0; world.hosts && i < hosts; i++)
+    for (size_t i = 0; world.hosts && i < hosts; i++) {
         node_destroy(world.hosts[i].node);
+        node_destroy(world.hosts[i].snapshot.node);
+    }
     for (size_t i = 0; i < world.tape_length; i++)
         network_release(world.tape[i]);
     agenda_free(&world.agenda);

@@ -19,7 +19,16 @@ struct datagram {
     unsigned sender;
     int recipient; /* -1: multicast */
     struct instant sent;
+    bool unaware; /* as its sender was */
     unsigned references;
+};
+
+/* A virtual machine's memory and clocks. */
+struct snapshot_of_host {
+    struct node *node; /* NULL: none was taken */
+    struct servo servo;
+    struct instant hardware;
+    struct line system;
 };
 
 struct host {
@@ -42,10 +51,15 @@ struct host {
     double lie_s;
     unsigned anchor; /* by how many events */
     int64_t anchor_error_ns;
-    struct instant excused_until; /* its clock has just broken what the error bound assumes */
-    struct instant moved;         /* when it last started or took another group's time */
-    struct route late_route;      /* whose transmit timestamp has yet to be handed over */
+    struct instant upset;         /* when its clock last broke what the error bound assumes */
+    struct instant excused_until; /* when it has to have found out */
+    unsigned telling_datagrams; /* from hosts that know better, that it takes to end that sooner */
+    struct instant moved;       /* when it last started or took another group's time */
+    struct route late_route;    /* whose transmit timestamp has yet to be handed over */
     struct instant late_stamp;
+
+    struct snapshot_of_host snapshot;
+    struct instant restored; /* when it was last put back to one */
 
     uint64_t sent;
     unsigned steps;
@@ -71,6 +85,7 @@ struct world {
     struct instant last_upset;    /* when a link or a host last came or went */
     struct instant excused_until; /* the latest of any host */
     bool out_of_memory;
+    size_t pending; /* starts and events that have yet to happen or to end */
     struct host *hosts;
     struct wire *wires;
 
@@ -97,11 +112,19 @@ static inline struct instant host_hardware(const struct world *world, const stru
     return line_read(&host->hardware, world->now);
 }
 
+/* Whether both run, and datagrams pass straight between them both ways. */
+bool world_linked(const struct world *world, unsigned p, unsigned q);
+
 void host_init(struct world *world, struct host *host, unsigned index);
 void host_start(struct world *world, struct host *host);
 void host_stop(struct world *world, struct host *host, bool orderly);
 void host_wake(struct world *world, struct host *host);
 void host_receive(struct world *world, struct host *host, const struct datagram *datagram);
+
+void host_take_snapshot(struct world *world, struct host *host);
+
+/* The daemon and the clocks go on from where they were in `source`'s snapshot, if it has one. */
+void host_restore(struct world *world, struct host *host, const struct host *source);
 
 /* Call after a change to the oscillator, or after a pause. */
 void host_retime(struct world *world, struct host *host, double disturbance);
@@ -116,9 +139,25 @@ void network_replay(struct world *world);
 /* Starts an event, or ends one that has a duration. */
 void event_apply(struct world *world, const struct event_plan *event, bool starting);
 
+/* One host at one instant. */
+struct reading {
+    bool up;
+    struct node_status status;
+    struct instant system;
+    struct instant last_time; /* the latest that it has shown while or since it was synchronized */
+    uint64_t last_id;
+    struct instant last_read;
+    struct instant last_synchronized;
+    unsigned island; /* the lowest host that it can exchange datagrams with, by any way round */
+};
+
 struct meter;
 struct meter *meter_create(const struct scenario *scenario, FILE *trace);
 void meter_sample(struct meter *meter, const struct world *world);
+
+/* For how long, since the last event, all hosts have been synchronized in one ensemble, with their
+ * clocks on its time. */
+double meter_calm_s(const struct meter *meter);
 json_t *meter_summary(const struct meter *meter, const struct world *world);
 void meter_destroy(struct meter *meter);
 
