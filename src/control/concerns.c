@@ -47,6 +47,7 @@ static const struct {
                                             "is gone for good, run " ACCEPT "."},
     [CONCERN_MEMBER_LOST] = {"member_lost",
                              "Unless it was switched off, check its daemon and its cable."},
+    [CONCERN_MEMBER_LEFT] = {"member_left", "Unless that was meant, start its daemon again."},
     [CONCERN_SPLIT] = {"split", "Check the switches and cables between the hosts. If those hosts "
                                 "are gone for good, run " ACCEPT "."},
     [CONCERN_OSCILLATOR_OFF] = {"oscillator_off", "Check that host's clock source, or its "
@@ -202,6 +203,9 @@ static void word(const struct snapshot *snapshot, const struct concern *concern,
     case CONCERN_MEMBER_LOST:
         error_set(message, "%s fell silent %s ago, without a goodbye", host, age.text);
         break;
+    case CONCERN_MEMBER_LEFT:
+        error_set(message, "the daemon of %s was stopped %s ago", host, age.text);
+        break;
     case CONCERN_SPLIT:
         error_set(message, "%u hosts went out of reach together %s ago, so the LAN may have split",
                   concern->count, age.text);
@@ -247,8 +251,6 @@ void concerns_describe(struct problems *problems, const struct snapshot *snapsho
                 continue;
             concern.kind = anyone_heard(snapshot) ? CONCERN_JOINING : CONCERN_NO_NEIGHBOR;
         }
-        if (!kinds[concern.kind].code)
-            continue;
         word(snapshot, &concern, host.text, &message);
         problems_add(problems,
                      (struct complaint){.code = kinds[concern.kind].code,

@@ -13,6 +13,7 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/time.h>
 #include <sys/utsname.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -30,6 +31,8 @@ static int changes;
 static char last_author[64];
 static struct problems problems;
 static uid_t client_user;
+static time_t skipped_s;
+static bool bounded;
 static const uid_t daemon_user = 500;
 
 static void fill(void *context, struct snapshot *snapshot)
@@ -39,6 +42,9 @@ static void fill(void *context, struct snapshot *snapshot)
         .id = 0xabc, .state = NODE_SYNCHRONIZED, .time = {1800000000123456789}, .drift_ppm = NAN};
     snapshot->interfaces[snapshot->interface_count++].name = "e\033\xff";
     snapshot->dropped[snapshot->cause_count++] = (struct snapshot_drops){"truncated", 3};
+    snapshot->status.bounded = bounded;
+    snapshot->status.error_growth = 2e-6;
+    snapshot->feed = (struct snapshot_duty){"feed", "paused"};
     snapshot->problems = &problems;
     snapshot->neighbor_count = 2;
     snapshot->neighbors[0] =
@@ -72,7 +78,8 @@ static bool accept_time(void *context, const char *author, double *step_s, struc
 
 static const struct control_handlers handlers = {NULL, fill, reload, set_time, accept_time};
 
-/* These two stand in for the C library's, so that any user can test every pair of users. */
+/* These stand in for the C library's, so that any user can test every pair of users, and no test
+ * need wait for a deadline. */
 int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
 {
     int result = (int)syscall(SYS_getsockopt, fd, level, name, value, size);
@@ -80,6 +87,16 @@ int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
     if (result == 0 && level == SOL_SOCKET && name == SO_PEERCRED)
         *(struct ucred *)value = (struct ucred){.uid = client_user, .gid = daemon_user};
     return result;
+}
+
+int clock_gettime(clockid_t clock, struct timespec *time)
+{
+    struct timeval now;
+
+    (void)clock;
+    gettimeofday(&now, NULL);
+    *time = (struct timespec){now.tv_sec + skipped_s, now.tv_usec * 1000};
+    return 0;
 }
 
 uid_t geteuid(void)
@@ -160,6 +177,9 @@ START_TEST(reports_keep_every_digit_and_mark_what_is_unknown)
     expect(1, "{\"command\":\"neighbors\"}", "\"reason\":null,\"offset_ns\":-1500,");
     expect(1, "{\"command\":\"neighbors\"}",
            "\"used\":false,\"verdict\":\"one_way\",\"reason\":\"");
+    expect(1, STATUS, "{\"name\":\"feed\",\"active\":false,\"reason\":\"paused\"}");
+    bounded = true;
+    expect(1, STATUS, "\"error_growth_ppm\":2.0,");
 }
 END_TEST
 
@@ -235,10 +255,14 @@ START_TEST(a_reload_is_answered_when_it_is_over)
 {
     struct control_server *server = serve();
     int fd = say(socket_at_path(false), RELOAD);
-    int other = say(socket_at_path(false), "{\"command\":");
 
     ask_status();
+    skipped_s += 2 * (time_t)CONTROL_CLIENT_TIME_S;
+    ask_status();
     ck_assert(control_server_awaits_reload(server));
+
+    int other = say(socket_at_path(false), "{\"command\":");
+
     control_server_reloaded(server, NULL);
     ck_assert_ptr_nonnull(strstr(hear(fd), "restart_needed"));
     ck_assert(!control_server_awaits_reload(server));
@@ -283,8 +307,6 @@ START_TEST(accept_gives_its_step_and_names_its_author)
     ck_assert_str_eq(last_author, author);
     expect(daemon_user, ACCEPT, "\"failed\",\"message\":\"nothing is held\"");
     ck_assert(strchr(last_author, '@') && strcmp(last_author, author) != 0);
-    operator_name(4000000000, 0, author);
-    ck_assert_mem_eq(author, "4000000000@", 11);
 }
 END_TEST
 
@@ -345,6 +367,86 @@ START_TEST(silent_and_vanishing_clients_lock_nobody_out)
     ck_assert_ptr_nonnull(strstr(hear(say(socket_at_path(false), STATUS)), "synchronized"));
     ck_assert_int_eq(recv(silent[0], &byte, 1, MSG_DONTWAIT), 0);
     control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(a_user_who_floods_loses_only_their_own_connections)
+{
+    struct control_server *server = serve();
+    int oldest = say(socket_at_path(false), "{\"command\":");
+
+    client_user = 1000;
+    for (size_t i = 0; i < 2 * CONTROL_CLIENTS_MAX; i++)
+        say(socket_at_path(false), "{");
+    ck_assert_ptr_nonnull(strstr(hear(say(oldest, "\"status\"}\n")), "synchronized"));
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(a_reply_that_fills_the_socket_arrives_whole)
+{
+    struct control_server *server = serve();
+    char text[sizeof(struct error)] = "", subject[16], piece[4096], last = 0;
+
+    for (size_t i = 0; i + 2 < sizeof(text); i += 2)
+        snprintf(text + i, 3, "é");
+    for (int i = 0; i < PROBLEMS_MAX; i++) {
+        snprintf(subject, sizeof(subject), "%d", i);
+        problems_add(&problems, (struct complaint){"long", text, .subject = subject}, "%s", text);
+    }
+
+    int fd = say(socket_at_path(false), STATUS);
+
+    for (ssize_t count; (count = recv(fd, piece, sizeof(piece), MSG_DONTWAIT)) != 0;) {
+        if (count > 0)
+            last = piece[count - 1];
+        else
+            ev_run(EV_DEFAULT, EVRUN_ONCE);
+    }
+    ck_assert_int_eq(last, '\n');
+    control_server_destroy(server);
+}
+END_TEST
+
+START_TEST(the_user_who_logged_in_is_named_behind_root)
+{
+    FILE *login = fopen("/proc/self/loginuid", "w");
+    char name[OPERATOR_NAME_SIZE];
+
+    /* Only a process that belongs to no login session may say so of itself. */
+    bool set = login && fputs("4000000001", login) >= 0 && fclose(login) == 0;
+
+    operator_name(0, getpid(), name);
+    ck_assert_int_eq(strncmp(name, "4000000001@", 11) == 0, set);
+    operator_name(4000000000, getpid(), name);
+    ck_assert_mem_eq(name, "4000000000@", 11);
+}
+END_TEST
+
+START_TEST(another_daemons_socket_is_neither_replaced_nor_removed)
+{
+    struct control_server *server = serve();
+
+    unlink(path);
+
+    int hung = socket_at_path(true);
+
+    control_server_destroy(server);
+    /* The later tries find its queue full. */
+    for (int i = 0; i < 4; i++)
+        ck_assert(!serve() && strstr(error.text, "another daemon"));
+    close(hung);
+}
+END_TEST
+
+START_TEST(a_missing_folder_is_made_for_every_user)
+{
+    struct stat file;
+
+    umask(077);
+    rmdir(folder);
+    control_server_destroy(serve());
+    ck_assert(stat(folder, &file) == 0 && (file.st_mode & 0777) == 0755);
 }
 END_TEST
 
@@ -411,6 +513,11 @@ Suite *unit_suite(void)
     tcase_add_test(tests, set_time_is_gated_and_checked);
     tcase_add_test(tests, a_request_may_come_in_pieces_but_not_without_end);
     tcase_add_test(tests, silent_and_vanishing_clients_lock_nobody_out);
+    tcase_add_test(tests, a_user_who_floods_loses_only_their_own_connections);
+    tcase_add_test(tests, a_reply_that_fills_the_socket_arrives_whole);
+    tcase_add_test(tests, the_user_who_logged_in_is_named_behind_root);
+    tcase_add_test(tests, another_daemons_socket_is_neither_replaced_nor_removed);
+    tcase_add_test(tests, a_missing_folder_is_made_for_every_user);
     tcase_add_test(tests, only_a_dead_daemons_socket_is_replaced);
     tcase_add_test(tests, a_path_that_is_too_long_is_refused);
     tcase_add_test(tests, the_client_tells_a_missing_daemon_from_a_hung_one);

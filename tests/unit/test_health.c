@@ -123,6 +123,9 @@ static const struct {
     {{CONCERN_MEMBER_LOST, false, THEIRS, .age_s = 30},
      "member_lost",
      ADDRESS " fell silent 30.0 s ago"},
+    {{CONCERN_MEMBER_LEFT, false, THEIRS, .age_s = 4},
+     "member_left",
+     ADDRESS " was stopped 4.00 s ago"},
     {{CONCERN_SPLIT, true, .count = 3, .age_s = 9},
      "split",
      "3 hosts went out of reach together 9.00 s ago"},
@@ -234,6 +237,26 @@ START_TEST(a_phc_that_stays_off_is_a_problem)
 }
 END_TEST
 
+START_TEST(a_host_that_has_just_booted_has_refused_nothing)
+{
+    now_s = 0;
+    snapshot.status.state = NODE_JOINING;
+    snapshot.dropped[snapshot.cause_count++] = (struct snapshot_drops){"unknown_key", 0};
+    expect_after(3, "");
+}
+END_TEST
+
+START_TEST(an_output_that_is_not_at_work_is_a_problem)
+{
+    snapshot.feed.name = "/run/feed";
+    expect_after(5, "");
+    snapshot.feed.reason = "nobody listens";
+    expect_after(3, "idle ");
+    ck_assert_str_eq(first(false)->message,
+                     "chrony_feed (/run/feed) is not at work: nobody listens");
+}
+END_TEST
+
 START_TEST(meddling_is_remembered_for_ten_minutes)
 {
     snapshot.clocks[snapshot.clock_count++] = (struct snapshot_clock){.name = "system"};
@@ -280,6 +303,8 @@ Suite *unit_suite(void)
     tcase_add_test(tests, a_fault_counts_only_once_it_has_lasted_without_a_break);
     tcase_add_test(tests, unicast_is_a_problem_unless_it_was_asked_for);
     tcase_add_test(tests, a_phc_that_stays_off_is_a_problem);
+    tcase_add_test(tests, a_host_that_has_just_booted_has_refused_nothing);
+    tcase_add_test(tests, an_output_that_is_not_at_work_is_a_problem);
     tcase_add_test(tests, meddling_is_remembered_for_ten_minutes);
     tcase_add_test(tests,
                    the_list_keeps_one_entry_for_a_subject_and_notes_never_crowd_out_a_problem);
