@@ -16,6 +16,7 @@ libdaemon_a_SOURCES = \
 	src/daemon/phc_steering.c src/daemon/phc_steering.h \
 	src/daemon/porter.c src/daemon/porter.h src/daemon/needs.c src/daemon/needs.h \
 	src/daemon/health_log.c src/daemon/health_log.h \
+	src/daemon/helper.c src/daemon/helper.h src/daemon/rate_guard.c src/daemon/rate_guard.h \
 	src/daemon/peers.c src/daemon/peers.h src/daemon/reloader.c src/daemon/reloader.h \
 	src/daemon/scanner.c src/daemon/scanner.h src/daemon/service.c src/daemon/service.h \
 	src/daemon/steering.c src/daemon/steering.h

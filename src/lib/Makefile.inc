@@ -18,10 +18,6 @@ EXTRA_DIST += src/lib/chronosync.map
 libdaemon_a_SOURCES += src/lib/forecast.c src/lib/forecast.h src/lib/writer.c src/lib/writer.h \
 	src/lib/mapping.c src/daemon/publisher.c src/daemon/publisher.h
 
-# What ends a slew after a crash, and the processes that help the daemon.
-libdaemon_a_SOURCES += src/daemon/helper.c src/daemon/helper.h \
-	src/daemon/rate_guard.c src/daemon/rate_guard.h
-
 # Programs that include <chronosync.h> as a user's would.
 AM_CPPFLAGS += -I$(top_srcdir)/src/lib
 examplesdir = $(docdir)/examples
