@@ -82,6 +82,15 @@ static bool parent_gone(const struct census *census, const struct roster *roster
            parent->edge.kind == EDGE_TIME_APART;
 }
 
+/* A link to the parent that has only become noisy does not cut the ensemble in two. */
+static bool leads_to_root(const struct census *census, const struct neighbor *neighbor,
+                          struct instant now)
+{
+    return neighbor->theirs.sample.census.ensemble == census->ensemble &&
+           (neighbor->edge.used ||
+            (neighbor->contact.id == census->parent && neighbor_in_touch(neighbor, now)));
+}
+
 static void follow_root(struct census_keeper *keeper, const struct roster *roster,
                         struct instant now)
 {
@@ -91,9 +100,10 @@ static void follow_root(struct census_keeper *keeper, const struct roster *roste
 
     ROSTER_EACH (roster, neighbor) {
         const struct sample *sample = &neighbor->theirs.sample;
-        unsigned cost = 2U * sample->census.hops + (sample->id != census->parent);
+        unsigned cost = 2U * sample->census.hops + (sample->id != census->parent) +
+                        (neighbor->edge.used ? 0 : 2U * UINT8_MAX);
 
-        if (!neighbor->edge.used || sample->census.ensemble != census->ensemble)
+        if (!leads_to_root(census, neighbor, now))
             continue;
         if (sequence_after(sample->census.beat, census->beat)) {
             census->beat = sample->census.beat;
@@ -130,11 +140,11 @@ static void keep_tally(struct census_keeper *keeper)
 }
 
 bool census_is_child(const struct census_keeper *keeper, const struct roster *roster,
-                     const struct neighbor *neighbor)
+                     const struct neighbor *neighbor, struct instant now)
 {
     const struct census *theirs = &neighbor->theirs.sample.census;
 
-    return neighbor->edge.used && theirs->ensemble == keeper->census.ensemble &&
+    return (neighbor->edge.used || neighbor_in_touch(neighbor, now)) && theirs->ensemble == keeper->census.ensemble &&
            theirs->parent == roster->own_id && theirs->hops > keeper->census.hops;
 }
 
@@ -150,9 +160,9 @@ void census_update(struct census_keeper *keeper, const struct roster *roster, st
     ROSTER_EACH (roster, neighbor) {
         const struct census *theirs = &neighbor->theirs.sample.census;
 
-        if (census_is_child(keeper, roster, neighbor)) {
+        if (census_is_child(keeper, roster, neighbor, now)) {
             subtree += theirs->subtree;
-            spread_s = fmax(spread_s, fabs(neighbor->edge.phase_s) + theirs->spread_s);
+            spread_s = fmax(spread_s, neighbor->edge.used ? fabs(neighbor->edge.phase_s) + theirs->spread_s : CENSUS_UNSETTLED_S);
         } else if (neighbor->edge.used && theirs->ensemble != census->ensemble) {
             spread_s = CENSUS_UNSETTLED_S;
         }

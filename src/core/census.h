@@ -38,6 +38,6 @@ bool census_expire(struct census_keeper *keeper, struct instant now, double time
 void census_update(struct census_keeper *keeper, const struct roster *roster, struct instant now);
 
 bool census_is_child(const struct census_keeper *keeper, const struct roster *roster,
-                     const struct neighbor *neighbor);
+                     const struct neighbor *neighbor, struct instant now);
 
 #endif

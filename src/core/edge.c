@@ -89,8 +89,7 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
     /* The parts of an ensemble that was split are averaged only once their rates are known to be
      * close. */
     if (strangers && fabs(edge->rate) + edge->rate_sigma > leeway * RATE_REJOIN)
-        return fabs(edge->rate) > leeway * RATE_REJOIN / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART
-                                                                                  : EDGE_NOISY;
+        return fabs(edge->rate) > leeway * RATE_REJOIN / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART : EDGE_RATE_UNSURE;
     return EDGE_CLOSE;
 }
 

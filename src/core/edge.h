@@ -22,6 +22,7 @@ enum edge_kind {
     EDGE_LISTENING, /* one end has not joined anything yet */
     EDGE_TIME_APART,
     EDGE_RATE_APART,
+    EDGE_RATE_UNSURE, /* between the parts of a split ensemble */
     EDGE_OTHER_ENSEMBLE,
     EDGE_CLOSE,
 };

@@ -8,10 +8,8 @@
 
 #include <math.h>
 
-/* The longest that a datagram is taken to travel on a link that has never been measured. */
-#define UNKNOWN_DELAY_S 0.05
 /* A host that joins is apart for a moment. These are in time-outs. */
-#define APART_TIMEOUTS 1.5
+#define APART_TIMEOUTS 1.25
 #define CONTRADICTED_TIMEOUTS 0.25
 
 /* The time that a host shows less its ϑ, when that reads `software`. */
@@ -27,20 +25,14 @@ static double phase_s(const struct node *node, const struct neighbor *neighbor, 
     const struct sample *sample = &neighbor->theirs.sample;
     const struct last_view *last = &neighbor->last_view;
     double pace = sample->target_drift * exp(sample->log_second);
-    double age_s = instant_diff_s(node->motion.hardware, neighbor->contact.heard);
+    double age_s = instant_diff_s(node->motion.hardware, neighbor->contact.heard) + last->delay_s;
 
     *doubt_s = last->delay_s;
     if (neighbor->edge.kind >= EDGE_NOISY)
         return neighbor->edge.phase_s;
-    if (neighbor->ours.flags & ENTRY_MEASURED) {
+    if (neighbor->ours.flags & ENTRY_MEASURED)
         age_s = instant_diff_s(last->theirs, sample->hardware) +
                 instant_diff_s(node->motion.hardware, last->ours);
-    } else if (last->valid) {
-        age_s += last->delay_s;
-    } else {
-        age_s += UNKNOWN_DELAY_S / 2;
-        *doubt_s = UNKNOWN_DELAY_S / 2;
-    }
     return instant_diff_s(sample->software, node->motion.law.software) + pace * age_s;
 }
 
@@ -80,9 +72,11 @@ static bool contradicts(const struct node *node, const struct neighbor *neighbor
 
 static void note(struct spell *spell, bool holds, struct instant now, double patience_s)
 {
-    if (!holds || !spell->holds)
+    if (holds && !spell->open)
         spell->since = now;
-    spell->holds = holds;
+    if (holds)
+        spell->last = now;
+    spell->open = holds || (spell->open && instant_diff_s(now, spell->last) < patience_s / 2);
     spell->lasts = holds && instant_diff_s(now, spell->since) >= patience_s;
 }
 

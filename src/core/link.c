@@ -10,8 +10,11 @@
 #define QUEUE_PATIENCE_S 90.0
 #define EARLY_STRIKES 3
 #define JUMP_MIN_S 5e-6
-/* No change of rate gets this far before it is noticed. */
-#define STANDSTILL_MIN_S 0.02
+/* What is known of the rate between two sound oscillators, and between any two. */
+#define USUAL_RATE 5e-4
+#define ANY_RATE 5e-3
+/* A filter that fails before this may have started from a wrong rate. */
+#define PROVEN_S 30.0
 #define MATURE_DATAGRAMS 64
 #define SMOOTHNESS_SUSPECT 10
 #define TIMESTAMP_SLACK_S 2e-7
@@ -20,27 +23,15 @@ void link_filter_reset(struct link_filter *filter, bool jump)
 {
     *filter = (struct link_filter){
         .constant = filter->constant,
-        .limits = filter->limits,
+        .assumed = filter->assumed,
+        .failures = filter->started ? (filter->epoch_s < PROVEN_S ? filter->failures + 1 : 0) : filter->failures,
         .quarantine = jump ? QUARANTINE_DATAGRAMS : filter->quarantine,
     };
 }
 
 static struct rate_limits limits_of(const struct link_filter *filter)
 {
-    return filter->limits.change_ppm > 0 ? filter->limits : (struct rate_limits)RATE_LIMITS_DEFAULT;
-}
-
-void link_filter_reset_offset(struct link_filter *filter)
-{
-    const struct track *track = &filter->bank.mixture;
-    double rate = filter->started ? track->mean[TRACK_RATE] : filter->seed.rate;
-    double sigma = filter->started ? sqrt(fabs(track->covariance[1][1])) +
-                                         limits_of(filter).change_ppm * 1e-6 / 2
-                                   : filter->seed.rate_sigma;
-
-    link_filter_reset(filter, true);
-    filter->seed.rate = rate;
-    filter->seed.rate_sigma = sigma;
+    return filter->assumed.limits.change_ppm > 0 ? filter->assumed.limits : (struct rate_limits)RATE_LIMITS_DEFAULT;
 }
 
 void link_filter_resume(struct link_filter *filter, struct instant now)
@@ -55,6 +46,18 @@ static bool unconfirmed(const struct link_filter *filter)
                                      filter->lanes[INBOUND].last.time_s < filter->resumed_s);
 }
 
+/* Every other attempt distrusts what is expected of the rate. */
+static struct rate_prior prior_of(const struct link_filter *filter)
+{
+    const struct rate_prior *expected = &filter->assumed.rate;
+
+    if (filter->failures % 4 == 3)
+        return (struct rate_prior){0, ANY_RATE};
+    if (filter->failures % 2 == 1 || expected->sigma == 0)
+        return (struct rate_prior){expected->mean, USUAL_RATE};
+    return *expected;
+}
+
 /* Starts the bank; or starts it again, if the last few datagrams show that it has taken stragglers
  * for the usual noise. */
 static void sow(struct link_filter *filter)
@@ -62,7 +65,7 @@ static void sow(struct link_filter *filter)
     struct track track;
 
     filter->smoothness = 0;
-    if (!seed_fit(&filter->seed, filter->epoch_s, filter->constant, &track) ||
+    if (!seed_fit(&filter->seed, filter->epoch_s, filter->constant, prior_of(filter), &track) ||
         (filter->started && track.scale_s > filter->bank.mixture.scale_s / 8))
         return;
     bank_start(&filter->bank, &track, 2 * SEED_NEEDED, filter->constant);
@@ -241,8 +244,6 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
     if (!(fabs(track->mean[TRACK_RATE]) < SEED_RATE_MAX) || !(track->covariance[0][0] >= 0) ||
         !(track->scale_s < 1e3))
         link_filter_reset(filter, false);
-    else if (round_trip_s < -STANDSTILL_MIN_S)
-        link_filter_reset_offset(filter);
     else if (round_trip_s < -1e-4)
         link_filter_reset(filter, true);
 }

@@ -22,6 +22,12 @@ struct lane {
     } early; /* recent datagrams that came sooner than seemed possible */
 };
 
+/* What the owner of a filter knows beforehand. A part that is all zero has its default. */
+struct link_assumptions {
+    struct rate_limits limits;
+    struct rate_prior rate;
+};
+
 /* All zero is an empty filter. */
 struct link_filter {
     struct bank bank;
@@ -34,7 +40,8 @@ struct link_filter {
     double resumed_s; /* when the last silence ended, or 0 */
     bool started;
     bool constant;             /* set by the owner: the offset has no rate */
-    struct rate_limits limits; /* set by the owner; all zero stands for the defaults */
+    struct link_assumptions assumed;
+    unsigned failures; /* young filters in a row that had to start again */
     unsigned quarantine; /* datagrams still to come after a jump before the filter is believed */
 };
 
@@ -64,8 +71,5 @@ void link_filter_resume(struct link_filter *filter, struct instant now);
 
 /* Forgets everything. After a `jump` it waits longer before it predicts again. */
 void link_filter_reset(struct link_filter *filter, bool jump);
-
-/* The same after a clock has stood still, which leaves its rate as it was. */
-void link_filter_reset_offset(struct link_filter *filter);
 
 #endif

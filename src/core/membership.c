@@ -23,8 +23,10 @@
 /* A host is not synchronized until its rate would keep it within tolerance for this long. */
 #define RATE_HOLDS_S 250.0
 #define PROMOTION_RATE 1e-8
-/* A clock that is in use takes over another rate only once that is well measured. */
+/* A clock that is in use takes over another rate once that is well measured, or has had its time
+ * to be. */
 #define MOVE_RATE_SIGMA 2e-6
+#define MOVE_WAIT_SAMPLES 80
 #define BOUND_MEMORY_TIMEOUTS 4
 #define PAUSE_MEMORY_TIMEOUTS 4
 
@@ -82,7 +84,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
         }
         if (sample->id == parent)
             survey.parent = neighbor;
-        if (census_is_child(&node->keeper, &node->roster, neighbor)) {
+        if (census_is_child(&node->keeper, &node->roster, neighbor, now)) {
             double radius_s = sample->flags & MESSAGE_BOUNDED
                                   ? fmaxf(sample->reference.high_s, -sample->reference.low_s)
                                   : fabs(edge->phase_s) + 3 * edge->sigma_s;
@@ -230,9 +232,12 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
              ? neighbor->ballot.rate != VOTE_NONE
              : edge->kind == EDGE_RATE_APART && !sample_established(&node->sent)))
         return false;
+    if (edge->kind == EDGE_RATE_UNSURE)
+        return neighbor->age >= MOVE_WAIT_SAMPLES;
     if (edge->kind != EDGE_LISTENING)
         return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
                (!node->membership.running || keeps_second(node, neighbor) ||
+                neighbor->age >= MOVE_WAIT_SAMPLES ||
                 edge->rate_sigma < MOVE_RATE_SIGMA * edge_leeway(node->settings.tolerance_s));
     return node->sent.role == ROLE_LISTENER &&
            (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);

@@ -9,6 +9,8 @@
 #define BIAS_SHARE 0.3
 /* Copying rules multicast's delay where unicast has less than this share of delay and noise. */
 #define COPYING_RULES 0.6
+/* How alike the seconds of two hosts are that come from one ensemble. */
+#define KIN_RATE_SIGMA 5e-6
 
 void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term)
 {
@@ -89,13 +91,8 @@ static void measure(struct neighbor *neighbor, struct path *path, const struct c
     link_filter_add(&path->filter, crossing->direction, crossing->sent, crossing->received);
     if (path->filter.quarantine > quarantine) {
         /* The other path may not notice for a while, unless it is the busier one. */
-        if (path != &neighbor->multicast && !neighbor_needs_unicast(neighbor))
-            return;
-        if (path->filter.seed.rate_sigma == 0) {
-            link_filter_reset(&neighbor->multicast.filter, true);
-            link_filter_reset(&neighbor->unicast.filter, true);
-        }
-        neighbor_disturb(neighbor);
+        if (path == &neighbor->multicast || neighbor_needs_unicast(neighbor))
+            neighbor_disturb(neighbor);
     } else if (path == &neighbor->unicast) {
         calibrate(neighbor, crossing);
     }
@@ -273,9 +270,16 @@ void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned l
         true, now, view.seen, view.above_s, view.rate, view.rate_sigma, view.delay_s};
 }
 
-void neighbor_assume(struct neighbor *neighbor, const struct rate_limits *limits)
+void neighbor_assume(struct neighbor *neighbor, const struct sample *own,
+                     const struct rate_limits *limits)
 {
-    neighbor->multicast.filter.limits = neighbor->unicast.filter.limits = *limits;
+    const struct sample *theirs = &neighbor->theirs.sample;
+    bool kin = (own->flags & theirs->flags & MESSAGE_RUNNING) &&
+               !((own->census.ensemble ^ theirs->census.ensemble) & CENSUS_LINEAGE);
+    struct link_assumptions assumed = {
+        *limits, {own->log_second - theirs->log_second, kin ? KIN_RATE_SIGMA : 0}};
+
+    neighbor->multicast.filter.assumed = neighbor->unicast.filter.assumed = assumed;
 }
 
 void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry)
@@ -296,9 +300,18 @@ bool neighbor_disturbed(const struct neighbor *neighbor)
                ->filter.quarantine > 0;
 }
 
+bool neighbor_in_touch(const struct neighbor *neighbor, struct instant now)
+{
+    enum edge_kind kind = neighbor->edge.kind;
+
+    return (kind == EDGE_UNMEASURED || kind == EDGE_NOISY) && neighbor_answers(neighbor) &&
+           !contact_silent(&neighbor->contact, now) && !neighbor_disturbed(neighbor) &&
+           !(neighbor->theirs.sample.flags & MESSAGE_SLEPT);
+}
+
 void neighbor_disturb(struct neighbor *neighbor)
 {
-    link_filter_reset_offset(&neighbor->multicast.filter);
-    link_filter_reset_offset(&neighbor->unicast.filter);
+    link_filter_reset(&neighbor->multicast.filter, true);
+    link_filter_reset(&neighbor->unicast.filter, true);
     neighbor->ours.flags &= (uint8_t)~ENTRY_MEASURED;
 }

@@ -41,11 +41,12 @@ struct ballot {
     enum vote date;
 };
 
-/* A condition that counts only once it has held for a while. */
+/* A condition that counts only once it has held for a while. A short break does not end it. */
 struct spell {
-    bool holds;
+    bool open;
     bool lasts;
     struct instant since;
+    struct instant last;
 };
 
 struct neighbor {
@@ -107,7 +108,8 @@ bool neighbor_sways(const struct neighbor *neighbor, struct instant now);
 /* Fills `ours` for a sample taken at `now`, apart from ENTRY_AGREED and the receipt. */
 void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links);
 
-void neighbor_assume(struct neighbor *neighbor, const struct rate_limits *limits);
+/* Tells its link filters what to expect. `own` is our last sample. */
+void neighbor_assume(struct neighbor *neighbor, const struct sample *own, const struct rate_limits *limits);
 
 /* Our entry for one copy of the last message. */
 void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry);
@@ -115,10 +117,11 @@ void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry 
 /* Whether every sample should go to it by unicast. */
 bool neighbor_needs_unicast(const struct neighbor *neighbor);
 
+/* Whether it answers, and nothing but the noise of the link keeps the edge from being used. */
+bool neighbor_in_touch(const struct neighbor *neighbor, struct instant now);
+
 /* Whether its clock or ours jumped, and the link is being measured anew. */
 bool neighbor_disturbed(const struct neighbor *neighbor);
-
-/* One of the clocks has jumped, and kept its rate. */
 void neighbor_disturb(struct neighbor *neighbor);
 
 #endif

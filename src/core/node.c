@@ -134,7 +134,7 @@ static void describe_links(struct node *node, struct instant now, struct sample 
 
     ROSTER_EACH (&node->roster, neighbor) {
         ledger_advance(&neighbor->ledger, node->motion.corrected_s);
-        neighbor_assume(neighbor, &node->motion.limits);
+        neighbor_assume(neighbor, &node->sent, &node->motion.limits);
         neighbor_describe(neighbor, now, node->sent.degree);
         neighbor->ours.flags |= founders_flags(&neighbor->ballot);
         if (!(neighbor->ours.flags & ENTRY_MEASURED))

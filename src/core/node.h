@@ -138,14 +138,12 @@ enum set_time_result {
     SET_TIME_JOINING,  /* the host is not yet part of anything */
     SET_TIME_ANCHORED, /* an anchor would undo it */
     SET_TIME_BACKWARD, /* that was not allowed */
-    SET_TIME_BUSY,     /* an earlier order has yet to take effect */
 };
 
 enum accept_result {
     ACCEPT_DONE,
     ACCEPT_NOTHING, /* nothing is held back, slewing or waiting for an operator's word */
     ACCEPT_JOINING,
-    ACCEPT_BUSY,
 };
 
 struct node_event {

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-#define RATE_PRIOR 5e-3
+/* Data that are this many standard errors from the prior overrule it. */
+#define PRIOR_OVERRULED 5
 
 /* Two lines of opposite slope that pass under all the points. */
 struct envelope {
@@ -53,7 +54,7 @@ static struct envelope envelope_at(const struct seed *seed, double rate)
 /* Tries the slope through each pair of points. */
 static struct envelope best_envelope(const struct seed *seed, bool constant)
 {
-    struct envelope best = envelope_at(seed, seed->rate);
+    struct envelope best = envelope_at(seed, 0);
 
     for (enum direction direction = OUTBOUND; !constant && direction <= INBOUND; direction++) {
         const struct seed_point *points = seed->points[direction];
@@ -112,7 +113,7 @@ static struct moments moments_near(const struct seed *seed, enum direction direc
     return moments;
 }
 
-bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct track *track)
+bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior, struct track *track)
 {
     if (seed->count[OUTBOUND] < SEED_NEEDED || seed->count[INBOUND] < SEED_NEEDED)
         return false;
@@ -128,9 +129,13 @@ bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct tra
     /* Least squares, with a weak prior that keeps the rate sane while the noise dwarfs it. */
     double variance = fmax(
         (out.scatter + in.scatter - trend * trend / spread) / (out.count + in.count - 3), 1e-17);
-    double prior = pow(seed->rate_sigma > 0 ? seed->rate_sigma : RATE_PRIOR, 2);
-    double rate_variance = constant ? 0 : 1 / (spread / variance + 1 / prior);
-    double rate = (trend / variance + seed->rate / prior) * rate_variance;
+    double miss = constant ? 0 : trend / spread - prior.mean;
+    double prior_variance = prior.sigma * prior.sigma;
+    if (miss * miss > PRIOR_OVERRULED * PRIOR_OVERRULED * (variance / spread + prior_variance))
+        prior_variance = miss * miss;
+
+    double rate_variance = constant ? 0 : 1 / (spread / variance + 1 / prior_variance);
+    double rate = (trend / variance + prior.mean / prior_variance) * rate_variance;
     double out_s = out.transit_s + rate * (epoch_s - out.time_s);
     double in_s = in.transit_s - rate * (epoch_s - in.time_s);
     double lever[TRACK_STATES] = {epoch_s - (out.time_s + in.time_s) / 2, 1,

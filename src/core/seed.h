@@ -24,8 +24,11 @@ struct seed {
     } points[2][SEED_KEPT];
     unsigned count[2];
     unsigned next[2];
-    double rate; /* as known beforehand, unless `rate_sigma` is 0 */
-    double rate_sigma;
+};
+
+struct rate_prior {
+    double mean;
+    double sigma;
 };
 
 static inline double direction_sign(enum direction direction)
@@ -37,6 +40,6 @@ void seed_add(struct seed *seed, enum direction direction, double time_s, double
 
 /* Fits a track with Gaussian noise at `epoch_s`, with a rate of 0 if `constant`. Returns false
  * until SEED_NEEDED datagrams in each direction agree. */
-bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct track *track);
+bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior, struct track *track);
 
 #endif
