@@ -28,8 +28,8 @@ static bool back(const struct roster *roster, const struct absentee *absentee)
     return false;
 }
 
-static void review_size(struct attendance *attendance, unsigned size, struct instant now,
-                        double calm_s)
+static void review_size(struct attendance *attendance, unsigned size, unsigned present,
+                        struct instant now, double calm_s)
 {
     if (size != attendance->latest_size) {
         attendance->latest_size = size;
@@ -38,6 +38,9 @@ static void review_size(struct attendance *attendance, unsigned size, struct ins
     if (size >= attendance->whole_size ||
         instant_diff_s(now, attendance->split) > ATTENDANCE_MEMORY_S)
         attendance->whole_size = 0;
+    /* A count that is still going on may be too high, but the neighbours are there for sure. */
+    if (present > attendance->size && size >= present)
+        attendance->size = present;
     if (size == attendance->size || instant_diff_s(now, attendance->changed) < calm_s)
         return;
     if (size + attendance->goodbyes + SPLIT_HOSTS_MIN <= attendance->size) {
@@ -52,17 +55,20 @@ static void review_size(struct attendance *attendance, unsigned size, struct ins
 void attendance_review(struct attendance *attendance, struct roster *roster, unsigned size,
                        struct instant now, double calm_s)
 {
+    unsigned present = 1;
+
     ROSTER_EACH (roster, neighbor) {
         bool silent = contact_silent(&neighbor->contact, now);
 
         if (neighbor->present && silent)
             note_absent(attendance, neighbor);
         neighbor->present = !silent && (neighbor->present || neighbor->edge.used);
+        present += neighbor->edge.used;
     }
     for (struct absentee *absentee = attendance->absentees;
          absentee < attendance->absentees + ATTENDANCE_ABSENTEES; absentee++)
         if (absentee->id != 0 &&
             (instant_diff_s(now, absentee->since) > ATTENDANCE_MEMORY_S || back(roster, absentee)))
             absentee->id = 0;
-    review_size(attendance, size, now, calm_s);
+    review_size(attendance, size, present, now, calm_s);
 }

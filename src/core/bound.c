@@ -23,13 +23,13 @@ static struct interval aged(const struct interval *interval, struct bound_now no
         interval->growth + 2 * now.limits.aging_ppm_per_s * 1e-6 * fabs(age_s)};
 }
 
-/* All that this host vouches for. */
-static struct interval claim(const struct bound *bound, struct bound_now now)
+/* The present interval together with the last. */
+static struct interval hull(const struct bound *bound, struct bound_now now, double margin_s)
 {
     struct interval interval = aged(&bound->current, now);
 
-    interval.low_s -= bound->margin_s;
-    interval.high_s += bound->margin_s;
+    interval.low_s -= margin_s;
+    interval.high_s += margin_s;
     if (bound->previous.valid) {
         struct interval previous = aged(&bound->previous, now);
 
@@ -44,7 +44,7 @@ static void renew(struct bound *bound, uint64_t ensemble, struct bound_now now,
                   struct interval interval, double memory_s)
 {
     if (ensemble != bound->ensemble) {
-        bound->previous = claim(bound, now);
+        bound->previous = hull(bound, now, bound->margin_s);
         bound->changed = interval.at;
         bound->ensemble = ensemble;
     } else if (instant_diff_s(interval.at, bound->changed) > memory_s) {
@@ -95,7 +95,7 @@ void bound_follow(struct bound *bound, const struct sample *parent, const struct
 bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
                    struct reference *reference)
 {
-    struct interval interval = aged(&bound->current, now);
+    struct interval interval = hull(bound, now, 0);
     double low_s = interval.low_s - now.departure_s;
     double high_s = interval.high_s - now.departure_s;
 
@@ -110,7 +110,7 @@ bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_no
 
 bool bound_radius(const struct bound *bound, struct bound_now now, double *radius_s, double *growth)
 {
-    struct interval interval = claim(bound, now);
+    struct interval interval = hull(bound, now, bound->margin_s);
 
     *radius_s = fmax(interval.high_s - now.departure_s, now.departure_s - interval.low_s);
     *growth = interval.growth;

@@ -91,6 +91,21 @@ static bool leads_to_root(const struct census *census, const struct neighbor *ne
             (neighbor->contact.id == census->parent && neighbor_in_touch(neighbor, now)));
 }
 
+/* Hosts that are well linked to each other and poorly to the root hang on one poor link, which the
+ * law then weighs as a trunk. The order of their ids says whose link that is. */
+static unsigned cost_of_parent(const struct census *census, const struct neighbor *neighbor,
+                               uint64_t own_id)
+{
+    const struct sample *sample = &neighbor->theirs.sample;
+    unsigned cost = 4U * sample->census.hops + (sample->id != census->parent);
+
+    if (!neighbor->edge.used)
+        return cost + 8U * UINT8_MAX;
+    if (sample->id != census->parent && sample->census.hops + (sample->id > own_id) > census->hops)
+        cost += 8;
+    return cost + (neighbor->edge.poor ? 6 : 0);
+}
+
 static void follow_root(struct census_keeper *keeper, const struct roster *roster,
                         struct instant now)
 {
@@ -100,8 +115,7 @@ static void follow_root(struct census_keeper *keeper, const struct roster *roste
 
     ROSTER_EACH (roster, neighbor) {
         const struct sample *sample = &neighbor->theirs.sample;
-        unsigned cost = 2U * sample->census.hops + (sample->id != census->parent) +
-                        (neighbor->edge.used ? 0 : 2U * UINT8_MAX);
+        unsigned cost = cost_of_parent(census, neighbor, roster->own_id);
 
         if (!leads_to_root(census, neighbor, now))
             continue;
@@ -144,8 +158,9 @@ bool census_is_child(const struct census_keeper *keeper, const struct roster *ro
 {
     const struct census *theirs = &neighbor->theirs.sample.census;
 
-    return (neighbor->edge.used || neighbor_in_touch(neighbor, now)) && theirs->ensemble == keeper->census.ensemble &&
-           theirs->parent == roster->own_id && theirs->hops > keeper->census.hops;
+    return (neighbor->edge.used || neighbor_in_touch(neighbor, now)) &&
+           theirs->ensemble == keeper->census.ensemble && theirs->parent == roster->own_id &&
+           theirs->hops > keeper->census.hops;
 }
 
 void census_update(struct census_keeper *keeper, const struct roster *roster, struct instant now)
@@ -162,7 +177,9 @@ void census_update(struct census_keeper *keeper, const struct roster *roster, st
 
         if (census_is_child(keeper, roster, neighbor, now)) {
             subtree += theirs->subtree;
-            spread_s = fmax(spread_s, neighbor->edge.used ? fabs(neighbor->edge.phase_s) + theirs->spread_s : CENSUS_UNSETTLED_S);
+            spread_s =
+                fmax(spread_s, neighbor->edge.used ? fabs(neighbor->edge.phase_s) + theirs->spread_s
+                                                   : CENSUS_UNSETTLED_S);
         } else if (neighbor->edge.used && theirs->ensemble != census->ensemble) {
             spread_s = CENSUS_UNSETTLED_S;
         }

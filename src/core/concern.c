@@ -110,6 +110,8 @@ static struct concern obstacle(const struct list *list)
         return (struct concern){.kind = CONCERN_CONTRADICTED,
                                 .host = rival->contact.id,
                                 .amount_s = gap_to(node, rival).time_s};
+    if (gap_doubts_time(node))
+        return (struct concern){.kind = CONCERN_CONTRADICTED};
     return link_obstacle(list);
 }
 

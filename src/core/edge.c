@@ -10,6 +10,7 @@
 #define RATE_REJOIN 3e-6
 /* The least quality of an edge on which several hosts hang, however noisy it is. */
 #define TRUNK_QUALITY 0.25
+#define POOR_RATIO 5
 
 bool sample_established(const struct sample *sample)
 {
@@ -64,7 +65,7 @@ double edge_sigma_max_s(double tolerance_s)
 }
 
 static enum edge_kind classify(const struct sample *p, const struct sample *q,
-                               const struct edge *edge, bool rate_disputed)
+                               const struct edge *edge, unsigned either, unsigned both)
 {
     double tolerance_s = fminf(p->tolerance_s, q->tolerance_s);
     double leeway = edge_leeway(tolerance_s);
@@ -78,18 +79,24 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
     if (founders && fabs(edge->phase_s) >= fminf(p->step_threshold_s, q->step_threshold_s))
         return EDGE_TIME_APART;
     if (founders)
-        return rate_disputed ? EDGE_RATE_APART : EDGE_CLOSE;
+        return either & ENTRY_RATE_DISPUTED ? EDGE_RATE_APART : EDGE_CLOSE;
     if (fabs(edge->phase_s) > tolerance_s)
         return EDGE_TIME_APART;
     /* Ensembles that were founded apart are never averaged, however close they happen to be. */
     if ((p->census.ensemble ^ q->census.ensemble) & CENSUS_LINEAGE)
         return EDGE_OTHER_ENSEMBLE;
-    if ((edge->seniority == 0 || strangers) && fabs(edge->rate) > RATE_APART + 6 * edge->rate_sigma)
+    /* Followers that each took a rough second need their edges to settle on one. */
+    bool equals = edge->seniority == 0 && p->role != ROLE_FOLLOWER;
+    if ((equals || strangers) && fabs(edge->rate) > RATE_APART + 6 * edge->rate_sigma)
         return EDGE_RATE_APART;
-    /* The parts of an ensemble that was split are averaged only once their rates are known to be
-     * close. */
-    if (strangers && fabs(edge->rate) + edge->rate_sigma > leeway * RATE_REJOIN)
-        return fabs(edge->rate) > leeway * RATE_REJOIN / 2 + 4 * edge->rate_sigma ? EDGE_RATE_APART : EDGE_RATE_UNSURE;
+    /* The parts of an ensemble that was split are averaged once their rates are known to be close,
+     * or a noisy link has had its time and shown no difference. */
+    if (strangers && fabs(edge->rate) + edge->rate_sigma > leeway * RATE_REJOIN) {
+        if (fabs(edge->rate) > leeway * RATE_REJOIN / 2 + 4 * edge->rate_sigma)
+            return EDGE_RATE_APART;
+        if (!(both & ENTRY_WAITED))
+            return EDGE_NOISY;
+    }
     return EDGE_CLOSE;
 }
 
@@ -103,6 +110,7 @@ static void weigh(const struct sample *p, const struct sample *q, struct edge *e
 
     edge->weight = law_weight(fmaxf(p->consensus_gain, q->consensus_gain), timer_s, degree);
     edge->quality = fmax(fmin(2 / (1 + ratio * ratio), 1), floor);
+    edge->poor = ratio > POOR_RATIO;
     edge->conductance = edge->quality / (typical_s * typical_s);
     edge->settling = 0.02 / timer_s;
 }
@@ -123,8 +131,7 @@ void edge_between(const struct edge_end *ours, const struct edge_end *theirs, st
 
     edge->seniority = (rank(p) > rank(q)) - (rank(p) < rank(q));
     measure(ours, theirs, edge);
-    edge->kind =
-        classify(p, q, edge, (ours->entry.flags | theirs->entry.flags) & ENTRY_RATE_DISPUTED);
+    edge->kind = classify(p, q, edge, ours->entry.flags | theirs->entry.flags, both);
     edge->used = edge->kind == EDGE_CLOSE && (both & ENTRY_AGREED);
     weigh(p, q, edge);
     if (ours->entry.term == theirs->entry.term_heard &&

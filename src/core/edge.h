@@ -22,7 +22,6 @@ enum edge_kind {
     EDGE_LISTENING, /* one end has not joined anything yet */
     EDGE_TIME_APART,
     EDGE_RATE_APART,
-    EDGE_RATE_UNSURE, /* between the parts of a split ensemble */
     EDGE_OTHER_ENSEMBLE,
     EDGE_CLOSE,
 };
@@ -37,6 +36,7 @@ struct edge {
     double rate_sigma;
     double weight;      /* w */
     double quality;     /* in (0, 1]: this link against the better ones of its ends */
+    bool poor;          /* far noisier than those, whatever hangs on it */
     double conductance; /* its weight in a least-squares fit of all clocks, 1/s² */
     double imbalance;   /* what the two ends' ledgers sum to; lost messages make it */
     double settling;    /* the rate at which to pay off the imbalance, 1/s */

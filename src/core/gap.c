@@ -55,19 +55,43 @@ struct gap gap_to(const struct node *node, const struct neighbor *neighbor)
 }
 
 /* Within one ensemble the bounds overlap by construction, so there a gap is the link's error. */
-static bool contradicts(const struct node *node, const struct neighbor *neighbor,
-                        const struct gap *gap)
+static struct precedence contradiction(const struct node *node, const struct neighbor *neighbor,
+                                       const struct gap *gap)
 {
     const struct sample *sample = &neighbor->theirs.sample;
     double radius_s;
     double growth;
 
-    return (sample->standing & STANDING_SYNCHRONIZED) && !neighbor->edge.used &&
-           sample->census.ensemble != node->keeper.census.ensemble &&
-           bound_radius(&node->bound, motion_moment(&node->motion), &radius_s, &growth) &&
-           fabs(gap->time_s) >
-               radius_s + fmaxf(sample->reference.high_s, -sample->reference.low_s) &&
-           precedence_between(&node->sent, sample, gap->phase_s).winner < 0;
+    if (!node->membership.running || neighbor->edge.used ||
+        sample->census.ensemble == node->keeper.census.ensemble)
+        return (struct precedence){0};
+    if (!bound_radius(&node->bound, motion_moment(&node->motion), &radius_s, &growth))
+        radius_s = 0;
+    if (fabs(gap->time_s) <= radius_s + fmaxf(sample->reference.high_s, -sample->reference.low_s))
+        return (struct precedence){0};
+
+    struct precedence verdict = precedence_between(&node->sent, sample, gap->phase_s);
+    bool claims = (sample->standing & STANDING_SYNCHRONIZED) ||
+                  (verdict.settled && (sample->flags & MESSAGE_BOUNDED));
+    return claims ? verdict : (struct precedence){0};
+}
+
+static uint8_t spread_contradiction(const struct node *node, struct instant now)
+{
+    const struct census *census = &node->keeper.census;
+    bool below = gap_contradiction(node);
+    bool above = false;
+
+    ROSTER_EACH (&node->roster, neighbor) {
+        const struct sample *sample = &neighbor->theirs.sample;
+
+        below |= (sample->standing & STANDING_CONTRADICTED_BELOW) &&
+                 census_is_child(&node->keeper, &node->roster, neighbor, now);
+        above |= (sample->standing & STANDING_CONTRADICTED) && sample->id == census->parent &&
+                 sample->census.ensemble == census->ensemble;
+    }
+    return (uint8_t)((below ? STANDING_CONTRADICTED_BELOW : 0) |
+                     (below || above ? STANDING_CONTRADICTED : 0));
 }
 
 static void note(struct spell *spell, bool holds, struct instant now, double patience_s)
@@ -93,9 +117,18 @@ void gap_review(struct node *node)
 
         note(&neighbor->apart, fabs(gap.clock_s) > node->settings.tolerance_s + gap.doubt_s, now,
              APART_TIMEOUTS * timeout_s);
-        note(&neighbor->contradiction, there && contradicts(node, neighbor, &gap), now,
-             CONTRADICTED_TIMEOUTS * timeout_s);
+
+        /* A count that is still going on may yet turn out for us. */
+        struct precedence verdict =
+            there ? contradiction(node, neighbor, &gap) : (struct precedence){0};
+        bool at_once = verdict.settled || node->membership.state != NODE_SYNCHRONIZED;
+        note(&neighbor->contradiction, verdict.winner < 0, now,
+             at_once ? 0 : CONTRADICTED_TIMEOUTS * timeout_s);
     }
+    node->contradicted = spread_contradiction(node, now);
+    /* It ends when a neighbour moves, and it takes us a moment to see where that has gone. */
+    if (node->contradicted)
+        node->doubted_until = instant_add_s(now, timeout_s);
     note(&node->clock_off, fabsf(node->clock.lead_s) > node->settings.tolerance_s, now,
          CONTRADICTED_TIMEOUTS * timeout_s);
 }
@@ -106,6 +139,11 @@ const struct neighbor *gap_contradiction(const struct node *node)
         if (neighbor->contradiction.lasts)
             return neighbor;
     return NULL;
+}
+
+bool gap_doubts_time(const struct node *node)
+{
+    return instant_diff_ns(node->doubted_until, node->motion.hardware) > 0;
 }
 
 void node_steered(struct node *node, double lead_s)

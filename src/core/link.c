@@ -24,14 +24,16 @@ void link_filter_reset(struct link_filter *filter, bool jump)
     *filter = (struct link_filter){
         .constant = filter->constant,
         .assumed = filter->assumed,
-        .failures = filter->started ? (filter->epoch_s < PROVEN_S ? filter->failures + 1 : 0) : filter->failures,
+        .failures = filter->started ? (filter->epoch_s < PROVEN_S ? filter->failures + 1 : 0)
+                                    : filter->failures,
         .quarantine = jump ? QUARANTINE_DATAGRAMS : filter->quarantine,
     };
 }
 
 static struct rate_limits limits_of(const struct link_filter *filter)
 {
-    return filter->assumed.limits.change_ppm > 0 ? filter->assumed.limits : (struct rate_limits)RATE_LIMITS_DEFAULT;
+    return filter->assumed.limits.change_ppm > 0 ? filter->assumed.limits
+                                                 : (struct rate_limits)RATE_LIMITS_DEFAULT;
 }
 
 void link_filter_resume(struct link_filter *filter, struct instant now)

@@ -39,9 +39,9 @@ struct link_filter {
     double epoch_s;
     double resumed_s; /* when the last silence ended, or 0 */
     bool started;
-    bool constant;             /* set by the owner: the offset has no rate */
+    bool constant; /* set by the owner: the offset has no rate */
     struct link_assumptions assumed;
-    unsigned failures; /* young filters in a row that had to start again */
+    unsigned failures;   /* young filters in a row that had to start again */
     unsigned quarantine; /* datagrams still to come after a jump before the filter is believed */
 };
 

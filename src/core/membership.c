@@ -26,7 +26,6 @@
 /* A clock that is in use takes over another rate once that is well measured, or has had its time
  * to be. */
 #define MOVE_RATE_SIGMA 2e-6
-#define MOVE_WAIT_SAMPLES 80
 #define BOUND_MEMORY_TIMEOUTS 4
 #define PAUSE_MEMORY_TIMEOUTS 4
 
@@ -143,6 +142,8 @@ static void forget_edges(struct node *node)
         neighbor->overtook = false;
     }
     node->pause = (struct pause){0};
+    node->contradicted = 0;
+    node->doubted_until = node->motion.hardware;
 }
 
 static bool same_lineage(const struct node *node, const struct sample *sample)
@@ -232,12 +233,10 @@ static bool rival(const struct node *node, const struct neighbor *neighbor)
              ? neighbor->ballot.rate != VOTE_NONE
              : edge->kind == EDGE_RATE_APART && !sample_established(&node->sent)))
         return false;
-    if (edge->kind == EDGE_RATE_UNSURE)
-        return neighbor->age >= MOVE_WAIT_SAMPLES;
     if (edge->kind != EDGE_LISTENING)
         return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
                (!node->membership.running || keeps_second(node, neighbor) ||
-                neighbor->age >= MOVE_WAIT_SAMPLES ||
+                (neighbor->ours.flags & ENTRY_WAITED) ||
                 edge->rate_sigma < MOVE_RATE_SIGMA * edge_leeway(node->settings.tolerance_s));
     return node->sent.role == ROLE_LISTENER &&
            (sample_established(sample) || fabs(edge->phase_s) >= node->settings.step_threshold_s);
@@ -401,7 +400,7 @@ static enum node_state judge_state(const struct node *node, const struct survey 
         return alone ? NODE_ALONE : NODE_JOINING;
     }
     if (membership_slewing(node, node->motion.law.software) || node->pause.lost_s > 0 ||
-        (survey->used > 0 && gap_contradiction(node)))
+        (survey->used > 0 && gap_doubts_time(node)))
         return NODE_JOINING;
     /* A change of root does not interrupt the state, but a return waits for a bound that is new. */
     if (survey->used > 0 && node->bound.current.valid &&

@@ -39,6 +39,7 @@ enum entry_flag {
     ENTRY_MEASURED = 1 << 0,      /* `seen`, `log_ratio` and their sigmas are valid */
     ENTRY_AGREED = 1 << 1,        /* the sender found this neighbour close to itself */
     ENTRY_WANTS_UNICAST = 1 << 2, /* multicast is missing or poor: send every sample by unicast */
+    ENTRY_WAITED = 1 << 6,        /* the link has had its time to measure the rate */
     /* The founders' vote, as the sender counts it. */
     ENTRY_RATE_DISPUTED = 1 << 3, /* the two seconds are too far apart to be averaged */
     ENTRY_RATE_OUTVOTED = 1 << 4, /* the neighbour should take the sender's second */
@@ -49,6 +50,10 @@ enum standing_flag {
     STANDING_CHECKS_TIME = 1 << 0,  /* the sender applies the rules on pauses and jumps */
     STANDING_SYNCHRONIZED = 1 << 1, /* that is its state */
     STANDING_GUARDED = 1 << 2,      /* it has had outside time, and holds back jumps */
+    /* Another ensemble with precedence contradicts ours. The news goes up the census tree, and
+     * comes back down. */
+    STANDING_CONTRADICTED_BELOW = 1 << 3,
+    STANDING_CONTRADICTED = 1 << 4,
 };
 
 /* When one datagram left or arrived. */

@@ -11,6 +11,8 @@
 #define COPYING_RULES 0.6
 /* How alike the seconds of two hosts are that come from one ensemble. */
 #define KIN_RATE_SIGMA 5e-6
+/* How long a merge waits for a link to measure the rate well. */
+#define RATE_WAIT_SAMPLES 80
 
 void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term)
 {
@@ -261,7 +263,7 @@ void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned l
     entry->flags = neighbor->wants_unicast ? ENTRY_WANTS_UNICAST : 0;
     if (silent || !neighbor_answers(neighbor) || !neighbor_view(neighbor, now, links, &view))
         return;
-    entry->flags |= ENTRY_MEASURED;
+    entry->flags |= ENTRY_MEASURED | (neighbor->age >= RATE_WAIT_SAMPLES ? ENTRY_WAITED : 0);
     entry->seen = view.seen;
     entry->log_ratio = (float)log1p(view.rate);
     entry->seen_sigma_s = (float)fmin(view.sigma_s, 1e6);
@@ -276,8 +278,10 @@ void neighbor_assume(struct neighbor *neighbor, const struct sample *own,
     const struct sample *theirs = &neighbor->theirs.sample;
     bool kin = (own->flags & theirs->flags & MESSAGE_RUNNING) &&
                !((own->census.ensemble ^ theirs->census.ensemble) & CENSUS_LINEAGE);
+    double doubt = fmax((own->reference.growth + theirs->reference.growth) / 4,
+                        neighbor->last_view.rate_sigma);
     struct link_assumptions assumed = {
-        *limits, {own->log_second - theirs->log_second, kin ? KIN_RATE_SIGMA : 0}};
+        *limits, {own->log_second - theirs->log_second, kin ? fmax(KIN_RATE_SIGMA, doubt) : 0}};
 
     neighbor->multicast.filter.assumed = neighbor->unicast.filter.assumed = assumed;
 }

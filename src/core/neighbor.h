@@ -109,7 +109,8 @@ bool neighbor_sways(const struct neighbor *neighbor, struct instant now);
 void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links);
 
 /* Tells its link filters what to expect. `own` is our last sample. */
-void neighbor_assume(struct neighbor *neighbor, const struct sample *own, const struct rate_limits *limits);
+void neighbor_assume(struct neighbor *neighbor, const struct sample *own,
+                     const struct rate_limits *limits);
 
 /* Our entry for one copy of the last message. */
 void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry);

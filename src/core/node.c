@@ -25,7 +25,7 @@ struct node *node_create(const struct node_settings *settings, const struct node
     while (node->id == 0)
         node->id = random_next(&node->random);
     node->sent.id = node->id;
-    node->membership.suspect_until = start->hardware;
+    node->membership.suspect_until = node->doubted_until = start->hardware;
     node->motion.hardware = node->motion.hold_until = start->hardware;
     node->motion.limits = settings->rate_limits;
     timebase_set(&node->motion.timebase, start->log_second);
@@ -169,7 +169,7 @@ static void take_sample(struct node *node, struct instant now)
         .census = node->keeper.census,
         .glide = node->glide,
         .course = node->helm.course,
-        .standing = STANDING_CHECKS_TIME,
+        .standing = STANDING_CHECKS_TIME | node->contradicted,
         .clock = node->clock,
         .pause = node->pause,
         .given_up = node->given_up,
@@ -401,6 +401,27 @@ static struct neighbor *admit(struct node *node, const struct message *message,
     return roster_admit(&node->roster, &applicant, &node->sent);
 }
 
+/* How long the sample shows our clocks to have stood still, or 0. Unlike the arrival's timestamp,
+ * `now` cannot be too early. */
+static double time_lost_s(struct node *node, int index, const struct sample *sample,
+                          const struct address *source, struct instant now)
+{
+    double lost_s = index < 0 ? pause_shown_by_stranger(&node->roster, sample, source, now) : 0;
+    double radius_s;
+    double growth;
+
+    if (index >= 0 && node->roster.neighbors[index].last_view.valid)
+        return pause_shown_by(&node->roster.neighbors[index], sample, now);
+    /* A crowd's datagrams must stay cheap, and one that is hardly ahead shows nothing. */
+    if (lost_s > 0 || instant_diff_s(sample->software, node->motion.law.software) < PAUSE_MIN_S)
+        return lost_s;
+    motion_advance(&node->motion, now);
+    return bound_radius(&node->bound, motion_moment(&node->motion), &radius_s, &growth)
+               ? pause_shown_by_member(sample, node->bound.ensemble, node->motion.law.software,
+                                       radius_s)
+               : 0;
+}
+
 bool node_receive(struct node *node, const struct message *message, const struct arrival *arrival,
                   struct instant now)
 {
@@ -418,10 +439,7 @@ bool node_receive(struct node *node, const struct message *message, const struct
 
     const struct entry *entry = answer_in(node, message);
     int index = roster_find(&node->roster, sample->id);
-    /* Unlike the arrival's timestamp, `now` cannot be too early. */
-    double lost_s = index >= 0
-                        ? pause_shown_by(&node->roster.neighbors[index], sample, now)
-                        : pause_shown_by_stranger(&node->roster, sample, &arrival->source, now);
+    double lost_s = time_lost_s(node, index, sample, &arrival->source, now);
     struct neighbor *neighbor =
         index >= 0 ? &node->roster.neighbors[index] : admit(node, message, arrival, entry != NULL);
     if (!neighbor)

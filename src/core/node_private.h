@@ -74,7 +74,9 @@ struct node {
     struct attendance attendance;
     struct clock_lead clock;
     struct spell clock_off;
-    struct order order; /* with the name of the next operator */
+    uint8_t contradicted; /* the flags of our standing that say so */
+    struct instant doubted_until;
+    struct order order;   /* with the name of the next operator */
 
     uint32_t channels;
     struct stamp_log departures[CHANNELS_MAX];
@@ -134,6 +136,9 @@ void gap_review(struct node *node);
 
 /* A synchronized neighbour that has precedence and that our bound cannot reach, or NULL. */
 const struct neighbor *gap_contradiction(const struct node *node);
+
+/* Whether any host of our ensemble has such a neighbour, or just had. */
+bool gap_doubts_time(const struct node *node);
 
 /* The time that the host shows when ϑ reads `software`. */
 struct instant helm_time(const struct node *node, struct instant software);

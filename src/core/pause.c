@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-/* A shorter leap may come from the neighbour's oscillator, and is left to the link filter. */
-#define PAUSE_MIN_S 0.02
 #define RATE_CHANGE 1e-3
 /* A longer one is more likely a fault of the clock that leapt. */
 #define PAUSE_MAX_S (30 * 86400.0)
@@ -54,10 +52,19 @@ double pause_shown_by_stranger(const struct roster *roster, const struct sample 
                : 0;
 }
 
+double pause_shown_by_member(const struct sample *sample, uint64_t ensemble,
+                             struct instant software, double radius_s)
+{
+    if (sample->census.ensemble != ensemble || !(sample->flags & MESSAGE_BOUNDED))
+        return 0;
+    return believable_s(instant_diff_s(sample->software, software),
+                        PAUSE_MIN_S + radius_s - sample->reference.low_s);
+}
+
 double pause_shown_by(struct neighbor *neighbor, const struct sample *sample, struct instant now)
 {
     struct last_view *last = &neighbor->last_view;
-    double lost_s = last->valid ? leap_s(last, sample, now) : 0;
+    double lost_s = leap_s(last, sample, now);
 
     if (lost_s <= 0)
         return 0;

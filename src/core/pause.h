@@ -6,11 +6,20 @@
 
 #include "core/roster.h"
 
+/* A shorter leap may come from the neighbour's oscillator, and is left to the link filter. */
+#define PAUSE_MIN_S 0.02
+
 /* The first datagram of a host that has no record yet. Call it before the roster admits that. */
 double pause_shown_by_stranger(const struct roster *roster, const struct sample *sample,
                                const struct address *source, struct instant now);
 
-/* Any datagram of a neighbour. Returns the time that it shows us to have lost, or 0. */
+/* A datagram of a host whose link has yet to be measured. Our ϑ is `software`, and the reference
+ * time of our `ensemble` is at most `radius_s` later. */
+double pause_shown_by_member(const struct sample *sample, uint64_t ensemble,
+                             struct instant software, double radius_s);
+
+/* Any datagram of a neighbour that has a last view. Returns the time that it shows us to have lost,
+ * or 0. */
 double pause_shown_by(struct neighbor *neighbor, const struct sample *sample, struct instant now);
 
 /* Whether the sender stood still with us, and knows it. Call it after pause_shown_by. */

@@ -81,8 +81,6 @@ static enum neighbor_verdict verdict_on(const struct node *node, const struct ne
         return NEIGHBOR_TIME_APART;
     case EDGE_RATE_APART:
         return NEIGHBOR_RATE_APART;
-    case EDGE_RATE_UNSURE:
-        return NEIGHBOR_MEASURING;
     case EDGE_OTHER_ENSEMBLE:
         return NEIGHBOR_OTHER_ENSEMBLE;
     case EDGE_CLOSE:

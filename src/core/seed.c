@@ -113,7 +113,8 @@ static struct moments moments_near(const struct seed *seed, enum direction direc
     return moments;
 }
 
-bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior, struct track *track)
+bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior,
+              struct track *track)
 {
     if (seed->count[OUTBOUND] < SEED_NEEDED || seed->count[INBOUND] < SEED_NEEDED)
         return false;

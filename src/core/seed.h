@@ -40,6 +40,7 @@ void seed_add(struct seed *seed, enum direction direction, double time_s, double
 
 /* Fits a track with Gaussian noise at `epoch_s`, with a rate of 0 if `constant`. Returns false
  * until SEED_NEEDED datagrams in each direction agree. */
-bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior, struct track *track);
+bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior,
+              struct track *track);
 
 #endif

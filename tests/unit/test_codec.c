@@ -40,7 +40,8 @@ static const struct message golden = {
     {0x0102030405060708, 9, 2, 0x2a, 3, 12, {1000000001}, {1800000000000000002}, 0x1p-16, 1,
      0.125F, 0.75F, 0x1p-10F, 2, 0x1p-20F,
      {0x1112131415161718, {1799999999000000000}, 77, 0x2122232425262728, 4, 5, 11, 0x1p-18F},
-     {-0x1p-14F, 0x1p-13F, 0x1p-17F}, {{1800000001000000000}, 250000000, 0.0625F}, {0}},
+     {-0x1p-14F, 0x1p-13F, 0x1p-17F}, {{1800000001000000000}, 250000000, 0.0625F}, {0},
+     0, {0, 0}, {0, {0}}, {0, {0}, {0}}},
     6, {{8, {900000003}}, {7, {-4}}}, 1,
     {{0x3132333435363738, 41, 3, {-5000000006}, -0x1p-15F, 0x1p-21F, 0x1p-24F, 0xfffffffe, 513,
       1027, 31, {40, {950000007}}}}, 0, {{0}},
@@ -181,7 +182,8 @@ START_TEST(the_documented_records_follow_the_entries)
                                             -7000000008,
                                             0x1p-14,
                                             -0x1p-13,
-                                            {{1800000002000000000}, 9, 0.03125F}};
+                                            {{1800000002000000000}, 9, 0.03125F},
+                                            {0}};
     message.claims[message.claim_count++] = (struct claim){0x5152535455565758, 6, -10, 0x1p-12F};
 
     size_t length = codec_encode(&message, NULL, datagram);
@@ -286,7 +288,7 @@ END_TEST
 
 START_TEST(later_fields_and_records_are_skipped)
 {
-    static const uint8_t records[] = {200, 3, 1, 2, 3, 7, 0};
+    static const uint8_t records[] = {200, 3, 1, 2, 3, 201, 0};
     uint8_t plain[CODEC_DATAGRAM_MAX];
     struct message message;
 
