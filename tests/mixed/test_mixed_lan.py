@@ -144,3 +144,18 @@ def test_an_anchor_moves_the_hosts_of_the_other_version(add_daemon, figure, vers
     figure(f"an anchor of the {version} version",
            f"all followed, to within {wait_for_lead(daemons, 3600)} ns")
     assert_no_damage(daemons)
+
+
+def test_accept_ends_the_slew_of_the_old_hosts_too(add_daemon, figure):
+    members = synchronize([add_daemon(version) for version in ("new", "old", "old")])
+    anchor = add_daemon("new", anchor="system", simulate={"offset": -600.0, "drift_ppm": 20.0})
+    daemons = [*members, anchor.start()]
+    for daemon in daemons:
+        wait.until("the slew", daemon.status, lambda status: (
+            status["anchored"] and status["slew_offset_ns"] > 500e9))
+    wait_for_agreement(daemons)
+    done = members[0].ctl("accept")
+    assert done.returncode == 0, done.stderr
+    figure("accept on the new version",
+           f"all followed, to within {wait_for_lead(daemons, -600)} ns")
+    assert_no_damage(daemons)
