@@ -9,7 +9,7 @@
 
 #define ACCEPT "\"sudo chronosyncctl accept\""
 #define WAIT_OR_STEP "Wait, or run " ACCEPT " to step at once, which can upset running programs."
-#define GIVE_THE_DATE "Give one host an anchor, or run \"sudo chronosyncctl set-time DATE\""
+#define GIVE_THE_DATE "one host an anchor, or run \"sudo chronosyncctl set-time DATE\""
 
 static const struct {
     const char *code;
@@ -30,10 +30,10 @@ static const struct {
     [CONCERN_NEIGHBOR_APART] = {"neighbor_apart",
                                 "Run \"chronosyncctl doctor\" on both hosts. If one slews, wait, "
                                 "or run " ACCEPT " there to step at once."},
-    [CONCERN_IMPLAUSIBLE_DATE] = {"implausible_date", GIVE_THE_DATE "."},
+    [CONCERN_IMPLAUSIBLE_DATE] = {"implausible_date", "Give " GIVE_THE_DATE "."},
     [CONCERN_DATE_GIVEN_UP] = {"date_given_up",
                                "If the ensemble's date is right, run " ACCEPT ", and correct that "
-                               "host's hardware clock. If not: " GIVE_THE_DATE "."},
+                               "host's hardware clock. If not, give " GIVE_THE_DATE "."},
     [CONCERN_WIDE_BOUND] = {"wide_bound", "The bound grows with the delay of the links. Use a "
                                           "shorter path, or raise tolerance."},
     [CONCERN_ANCHOR_APART] = {"anchor_apart", "Check the anchor's time source. " WAIT_OR_STEP},
@@ -55,8 +55,8 @@ static const struct {
     [CONCERN_RATE_IN_DOUBT] = {"rate_in_doubt",
                                "Give one host an anchor, which then sets the rate."},
     [CONCERN_OSCILLATOR_UNSTEADY] = {"oscillator_unsteady",
-                                     "Check this host's cooling and clock source, or raise the "
-                                     "limit; see chronosync.conf(5)."},
+                                     "Check this host's cooling and clock source, or raise "
+                                     "max_rate_change_ppm."},
 };
 
 struct words {
@@ -239,6 +239,35 @@ static bool anyone_heard(const struct snapshot *snapshot)
     return false;
 }
 
+static bool is_apart(const struct concern *concern)
+{
+    return concern->kind == CONCERN_NEIGHBOR_APART;
+}
+
+/* A host that slews is apart from all its neighbours, so only the furthest is named. */
+static void describe_gaps(struct problems *problems, const struct snapshot *snapshot)
+{
+    const struct concern *concerns = snapshot->concerns;
+    size_t furthest = 0, count = 0;
+    struct words others = {""};
+    struct error message;
+
+    for (size_t i = 0; i < snapshot->concern_count; i++)
+        if (is_apart(&concerns[i]) &&
+            (count++ == 0 || fabs(concerns[i].amount_s) > fabs(concerns[furthest].amount_s)))
+            furthest = i;
+    if (count == 0)
+        return;
+    if (count > 1)
+        (void)snprintf(others.text, sizeof(others.text), " (%zu neighbors are apart)", count);
+    word(snapshot, &concerns[furthest], host_name(snapshot, furthest).text, &message);
+    problems_add(problems,
+                 (struct complaint){.code = kinds[CONCERN_NEIGHBOR_APART].code,
+                                    .remedy = kinds[CONCERN_NEIGHBOR_APART].remedy,
+                                    .note = !concerns[furthest].problem},
+                 "%s%s", message.text, others.text);
+}
+
 void concerns_describe(struct problems *problems, const struct snapshot *snapshot, bool explained)
 {
     for (size_t i = 0; i < snapshot->concern_count; i++) {
@@ -246,6 +275,8 @@ void concerns_describe(struct problems *problems, const struct snapshot *snapsho
         struct words host = host_name(snapshot, i);
         struct error message;
 
+        if (is_apart(&concern))
+            continue;
         if (concern.kind == CONCERN_NO_NEIGHBOR || concern.kind == CONCERN_JOINING) {
             if (explained)
                 continue;
@@ -259,4 +290,5 @@ void concerns_describe(struct problems *problems, const struct snapshot *snapsho
                                         .note = !concern.problem},
                      "%s", message.text);
     }
+    describe_gaps(problems, snapshot);
 }

@@ -150,6 +150,32 @@ static void check_neighbor(struct problems *problems, const struct snapshot *sna
                      address);
 }
 
+/* One note, on the longest. No measurement shows how a round trip divides between the two ways. */
+static void check_delays(struct problems *problems, const struct snapshot *snapshot)
+{
+    struct complaint note =
+        lasting(snapshot, "long_link", NULL, "Use a shorter path, or raise tolerance.");
+    double longest_s = snapshot->status.settings.tolerance_s;
+    const char *address = NULL;
+
+    for (size_t i = 0; i < snapshot->neighbor_count; i++) {
+        const struct neighbor_report *neighbor = &snapshot->neighbors[i];
+
+        if (neighbor->verdict == NEIGHBOR_USED && neighbor->has_delay &&
+            neighbor->delay_s > longest_s) {
+            longest_s = neighbor->delay_s;
+            address = snapshot->addresses[i];
+        }
+    }
+    note.note = true;
+    if (address)
+        problems_add(
+            problems, note,
+            "the round trip to %s takes %s; if one way is slower than the other, its clock "
+            "may be up to %s from ours, which is more than the tolerance",
+            address, units_seconds(2 * longest_s).text, units_seconds(longest_s).text);
+}
+
 void symptoms_of_network(struct problems *problems, const struct snapshot *snapshot,
                          struct drop_history *drops)
 {
@@ -157,6 +183,7 @@ void symptoms_of_network(struct problems *problems, const struct snapshot *snaps
     check_interfaces(problems, snapshot);
     for (size_t i = 0; i < snapshot->neighbor_count; i++)
         check_neighbor(problems, snapshot, &snapshot->neighbors[i], snapshot->addresses[i]);
+    check_delays(problems, snapshot);
 }
 
 /* For a fault that a module gives only as words. */

@@ -16,19 +16,15 @@ struct announcer announcer_make(const struct log *log, unsigned port)
     return (struct announcer){log, port, limit, limit, limit, limit, limit};
 }
 
+/* Even a narrow bound does not put the host within the tolerance: a neighbour's may be wide. */
 static void log_synchronized(struct announcer *announcer, const struct node_status *status)
 {
-    double tolerance_s = status->settings.tolerance_s;
+    bool wide = status->bounded && status->error_bound_s > status->settings.tolerance_s;
 
-    if (!status->bounded)
-        log_limited(announcer->log, &announcer->states, LOG_NOTICE,
-                    "synchronized: there is no error bound yet");
-    else
-        log_limited(announcer->log, &announcer->states, LOG_NOTICE,
-                    "synchronized: the error bound is %s, %s the tolerance of %s",
-                    units_seconds(status->error_bound_s).text,
-                    status->error_bound_s > tolerance_s ? "which is wider than" : "within",
-                    units_seconds(tolerance_s).text);
+    log_limited(announcer->log, &announcer->states, LOG_NOTICE,
+                "synchronized: the error bound is %s%s",
+                status->bounded ? units_seconds(status->error_bound_s).text : "not known yet",
+                wide ? ", which is wider than the tolerance" : "");
 }
 
 static void log_state(struct announcer *announcer, const struct node_event *event,

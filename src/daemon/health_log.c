@@ -28,12 +28,15 @@ static bool goes_on(const struct logged_problem *logged, const struct problems *
     return false;
 }
 
-static bool was_logged(const struct health_log *health_log, const struct problem *problem)
+/* Its entry, or the free place after the last. Each entry is among the problems as well, so there
+ * is always room. */
+static struct logged_problem *place_of(struct health_log *health_log, const struct problem *problem)
 {
-    for (size_t i = 0; i < health_log->count; i++)
-        if (same(&health_log->logged[i], problem))
-            return true;
-    return false;
+    size_t i = 0;
+
+    while (i < health_log->count && !same(&health_log->logged[i], problem))
+        i++;
+    return &health_log->logged[i];
 }
 
 static void log_ends(struct health_log *health_log, const struct problems *problems)
@@ -46,29 +49,33 @@ static void log_ends(struct health_log *health_log, const struct problems *probl
         if (goes_on(&logged, problems))
             health_log->logged[kept++] = logged;
         else if (!logged.note)
-            log_limited(health_log->log, &health_log->limits[0], LOG_NOTICE,
-                        "problem ended (%s)%s%s%s", logged.code, logged.subject[0] ? ": " : "",
-                        logged.subject, problems_healthy(problems) ? "; this host is healthy" : "");
+            log_write(health_log->log, LOG_NOTICE, "problem ended (%s)%s%s%s", logged.code,
+                      logged.subject[0] ? ": " : "", logged.subject,
+                      problems_healthy(problems) ? "; this host is healthy" : "");
     }
     health_log->count = kept;
 }
 
-/* Each entry of `logged` is in the list as well, so there is always room. */
+/* A new remedy is news too. What the limit holds back is tried again for as long as it lasts. */
 static void log_news(struct health_log *health_log, const struct problems *problems, bool notes)
 {
-    for (const struct problem *item = NULL; (item = problems_next(problems, item, notes));) {
-        if (item->counted_s < BRIEF_S || was_logged(health_log, item))
-            continue;
+    struct instant now = {ns_from_s(problems->now_s)};
 
-        struct logged_problem *logged = &health_log->logged[health_log->count++];
+    for (const struct problem *item = NULL; (item = problems_next(problems, item, notes));) {
+        struct logged_problem *logged = place_of(health_log, item);
+        bool known = logged < health_log->logged + health_log->count;
         bool whole = item->message[item->summary_length] == '\0';
 
-        *logged = (struct logged_problem){.code = item->code, .note = notes};
+        if (item->counted_s < BRIEF_S || (known && logged->remedy == item->remedy) ||
+            !log_limit_allows(&health_log->limits[notes], now))
+            continue;
+        health_log->count += !known;
+        *logged =
+            (struct logged_problem){.code = item->code, .remedy = item->remedy, .note = notes};
         memcpy(logged->subject, item->subject, sizeof(logged->subject));
-        log_limited(health_log->log, &health_log->limits[notes], notes ? LOG_NOTICE : LOG_WARNING,
-                    "%s (%s): %.*s. %s", notes ? "note" : "problem", item->code,
-                    item->summary_length, item->message,
-                    whole ? item->remedy : "An earlier line says why.");
+        log_write(health_log->log, notes ? LOG_NOTICE : LOG_WARNING, "%s (%s): %.*s. %s",
+                  notes ? "note" : "problem", item->code, item->summary_length, item->message,
+                  whole ? item->remedy : "An earlier line says why.");
     }
 }
 

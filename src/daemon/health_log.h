@@ -9,6 +9,7 @@
 
 struct logged_problem {
     const char *code;
+    const char *remedy;
     char subject[PROBLEM_SUBJECT_SIZE];
     bool note;
 };

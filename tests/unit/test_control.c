@@ -80,12 +80,12 @@ static const struct control_handlers handlers = {NULL, fill, reload, set_time, a
 
 /* These stand in for the C library's, so that any user can test every pair of users, and no test
  * need wait for a deadline. */
-int getsockopt(int fd, int level, int name, void *value, socklen_t *size)
+int getsockopt(int fd, int level, int optname, void *optval, socklen_t *optlen)
 {
-    int result = (int)syscall(SYS_getsockopt, fd, level, name, value, size);
+    int result = (int)syscall(SYS_getsockopt, fd, level, optname, optval, optlen);
 
-    if (result == 0 && level == SOL_SOCKET && name == SO_PEERCRED)
-        *(struct ucred *)value = (struct ucred){.uid = client_user, .gid = daemon_user};
+    if (result == 0 && level == SOL_SOCKET && optname == SO_PEERCRED)
+        *(struct ucred *)optval = (struct ucred){.uid = client_user, .gid = daemon_user};
     return result;
 }
 

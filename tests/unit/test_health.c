@@ -181,6 +181,17 @@ START_TEST(a_host_without_neighbors_is_told_the_most_exact_cause)
 }
 END_TEST
 
+START_TEST(of_several_neighbors_that_are_apart_the_furthest_is_named)
+{
+    add_concern((struct concern){CONCERN_NEIGHBOR_APART, true, 0xc, .amount_s = 1});
+    add_concern((struct concern){CONCERN_NEIGHBOR_APART, true, THEIRS, .amount_s = -3});
+    add_concern((struct concern){CONCERN_NEIGHBOR_APART, true, 0xd, .amount_s = 2});
+    expect_after(0, "neighbor_apart ");
+    ck_assert_str_eq(first(false)->message,
+                     "the clock of " ADDRESS " is 3.00 s behind ours (3 neighbors are apart)");
+}
+END_TEST
+
 START_TEST(a_stray_packet_is_no_problem_but_a_stream_is)
 {
     snapshot.dropped[snapshot.cause_count++] = (struct snapshot_drops){"unknown_key", 1};
@@ -218,6 +229,17 @@ START_TEST(unicast_is_a_problem_unless_it_was_asked_for)
     expect_after(5, "");
     snapshot.peer_count = snapshot.interface_count = 0;
     expect_after(5, "");
+}
+END_TEST
+
+START_TEST(a_link_that_could_hide_more_than_the_tolerance_is_a_note)
+{
+    snapshot.neighbors[0] = (struct neighbor_report){.has_delay = true, .delay_s = 9e-4};
+    expect_after(5, "");
+    ck_assert_ptr_null(first(true));
+    snapshot.neighbors[0].delay_s = 2.8e-3;
+    expect_after(5, "");
+    ck_assert_ptr_nonnull(strstr(first(true)->message, "up to 2.80 ms from ours"));
 }
 END_TEST
 
@@ -299,9 +321,11 @@ Suite *unit_suite(void)
                         sizeof(wordings) / sizeof(*wordings));
     tcase_add_loop_test(tests, every_kind_of_concern_has_a_code_and_a_remedy, 0, CONCERN_KINDS);
     tcase_add_test(tests, a_host_without_neighbors_is_told_the_most_exact_cause);
+    tcase_add_test(tests, of_several_neighbors_that_are_apart_the_furthest_is_named);
     tcase_add_test(tests, a_stray_packet_is_no_problem_but_a_stream_is);
     tcase_add_test(tests, a_fault_counts_only_once_it_has_lasted_without_a_break);
     tcase_add_test(tests, unicast_is_a_problem_unless_it_was_asked_for);
+    tcase_add_test(tests, a_link_that_could_hide_more_than_the_tolerance_is_a_note);
     tcase_add_test(tests, a_phc_that_stays_off_is_a_problem);
     tcase_add_test(tests, a_host_that_has_just_booted_has_refused_nothing);
     tcase_add_test(tests, an_output_that_is_not_at_work_is_a_problem);
