@@ -134,7 +134,7 @@ def main() -> int:
     try:
         tests = prepare()
     except subprocess.CalledProcessError as failure:
-        sys.exit(f"scripts/mutants: {failure}")
+        sys.exit(f"scripts/mutants: {failure.cmd[0]} failed without any mutant")
     verdicts: Counter[str] = Counter()
     for mutant in mutants:
         verdict, reason = judge(mutant, tests)
