@@ -131,11 +131,11 @@ START_TEST(a_split_is_a_lasting_loss_of_two_hosts_without_goodbyes)
     review(8, 20, 30);
     ck_assert_uint_eq(attendance.whole_size, 0);
     attendance.goodbyes = 2;
-    review(6, 30, 40);
+    review(5, 30, 40);
     ck_assert_uint_eq(attendance.whole_size, 0);
-    review(4, 40, 50);
-    ck_assert_uint_eq(attendance.whole_size, 6);
-    review(6, 50, 51);
+    review(3, 40, 50);
+    ck_assert_uint_eq(attendance.whole_size, 5);
+    review(5, 50, 51);
     ck_assert_uint_eq(attendance.whole_size, 0);
 }
 END_TEST

@@ -115,14 +115,15 @@ START_TEST(too_many_entries_are_refused_before_any_is_stored)
 }
 END_TEST
 
-START_TEST(the_fullest_message_fits_and_its_claims_take_turns)
+START_TEST(a_full_message_fits_and_its_claims_take_turns)
 {
     struct message full = sound;
     struct message message;
     unsigned passed = 0;
 
     full.sample.standing = full.sample.course.order.flags = 1;
-    full.sample.clock.lead_s = full.sample.pause.lost_s = 1;
+    full.sample.clock.lead_s = 1;
+    full.sample.pause.lost_s = (float)_i;
     full.sample.given_up.host = 1;
     while (full.entry_count < MESSAGE_ENTRIES_MAX)
         full.entries[full.entry_count++].id = 2;
@@ -150,6 +151,6 @@ Suite *unit_suite(void)
     tcase_add_test(tests, ids_are_not_zero_and_indexes_stay_inside_their_tables);
     tcase_add_loop_test(tests, a_datagram_may_fill_the_limit_and_no_more, 0, 2);
     tcase_add_test(tests, too_many_entries_are_refused_before_any_is_stored);
-    tcase_add_test(tests, the_fullest_message_fits_and_its_claims_take_turns);
+    tcase_add_loop_test(tests, a_full_message_fits_and_its_claims_take_turns, 0, 2);
     return suite;
 }
