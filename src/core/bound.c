@@ -16,11 +16,16 @@ static double spread_s(double growth, double age_s, struct bound_now now)
 static struct interval aged(const struct interval *interval, struct bound_now now)
 {
     double age_s = instant_diff_s(now.hardware, interval->at);
-    double grown_s = spread_s(interval->growth, age_s, now);
+    /* The edges may have changed our second since. */
+    double growth = interval->growth + fabs(now.log_second - interval->log_second);
+    double grown_s = spread_s(growth, age_s, now);
 
-    return (struct interval){
-        interval->valid, now.hardware, interval->low_s - grown_s, interval->high_s + grown_s,
-        interval->growth + 2 * now.limits.aging_ppm_per_s * 1e-6 * fabs(age_s)};
+    return (struct interval){interval->valid,
+                             now.hardware,
+                             interval->low_s - grown_s,
+                             interval->high_s + grown_s,
+                             growth + 2 * now.limits.aging_ppm_per_s * 1e-6 * fabs(age_s),
+                             now.log_second};
 }
 
 /* The present interval together with the last. */
@@ -70,7 +75,7 @@ void bound_lead(struct bound *bound, uint64_t ensemble, struct bound_now now, do
     high_s[0] = fmax(high_s[0], now.departure_s);
     renew(bound, ensemble, now,
           (struct interval){true, now.hardware, fmin(low_s[0], low_s[1]),
-                            fmax(high_s[0], high_s[1]), least_growth(now)},
+                            fmax(high_s[0], high_s[1]), least_growth(now), now.log_second},
           memory_s);
     bound->margin_s = margin_s;
 }
@@ -87,7 +92,8 @@ void bound_follow(struct bound *bound, const struct sample *parent, const struct
 
     renew(bound, parent->census.ensemble, now,
           (struct interval){true, now.hardware, fmin(low_s, high_s), fmax(low_s, high_s),
-                            fmax(parent->reference.growth, least_growth(now)) + rate_doubt},
+                            fmax(parent->reference.growth, least_growth(now)) + rate_doubt,
+                            now.log_second},
           memory_s);
     bound->margin_s = 0;
 }

@@ -12,6 +12,7 @@ struct bound_now {
     struct instant hardware;
     double departure_s;        /* the law's */
     struct rate_limits limits; /* of our oscillator */
+    double log_second;
 };
 
 /* Its ends are offsets from ϑ as it would run without corrections. */
@@ -21,6 +22,7 @@ struct interval {
     double low_s;
     double high_s;
     double growth;
+    double log_second; /* ours, at `at` */
 };
 
 /* All zero is no bound. */

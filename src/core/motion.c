@@ -29,5 +29,6 @@ void motion_advance(struct motion *motion, struct instant now)
 
 struct bound_now motion_moment(const struct motion *motion)
 {
-    return (struct bound_now){motion->hardware, motion->law.departure_s, motion->limits};
+    return (struct bound_now){motion->hardware, motion->law.departure_s, motion->limits,
+                              motion->timebase.log_second};
 }

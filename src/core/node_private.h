@@ -76,7 +76,7 @@ struct node {
     struct spell clock_off;
     uint8_t contradicted; /* the flags of our standing that say so */
     struct instant doubted_until;
-    struct order order;   /* with the name of the next operator */
+    struct order order; /* with the name of the next operator */
 
     uint32_t channels;
     struct stamp_log departures[CHANNELS_MAX];

@@ -17,13 +17,18 @@ struct account {
     uint32_t notes;
     uint32_t reported;  /* at any time since it was first synchronized */
     double unhealthy_s; /* in the measured time, while it was running */
-    double unnoticed_s;
-    double contradicted_s;
+};
+
+/* How long each has been so between one host and another. */
+struct pair {
+    float unnoticed_s;
+    float contradicted_s;
 };
 
 struct audit {
     struct record unnoticed;
     struct record contradicted;
+    struct pair *pairs;
     struct account accounts[];
 };
 
@@ -31,11 +36,19 @@ _Static_assert(CONCERN_KINDS <= 32, "a set of concerns is 32 bits");
 
 struct audit *audit_create(const struct scenario *scenario)
 {
-    return calloc(1, sizeof(struct audit) + scenario->hosts * sizeof(struct account));
+    size_t hosts = scenario->hosts;
+    struct audit *audit = calloc(1, sizeof(*audit) + hosts * sizeof(struct account));
+
+    if (audit && (audit->pairs = calloc(hosts * hosts, sizeof(struct pair))))
+        return audit;
+    free(audit);
+    return NULL;
 }
 
 void audit_destroy(struct audit *audit)
 {
+    if (audit)
+        free(audit->pairs);
     free(audit);
 }
 
@@ -70,13 +83,12 @@ static double round_trip_s(const struct world *world, unsigned p, unsigned q)
            (out->queue_s + in->queue_s) / 2;
 }
 
-/* `other` is the host that makes it so for `host` now, or -1. */
-static void keep_record(struct record *record, double *length_s, const struct world *world,
-                        unsigned host, int other)
+static void keep_record(struct record *record, float *length_s, bool so, const struct world *world,
+                        unsigned p, unsigned q)
 {
-    *length_s = other < 0 ? 0 : *length_s + world->scenario->sample_interval_s;
+    *length_s = so ? *length_s + (float)world->scenario->sample_interval_s : 0;
     if (*length_s > record->length_s)
-        *record = (struct record){*length_s, (double)world->now.ns * 1e-9, {host, (unsigned)other}};
+        *record = (struct record){*length_s, (double)world->now.ns * 1e-9, {p, q}};
 }
 
 static bool contradict(const struct node_status *a, const struct node_status *b)
@@ -92,22 +104,20 @@ void audit_sample(struct audit *audit, const struct world *world, const struct r
 
     for (unsigned p = 0; p < scenario->hosts; p++) {
         struct account *account = &audit->accounts[p];
-        int apart = -1;
-        int contradicting = -1;
 
         take_account(account, world, &world->hosts[p], &readings[p]);
-        for (unsigned q = 0; readings[p].up && q < scenario->hosts; q++) {
-            if (!world_linked(world, p, q))
-                continue;
-            if (account->problems == 0 &&
-                fabs(instant_diff_s(readings[p].system, readings[q].system)) >
-                    scenario->node.tolerance_s + round_trip_s(world, p, q))
-                apart = (int)q;
-            if (contradict(&readings[p].status, &readings[q].status))
-                contradicting = (int)q;
+        for (unsigned q = 0; q < scenario->hosts; q++) {
+            struct pair *pair = &audit->pairs[(size_t)p * scenario->hosts + q];
+            bool linked = world_linked(world, p, q);
+            bool apart = linked && fabs(instant_diff_s(readings[p].system, readings[q].system)) >
+                                       scenario->node.tolerance_s + round_trip_s(world, p, q);
+
+            keep_record(&audit->unnoticed, &pair->unnoticed_s, apart && account->problems == 0,
+                        world, p, q);
+            keep_record(&audit->contradicted, &pair->contradicted_s,
+                        linked && contradict(&readings[p].status, &readings[q].status), world, p,
+                        q);
         }
-        keep_record(&audit->unnoticed, &account->unnoticed_s, world, p, apart);
-        keep_record(&audit->contradicted, &account->contradicted_s, world, p, contradicting);
     }
 }
 
