@@ -30,15 +30,20 @@ static void take_list(struct findings *findings, const json_t *list)
 }
 
 /* For a daemon that has not been restarted since an upgrade, and gives no judgement. */
-static void judge_state(struct findings *findings, struct findings *notes, const json_t *status)
+static void judge_state(struct findings *findings, struct findings *notes, const json_t *survey)
 {
+    const json_t *status = json_object_get(survey, "status");
+    const json_t *neighbors = json_object_get(survey, "neighbors");
+    bool heard = false;
+
+    for (size_t i = 0; i < json_array_size(neighbors); i++)
+        heard = heard || !(member_is(json_array_get(neighbors, i), "verdict", "silent") ||
+                           member_is(json_array_get(neighbors, i), "verdict", "left"));
     if (!member_is(status, "state", "synchronized"))
-        findings_add(findings,
-                     member_number(status, "neighbors_known") > 0 ? "not_synchronized"
-                                                                  : "nobody_heard",
+        findings_add(findings, heard ? "not_synchronized" : "nobody_heard",
                      "See \"chronosyncctl status\" and \"chronosyncctl neighbors\".",
-                     "the state is %s, with %.0f other hosts known", member_text(status, "state"),
-                     member_number(status, "neighbors_known"));
+                     "the state is %s%s", member_text(status, "state"),
+                     heard ? "" : ", and no other host is heard");
     findings_add(notes, "old_daemon", "Run \"systemctl restart chronosync\".",
                  "the daemon is older than this program, so only its state was checked");
 }
@@ -63,7 +68,7 @@ static bool examine(struct findings *findings, struct findings *notes, const str
         take_list(findings, json_object_get(status, "problems"));
         take_list(notes, json_object_get(status, "notes"));
         if (!json_object_get(status, "problems"))
-            judge_state(findings, notes, status);
+            judge_state(findings, notes, after);
     } else if (after) {
         absence_explain(findings, call, member_text(after, "error"));
     }

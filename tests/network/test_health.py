@@ -285,7 +285,7 @@ def test_doctor_judges_the_state_of_a_daemon_that_gives_no_judgement(build, add_
         server.listen()
         server.settimeout(60)
         with running(build, daemon, "doctor") as examining:
-            for result in (status, []) * 2:
+            for result in (status, [{"verdict": "left"}]) * 2:
                 with server.accept()[0] as client:
                     client.recv(1024)
                     client.sendall(json.dumps({"result": result}).encode() + b"\n")
