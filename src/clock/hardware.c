@@ -126,13 +126,14 @@ int64_t hardware_clock_slept_ns(const struct hardware_clock *clock)
 }
 
 /* Adds to θ any suspend that it lacks, and returns its length. The kernel adds a suspend to the
- * system clock, so there is no need to ask unless that has jumped ahead. */
+ * system clock, so there is no need to ask unless that has jumped: ahead, or back if another
+ * program has stepped it since. */
 static int64_t count_sleep(struct hardware_clock *clock, struct clock_pair raw)
 {
     int64_t lead_before_ns = clock->system_lead_ns;
 
     clock->system_lead_ns = instant_diff_ns(raw.other, raw.hardware);
-    if (clock->system_lead_ns - lead_before_ns < SLEEP_MIN_NS)
+    if (llabs(clock->system_lead_ns - lead_before_ns) < SLEEP_MIN_NS)
         return 0;
 
     int64_t sleep_ns = read_slept_ns() - clock->slept_before_ns - clock->slept_ns;

@@ -3,10 +3,9 @@
 import pytest
 
 from support import wait
-from support.station import wait_for_agreement
 
-TOLERANCE_S = 0.005
 LASTING_PPM = 300
+SHARED = {"tolerance": 0.005, "target_drift": 1 + LASTING_PPM * 1e-6}
 
 
 def wait_for_slew(station):
@@ -18,25 +17,28 @@ def at_rest(clocks):
     return abs(clocks["frequency_ppm"] - LASTING_PPM) < 150 and not clocks["synchronized"]
 
 
-def start_slewing(stations, settings):
-    """The second station is then ten minutes ahead."""
-    for station in stations:
-        station.start(**settings)
-    wait_for_agreement(*stations)
-    station.guest.run("clock-nudge 600000")
-    wait_for_slew(station)
-    station.forget_steps()
-    return station
+def start_with_company(station, **settings):
+    """The neighbour is in the same guest, where the two agree soonest, and outlives any crash."""
+    station.add_companion(**SHARED)
+    start(station, **settings)
+    station.wait_for_log("\nsynchronized")
+
+
+def start(station, **settings):
+    station.start(interfaces=["lo"], **SHARED, **settings)
 
 
 def test_a_crash_ends_the_slew_and_the_restart_takes_it_up_without_a_step(stations):
-    settings = {"tolerance": TOLERANCE_S, "target_drift": 1 + LASTING_PPM * 1e-6}
-    victim = start_slewing(stations, settings)
+    victim = stations[0]
+    start_with_company(victim)
+    victim.guest.run("clock-nudge 600000")
+    wait_for_slew(victim)
+    victim.forget_steps()
     for signal in ("KILL", "SEGV"):
         victim.crash(signal)
         victim.wait_for_log("died while steering the system clock")
         assert at_rest(victim.clocks())
-        victim.start(**settings)
+        start(victim)
         wait_for_slew(victim)
 
     victim.crash("KILL", helpers_too=True)
@@ -44,11 +46,11 @@ def test_a_crash_ends_the_slew_and_the_restart_takes_it_up_without_a_step(statio
     victim.guest.write("/tmp/spoiled.conf", "nonsense")
     victim.guest.run("chronosyncd -c /tmp/spoiled.conf --restore-rate")
     assert at_rest(victim.clocks())
-    victim.start(**settings)
+    start(victim)
     wait_for_slew(victim)
 
     victim.crash("KILL", helpers_too=True)
-    victim.start(**settings)
+    start(victim)
     victim.wait_for_log("died while steering the system clock")
     wait_for_slew(victim)
     victim.stop()
@@ -59,16 +61,14 @@ def test_a_crash_ends_the_slew_and_the_restart_takes_it_up_without_a_step(statio
 
 @pytest.mark.parametrize("read_only_run", [False, True], ids=["in /run", "in state_dir"])
 def test_a_restart_without_a_control_socket_does_not_step(stations, read_only_run):
-    other, restarted = stations
-    other.start(tolerance=TOLERANCE_S)
+    restarted = stations[0]
     if read_only_run:
         restarted.guest.run("mkdir -p /run/chronosync; mount -t tmpfs -o ro run /run/chronosync")
     try:
-        restarted.start(tolerance=TOLERANCE_S, control_socket="")
-        restarted.wait_for_log("\nsynchronized")
-        restarted.stop()
+        start_with_company(restarted, control_socket="")
+        restarted.crash("TERM")
         restarted.guest.run("clock-nudge 600000")
-        restarted.start(tolerance=TOLERANCE_S, control_socket="")
+        start(restarted, control_socket="")
         wait_for_slew(restarted)
         assert "stepped" not in restarted.log()
     finally:

@@ -28,7 +28,7 @@ class Station:
 
     @property
     def running(self) -> bool:
-        return self.pid is not None
+        return self.pid is not None or bool(self._companions)
 
     def start(self, **settings: object) -> None:
         """Starts the daemon with its defaults, apart from `settings`."""
@@ -45,8 +45,7 @@ class Station:
         self._companions.append(self.guest.spawn(f"sh -c 'exec chronosyncd -c {path} 2>/tmp/log'"))
 
     def stop(self) -> None:
-        for pid in [self.pid, *self._companions]:
-            assert pid is not None
+        for pid in filter(None, [self.pid, *self._companions]):
             self.guest.run(f"kill -0 {pid}")
             self.guest.end(pid)
         self.pid = None
