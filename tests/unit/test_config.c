@@ -75,7 +75,7 @@ START_TEST(each_setting_reaches_its_member)
         "step_backward = true; key_file = \"k # [1] \\\" //\"; control_socket = \"\";\n"
         "state_dir = \"s\"; simulate = { offset = -3000000000; drift_ppm = -8999.5; };\n"));
 
-    static const struct node_settings node = {1, 2, {3, 4, 5}, 6, 7, 8, 9, true};
+    static const struct node_settings node = {1, 2, {3, 4, 5}, 6, 7, 8, 9, .step_backward = true};
     const struct config_peer peers[] = {{"alpha", 4000, true},
                                         {"192.0.2.7", 9, false},
                                         {"fe80::7%eth0", 4000, true},
