@@ -16,9 +16,7 @@ def dated(offset, hosts=ALL):
 
 
 def error_ns(run, since, until=math.inf, hosts=ALL, outside_s=0):
-    """The worst difference between a steered clock and outside time."""
-    return max(abs(s.clock_offset_ns - outside_s * 1e9)
-               for moment in run.moments(hosts, since, until) for s in moment)
+    return run.error_ns(hosts, since, until, outside_s)
 
 
 @pytest.mark.parametrize("topology", ["complete", "chain"])

@@ -1,13 +1,16 @@
-"""Seeded random histories. CHRONOSYNC_HISTORIES=1000 runs the full set."""
+"""Seeded random histories. scripts/sweep runs many more."""
 
 import os
 import random
 
 import pytest
 
+from support import histories
 from support.simulator import IN_1970, event
 
-HISTORIES = int(os.environ.get("CHRONOSYNC_HISTORIES", 100))
+HISTORIES = int(os.environ.get("CHRONOSYNC_HISTORIES", 300))
+# Each of these once broke a promise.
+HARD = [2, 38, 191, 194, 253, 498, 525, 541, 688, 949]
 TROUBLE_S = 100
 
 
@@ -43,7 +46,12 @@ def history(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(HISTORIES))
-def test_a_random_history_ends_synchronized_and_breaks_no_promise(sim, seed):
+@pytest.mark.parametrize("seed", range(min(HISTORIES // 3, 1000)))
+def test_duplicates_stragglers_and_lopsided_links_break_no_promise(sim, seed):
     run = sim.settle(history(seed), trace=False)
     assert run["pair_error_max_s"] < 1e-3
+
+
+@pytest.mark.parametrize("seed", sorted({*range(HISTORIES), *HARD}))
+def test_overlapping_faults_break_no_promise_and_do_not_go_unreported(sim, seed):
+    assert histories.faults(sim.run(histories.history(seed), trace=False).summary) == []

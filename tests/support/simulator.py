@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 import subprocess
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -19,6 +20,9 @@ from support.libconfig import render
 BASE: dict[str, Any] = {"hosts": 12, "duration": 2000, "offset": 0.5, "sample_interval": 1,
                         "timer": {"min": 0.9, "max": 1.1}}
 
+# For the tests that scripts/sweep runs on many more.
+SEEDS = range(1, 1 + int(os.environ.get("CHRONOSYNC_SEEDS", 2)))
+
 # As a host's offset.
 IN_1970 = -1798761600
 IN_2040 = 13 * 365 * 86400
@@ -34,6 +38,8 @@ class Sample:
     rate_ppm: float
     oscillator_ppm: float
     slew_remaining_s: float
+    ensemble_size: int
+    healthy: bool
 
 
 @dataclass
@@ -51,7 +57,8 @@ class Run:
                            int(row["clock_offset_ns"]),
                            int(row["error_bound_ns"]) if row["error_bound_ns"] else None,
                            float(row["rate_ppm"]), float(row["oscillator_ppm"]),
-                           float(row["slew_remaining_s"]))
+                           float(row["slew_remaining_s"]), int(row["ensemble_size"]),
+                           row["healthy"] == "1")
                     for row in csv.DictReader(file)]
 
     def of(self, host: int, since: float = 0, until: float = math.inf) -> list[Sample]:
@@ -87,6 +94,21 @@ class Run:
 
     def steps(self) -> list[int]:
         return [member["steps"] for member in self["members"]]
+
+    def each(self, key: str) -> list[Any]:
+        """That key of every member, such as its "problems" at the end."""
+        return [member[key] for member in self["members"]]
+
+    def error_ns(self, hosts: Collection[int], since: float, until: float = math.inf,
+                 outside_s: float = 0) -> float:
+        """The worst difference between a steered clock and the true date plus `outside_s`."""
+        return max(abs(s.clock_offset_ns - outside_s * 1e9)
+                   for moment in self.moments(hosts, since, until) for s in moment)
+
+    def united_s(self) -> float:
+        """From when all hosts were synchronized, and counted each other."""
+        return max(s.time_s for s in self.samples
+                   if s.state != "synchronized" or s.ensemble_size != self["hosts"])
 
     def verdict(self, host: int, other: int) -> str:
         neighbors = self["members"][host]["neighbors"]
