@@ -16,6 +16,7 @@ static void note_absent(struct attendance *attendance, const struct neighbor *ne
         neighbor->contact.id, neighbor->contact.address,
         instant_add_s(neighbor->contact.heard, left ? neighbor->contact.timeout_s : 0), left};
     attendance->goodbyes += left;
+    attendance->expected -= left && attendance->expected > 0;
 }
 
 /* A daemon that restarts comes back with another id. */
@@ -38,6 +39,12 @@ static void review_size(struct attendance *attendance, unsigned size, unsigned p
     if (size >= attendance->whole_size ||
         instant_diff_s(now, attendance->split) > ATTENDANCE_MEMORY_S)
         attendance->whole_size = 0;
+    if (attendance->size >= attendance->expected ||
+        instant_diff_s(now, attendance->complete) > ATTENDANCE_MEMORY_S) {
+        attendance->expected =
+            attendance->size - attendance->goodbyes * (attendance->size > attendance->goodbyes);
+        attendance->complete = now;
+    }
     /* A count that is still going on may be too high, but the neighbours are there for sure. */
     if (present > attendance->size && size >= present)
         attendance->size = present;

@@ -21,7 +21,9 @@ struct attendance {
     unsigned goodbyes; /* since then */
     unsigned latest_size;
     struct instant changed;
-    unsigned whole_size; /* before a split that has not healed; else 0 */
+    unsigned expected;       /* the most that there lately were, less those that said goodbye */
+    struct instant complete; /* when there last were as many */
+    unsigned whole_size;     /* before a split that has not healed; else 0 */
     struct instant split;
 };
 

@@ -2,10 +2,13 @@
 
 #include <math.h>
 
-/* The root's oscillator, ours, and the root's measure of the second. */
+/* For the root's measure of the second. */
+#define SPARE_GROWTH 1e-6
+
+/* That, the root's oscillator and ours. */
 static double least_growth(struct bound_now now)
 {
-    return (2 * now.limits.change_ppm + 1) * 1e-6;
+    return 2 * now.limits.change_ppm * 1e-6 + SPARE_GROWTH;
 }
 
 static double spread_s(double growth, double age_s, struct bound_now now)
@@ -45,11 +48,16 @@ static struct interval hull(const struct bound *bound, struct bound_now now, dou
     return interval;
 }
 
+static double radius_of(const struct interval *interval, struct bound_now now)
+{
+    return fmax(interval->high_s - now.departure_s, now.departure_s - interval->low_s);
+}
+
 static void renew(struct bound *bound, uint64_t ensemble, struct bound_now now,
                   struct interval interval, double memory_s)
 {
     if (ensemble != bound->ensemble) {
-        bound->previous = hull(bound, now, bound->margin_s);
+        bound->previous = hull(bound, now, 0);
         bound->changed = interval.at;
         bound->ensemble = ensemble;
     } else if (instant_diff_s(interval.at, bound->changed) > memory_s) {
@@ -98,6 +106,46 @@ void bound_follow(struct bound *bound, const struct sample *parent, const struct
     bound->margin_s = 0;
 }
 
+void bound_remember(struct bound *bound, struct bound_now now, bool missing, double memory_s)
+{
+    __auto_type strayed = &bound->strayed;
+    double elapsed_s = instant_diff_s(now.hardware, strayed->at);
+    double kept = !strayed->valid ? 0 : missing ? 1 : exp(-elapsed_s / memory_s);
+    double covered_s = SPARE_GROWTH * elapsed_s;
+
+    strayed->low_s =
+        now.departure_s - fmax(kept * (now.departure_s - strayed->low_s) - covered_s, 0);
+    strayed->high_s =
+        now.departure_s + fmax(kept * (strayed->high_s - now.departure_s) - covered_s, 0);
+    strayed->valid = true;
+    strayed->owed = missing;
+    strayed->at = now.hardware;
+}
+
+struct reach reach_widest(struct reach a, struct reach b)
+{
+    return (struct reach){fmaxf(a.radius_s, b.radius_s), fmaxf(a.growth, b.growth)};
+}
+
+void bound_reach(struct bound *bound, struct bound_now now, struct reach below, struct reach above)
+{
+    struct interval own = hull(bound, now, 0);
+
+    if (!own.valid)
+        return;
+    bound->reach_below = reach_widest(below, (struct reach){(float)fmin(radius_of(&own, now), 1e6),
+                                                            (float)fmin(own.growth, 0.5)});
+    bound->reach = reach_widest(bound->reach_below, above);
+    bound->reached = now.hardware;
+}
+
+double bound_lost_s(const struct bound *bound, struct bound_now now, double *growth)
+{
+    /* Our own growth already allows for the oscillators. */
+    *growth = fmax(bound->reach.growth - least_growth(now), 0);
+    return bound->reach.radius_s + *growth * fabs(instant_diff_s(now.hardware, bound->reached));
+}
+
 bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
                    struct reference *reference)
 {
@@ -118,7 +166,10 @@ bool bound_radius(const struct bound *bound, struct bound_now now, double *radiu
 {
     struct interval interval = hull(bound, now, bound->margin_s);
 
-    *radius_s = fmax(interval.high_s - now.departure_s, now.departure_s - interval.low_s);
+    *radius_s = radius_of(&interval, now);
+    if (bound->strayed.owed)
+        *radius_s = fmax(*radius_s, fmax(bound->strayed.high_s - now.departure_s,
+                                         now.departure_s - bound->strayed.low_s));
     *growth = interval.growth;
     return interval.valid;
 }

@@ -32,10 +32,19 @@ struct bound {
     double margin_s;          /* a root claims no more than its children can */
     struct interval previous; /* kept until the others have changed their root as well */
     struct instant changed;
+    struct reach reach_below;
+    struct reach reach;
+    struct instant reached; /* when that was last known */
     struct {
         double low_s[2], high_s[2]; /* the departures of this period and the one before */
         struct instant since;
     } trail;
+    struct {
+        bool valid;
+        bool owed;
+        double low_s, high_s; /* the departures since just before a host went missing */
+        struct instant at;
+    } strayed;
 };
 
 /* For a root. `memory_s` must outlast the passage of news through the ensemble. */
@@ -47,6 +56,20 @@ void bound_lead(struct bound *bound, uint64_t ensemble, struct bound_now now, do
 void bound_follow(struct bound *bound, const struct sample *parent, const struct link_view *view,
                   struct bound_now now, struct instant software, double rate_doubt,
                   double memory_s);
+
+/* Call it before each sample. While a host is `missing`, and perhaps in holdover, the radius covers
+ * what corrections have moved ϑ by since, in so far as that host's growth does not. */
+void bound_remember(struct bound *bound, struct bound_now now, bool missing, double memory_s);
+
+/* Takes in the widest bound below us in the census tree, and that of the whole ensemble as our
+ * parent has it. */
+void bound_reach(struct bound *bound, struct bound_now now, struct reach below, struct reach above);
+
+struct reach reach_widest(struct reach a, struct reach b);
+
+/* What a host without neighbours must add to its radius, and to the growth of that: any host of the
+ * ensemble that it has lost may become the root, and move the reference to its own ϑ. */
+double bound_lost_s(const struct bound *bound, struct bound_now now, double *growth);
 
 /* What to tell the neighbours. Returns false if there is nothing for that ensemble. */
 bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,

@@ -24,16 +24,26 @@ static double phase_s(const struct node *node, const struct neighbor *neighbor, 
 {
     const struct sample *sample = &neighbor->theirs.sample;
     const struct last_view *last = &neighbor->last_view;
-    double pace = sample->target_drift * exp(sample->log_second);
-    double age_s = instant_diff_s(node->motion.hardware, neighbor->contact.heard) + last->delay_s;
+    struct instant now = node->motion.hardware;
+    bool measured = neighbor->ours.flags & ENTRY_MEASURED;
+    double age_s = measured ? instant_diff_s(last->theirs, sample->hardware) +
+                                  (1 + last->rate) * instant_diff_s(now, last->ours)
+                            : instant_diff_s(now, neighbor->contact.heard) + last->delay_s;
+    double own_s = instant_diff_s(sample->software, node->motion.law.software) +
+                   sample->target_drift * exp(sample->log_second) * age_s;
+    double estimate_s = neighbor->edge.kind >= EDGE_NOISY ? neighbor->edge.phase_s : own_s;
 
     *doubt_s = last->delay_s;
-    if (neighbor->edge.kind >= EDGE_NOISY)
-        return neighbor->edge.phase_s;
-    if (neighbor->ours.flags & ENTRY_MEASURED)
-        age_s = instant_diff_s(last->theirs, sample->hardware) +
-                instant_diff_s(node->motion.hardware, last->ours);
-    return instant_diff_s(sample->software, node->motion.law.software) + pace * age_s;
+    if (!measured)
+        return estimate_s;
+    /* After a change of path the filter takes some seconds to give up an estimate that the link's
+     * hard limits already rule out. */
+    if (fmin(last->above_s, last->below_s) < -node->settings.tolerance_s / 10) {
+        *doubt_s = 0;
+        return own_s + (last->above_s - last->below_s) / 2;
+    }
+    *doubt_s = fmin(last->delay_s, (last->above_s + last->below_s) / 2);
+    return estimate_s;
 }
 
 struct gap gap_to(const struct node *node, const struct neighbor *neighbor)

@@ -17,6 +17,9 @@
 #define PROVEN_S 30.0
 #define MATURE_DATAGRAMS 64
 #define SMOOTHNESS_SUSPECT 10
+/* A change of path within this many times the noise passes for a rate, spread over the filter's
+ * life, and the covariance knows nothing of that. */
+#define MISLED 2
 #define TIMESTAMP_SLACK_S 2e-7
 
 void link_filter_reset(struct link_filter *filter, bool jump)
@@ -82,7 +85,8 @@ static double cap_s(const struct link_filter *filter, enum direction direction, 
     double age_s = time_s - lane->tightest.time_s;
     struct rate_limits limits = limits_of(filter);
     double stray = (2 * limits.change_ppm + limits.aging_ppm_per_s * fabs(age_s)) * 1e-6 +
-                   5 * sqrt(fabs(track->covariance[1][1]));
+                   5 * sqrt(fabs(track->covariance[1][1])) +
+                   MISLED * track->scale_s / fmax(filter->epoch_s, 1);
 
     return lane->tightest.transit_s + direction_sign(direction) * track->mean[TRACK_RATE] * age_s +
            stray * fabs(age_s);

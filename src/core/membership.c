@@ -39,6 +39,7 @@ struct survey {
     double senior_rate_sigma;
     double child_radius_s;
     double rate_sigma; /* of the best edge */
+    struct reach reach_below;
     const struct neighbor *parent;
 };
 
@@ -88,6 +89,7 @@ static struct survey take_survey(const struct node *node, struct instant now)
                                   ? fmaxf(sample->reference.high_s, -sample->reference.low_s)
                                   : fabs(edge->phase_s) + 3 * edge->sigma_s;
 
+            survey.reach_below = reach_widest(survey.reach_below, sample->reach_below);
             survey.child_radius_s = fmax(survey.child_radius_s, radius_s);
         }
     }
@@ -434,6 +436,19 @@ static void review_bound(struct node *node, const struct survey *survey)
     } else if (survey->parent && node->bound.ensemble != node->keeper.census.ensemble) {
         membership_hear(node, survey->parent);
     }
+    if (node->bound.current.valid && membership->running)
+        bound_remember(&node->bound, motion_moment(&node->motion),
+                       node->keeper.census.size < node->attendance.expected,
+                       BOUND_MEMORY_TIMEOUTS * membership_timeout_s(node));
+    if (survey->used == 0)
+        return;
+
+    /* While the tree is being mended, it may leave out hosts that the last count had. */
+    struct reach above = survey->parent ? survey->parent->theirs.sample.reach : (struct reach){0};
+    bound_reach(&node->bound, motion_moment(&node->motion), survey->reach_below,
+                node->keeper.steady && !node->bound.previous.valid
+                    ? above
+                    : reach_widest(above, node->bound.reach));
 }
 
 void membership_hear(struct node *node, const struct neighbor *neighbor)

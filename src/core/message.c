@@ -32,6 +32,11 @@ static bool claim_valid(const struct claim *claim)
     return claim->id != 0 && within(claim->rate, -COURSE_RATE_MAX, COURSE_RATE_MAX);
 }
 
+static bool reach_valid(const struct reach *reach)
+{
+    return within(reach->radius_s, 0, SPAN_MAX_S) && within(reach->growth, 0, 1);
+}
+
 static bool sample_valid(const struct sample *sample)
 {
     return sample->id != 0 && sample->sequence != 0 && sample->role <= ROLE_MEMBER &&
@@ -47,7 +52,8 @@ static bool sample_valid(const struct sample *sample)
            within(sample->reference.growth, 0, 1) && within(sample->glide.slew, 0, 0.5) &&
            within(sample->clock.lead_s, -SPAN_MAX_S, SPAN_MAX_S) &&
            within(sample->clock.remaining_s, 0, SPAN_MAX_S) &&
-           within(sample->pause.lost_s, 0, SPAN_MAX_S) && course_valid(&sample->course);
+           within(sample->pause.lost_s, 0, SPAN_MAX_S) && reach_valid(&sample->reach_below) &&
+           reach_valid(&sample->reach) && course_valid(&sample->course);
 }
 
 bool message_valid(const struct message *message)

@@ -141,6 +141,12 @@ struct clock_lead {
     float remaining_s;
 };
 
+/* The widest error bound among some hosts, and the fastest growth of one. */
+struct reach {
+    float radius_s;
+    float growth;
+};
+
 /* The sender's clocks stood still, and it has yet to catch up. */
 struct pause {
     float lost_s;         /* 0: they did not */
@@ -187,6 +193,8 @@ struct sample {
     struct clock_lead clock;
     struct pause pause;
     struct given_up given_up;
+    struct reach reach_below; /* of the sender and the hosts below it in the census tree */
+    struct reach reach;       /* of the whole ensemble */
 };
 
 struct message {

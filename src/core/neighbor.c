@@ -132,6 +132,9 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
 
     if (!unicast)
         note_links(neighbor, message);
+    /* Multicast gives the address even where unicast brings each sample sooner. */
+    if (!unicast && entry)
+        neighbor->contact.address = arrival->source;
     neighbor->contact.multicast |= !unicast;
     neighbor->contact.received++;
     /* A greeting names nobody, although another copy of the same sample may. */
@@ -269,7 +272,7 @@ void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned l
     entry->seen_sigma_s = (float)fmin(view.sigma_s, 1e6);
     entry->ratio_sigma = (float)fmin(view.rate_sigma, 1);
     neighbor->last_view = (struct last_view){
-        true, now, view.seen, view.above_s, view.rate, view.rate_sigma, view.delay_s};
+        true, now, view.seen, view.above_s, view.below_s, view.rate, view.rate_sigma, view.delay_s};
 }
 
 void neighbor_assume(struct neighbor *neighbor, const struct sample *own,

@@ -21,8 +21,9 @@ struct contact {
 struct last_view {
     bool valid;
     struct instant ours;
-    struct instant theirs; /* at `ours`; no more than `above_s` later, whatever the path */
+    struct instant theirs; /* at `ours`; the hard limits are as in link_view */
     double above_s;
+    double below_s;
     double rate;
     double rate_sigma;
     double delay_s;

@@ -173,6 +173,8 @@ static void take_sample(struct node *node, struct instant now)
         .clock = node->clock,
         .pause = node->pause,
         .given_up = node->given_up,
+        .reach_below = node->bound.reach_below,
+        .reach = node->bound.reach,
     };
 
     if (node->membership.running)

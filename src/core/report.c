@@ -202,6 +202,12 @@ static void report_bound(const struct node *node, const struct motion *motion,
                                                                &radius_s, &status->error_growth);
     if (!status->bounded)
         return;
+    if (status->neighbors_used == 0) {
+        double growth;
+
+        radius_s += bound_lost_s(&node->bound, motion_moment(motion), &growth);
+        status->error_growth += growth;
+    }
     status->error_bound_s = radius_s * (1 + fabs(course->rate) + course->glide.slew) +
                             fabs((double)glide_left_ns(&node->glide, software)) * 1e-9;
     /* For a moment some hosts have stepped and some have not. */
@@ -241,10 +247,10 @@ void node_status(const struct node *node, struct instant now, struct node_status
         .population = pace_population(&node->pace),
         .timer_max_s = pace_timer_max_s(&node->pace),
     };
-    report_bound(node, &motion, status);
     report_anchors(node, software, status);
     ROSTER_EACH (&node->roster, neighbor)
         status->neighbors_used += verdict_on(node, neighbor, now) == NEIGHBOR_USED;
+    report_bound(node, &motion, status);
     /* The timer may be late, as after a pause, and the state must not wait for it. */
     if (status->state == NODE_SYNCHRONIZED && status->neighbors_used == 0)
         status->state = NODE_HOLDOVER;

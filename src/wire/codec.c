@@ -17,6 +17,7 @@ enum record_type {
     RECORD_CLOCK,
     RECORD_PAUSE,
     RECORD_GIVEN_UP,
+    RECORD_REACH,
 };
 
 /* What follows the magic. */
@@ -88,13 +89,16 @@ struct record {
 static const struct record claim_record = {
     RECORD_CLAIM, {IN(claim, id), IN(claim, beat), IN(claim, offset_ns), IN(claim, rate)}};
 
-/* Each of these is left out while it is all zero. Together they leave room for one claim in a
- * message that has all its entries. */
+/* Each of these is left out while it is all zero. They all fit a message that has all its entries.
+ */
 static const struct record sample_records[] = {
     {RECORD_COURSE,
      {COURSE(version), COURSE(author), COURSE(cause), COURSE(offset_ns), COURSE(rate_before),
       COURSE(rate), COURSE(glide.start), COURSE(glide.amount_ns), COURSE(glide.slew)}},
     {RECORD_STANDING, {IN(sample, standing)}},
+    {RECORD_REACH,
+     {IN(sample, reach_below.radius_s), IN(sample, reach_below.growth), IN(sample, reach.radius_s),
+      IN(sample, reach.growth)}},
     {RECORD_ORDER, {COURSE(order.flags), COURSE(order.name)}},
     {RECORD_CLOCK, {IN(sample, clock.lead_s), IN(sample, clock.remaining_s)}},
     {RECORD_PAUSE, {IN(sample, pause.lost_s), IN(sample, pause.until)}},
