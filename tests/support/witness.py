@@ -39,7 +39,7 @@ class Witness:
     def look(self) -> None:
         for daemon, last in self._pages.items():
             page = self._pages[daemon] = read_page(daemon)
-            if abs(page.time_ns - last.time_at(page.raw_ns)) > STEP_NS:
+            if page.step_ns or abs(page.time_ns - last.time_at(page.raw_ns)) > STEP_NS:
                 self.mishaps.add(f"{daemon.name} stepped")
             if (state := page_v1.STATES[page.state]) != "synchronized":
                 self.mishaps.add(f"{daemon.name} was {state}")
