@@ -53,7 +53,7 @@ START_TEST(the_first_fit_leaves_out_a_straggler)
         seed_add(&seed, direction, i,
                  direction_sign(direction) * offset_s + (i == 4 ? 0.02 : 50e-6));
     }
-    ck_assert(seed_fit(&seed, 10, false, (struct rate_prior){0}, &track));
+    ck_assert(seed_fit(&seed, 10, false, (struct rate_prior){0, 5e-4}, &track));
     ck_assert_double_eq_tol(track.mean[TRACK_OFFSET], 1.8e-3, 1e-9);
     ck_assert_double_eq_tol(track.mean[TRACK_RATE], 80e-6, 1e-9);
     ck_assert_double_eq_tol(track.mean[TRACK_DELAY], 50e-6, 1e-9);
