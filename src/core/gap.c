@@ -42,7 +42,8 @@ static double phase_s(const struct node *node, const struct neighbor *neighbor, 
         *doubt_s = 0;
         return own_s + (last->above_s - last->below_s) / 2;
     }
-    *doubt_s = fmin(last->delay_s, (last->above_s + last->below_s) / 2);
+    *doubt_s = fmin(last->delay_s, (last->above_s + last->below_s) / 2) -
+               fmin(2 * neighbor->ours.seen_sigma_s, node->settings.tolerance_s / 2);
     return estimate_s;
 }
 

@@ -272,7 +272,8 @@ void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned l
     entry->seen_sigma_s = (float)fmin(view.sigma_s, 1e6);
     entry->ratio_sigma = (float)fmin(view.rate_sigma, 1);
     neighbor->last_view = (struct last_view){
-        true, now, view.seen, view.above_s, view.below_s, view.rate, view.rate_sigma, view.delay_s};
+        true,         now,       view.seen,       view.above_s,
+        view.below_s, view.rate, view.rate_sigma, fmax(view.delay_s - view.noise_s, 0)};
 }
 
 void neighbor_assume(struct neighbor *neighbor, const struct sample *own,

@@ -26,7 +26,7 @@ struct last_view {
     double below_s;
     double rate;
     double rate_sigma;
-    double delay_s;
+    double delay_s; /* at least */
 };
 
 enum vote {

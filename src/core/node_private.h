@@ -125,7 +125,7 @@ struct gap {
     double phase_s; /* of ϑ */
     double time_s;  /* of the times shown */
     double clock_s; /* of the steered clocks */
-    double doubt_s; /* how much of that the path may account for */
+    double doubt_s; /* what the path may add to that, less what noise may hide */
     double remaining_s;
 };
 

@@ -2,6 +2,7 @@
  *
  * Random datagrams would never get past the greeting. So three real nodes talk, and the input
  * says how their datagrams are changed on the way: one byte for the age of the LAN, then acts. */
+#include "core/concern.h"
 #include "core/node_private.h"
 #include "fuzz.h"
 #include "wire/codec.h"
@@ -22,6 +23,7 @@ enum act_flag {
     ACT_SET_TIME = 1 << 3,     /* the second host is first set to the date in `bytes` */
     ACT_ANCHOR = 1 << 4,       /* the first host is an anchor */
     ACT_FALSE_ANCHOR = 1 << 5, /* the last host is one, and wrong by `bytes` nanoseconds */
+    ACT_ACCEPT = 1 << 6,       /* an operator at the second host accepts the time first */
 };
 
 struct act {
@@ -80,11 +82,13 @@ static void transmit(uint8_t host, const struct route *route, const struct act *
 static enum node_state examine(struct node *node)
 {
     struct neighbor_report reports[NODE_REPORTS_MAX];
+    struct concern concerns[CONCERNS_MAX];
     struct node_status status;
     struct node_event event;
 
     node_status(node, lan.now, &status);
     node_neighbors(node, lan.now, reports);
+    node_concerns(node, lan.now, concerns);
     while (node_next_event(node, &event))
         continue;
     FUZZ_REQUIRE(fabs(status.log_second) <= NODE_LOG_SECOND_MAX);
@@ -190,6 +194,8 @@ void fuzz_one(const uint8_t *bytes, size_t length)
             node_clock_disturbed(&lan.nodes[HOSTS - 1], lan.now);
         if (act.flags & ACT_SET_TIME)
             node_set_time(&lan.nodes[1], lan.now, (struct instant){act_ns(&act)}, true);
+        if (act.flags & ACT_ACCEPT)
+            node_accept(&lan.nodes[1], lan.now, &(double){0});
         for (unsigned i = 0; i < act.ticks % 64U && ticks < TICKS_MAX; i++, ticks++)
             tick(&act);
     }

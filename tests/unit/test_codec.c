@@ -286,6 +286,64 @@ START_TEST(each_cause_has_its_own_result)
 }
 END_TEST
 
+static void fill_later_records(struct sample *sample)
+{
+    sample->standing = 0x15;
+    sample->course.order = (struct order){3, "alice@robot"};
+    sample->clock = (struct clock_lead){-0.5F, 6.25F};
+    sample->pause = (struct pause){70, {0x0102030405060708}};
+    sample->given_up = (struct given_up){9, {10}, {-11}};
+    sample->reach_below = (struct reach){0.25F, 0.125F};
+    sample->reach = (struct reach){2, 0.5F};
+}
+
+START_TEST(the_later_records_are_as_documented)
+{
+    static const char hex[] =
+        "030115"
+        "08103e8000003e000000400000003f000000"
+        "042103616c69636540726f626f74000000000000000000000000000000000000000000"
+        "0508bf00000040c80000"
+        "060c428c00000102030405060708"
+        "07180000000000000009000000000000000afffffffffffffff5";
+    uint8_t expected[sizeof(hex) / 2];
+    struct message message;
+
+    sodium_hex2bin(expected, sizeof(expected), hex, sizeof(hex) - 1, NULL, NULL, NULL);
+    random_message(&message, 0);
+    random_records(&message, true, 0);
+    fill_later_records(&message.sample);
+
+    size_t length = codec_encode(&message, NULL, datagram);
+
+    ck_assert_uint_eq(length, FRAME + HEADER + COURSE_RECORD + sizeof(expected));
+    ck_assert_mem_eq(datagram + length - sizeof(expected), expected, sizeof(expected));
+    ck_assert_int_eq(decode(length, NULL), CODEC_OK);
+    ck_assert_str_eq(decoded.sample.course.order.name, "alice@robot");
+    ck_assert_int_eq(decoded.sample.given_up.at.ns, -11);
+    ck_assert(decoded.sample.reach.growth == 0.5F && decoded.sample.pause.lost_s == 70);
+}
+END_TEST
+
+START_TEST(claims_that_do_not_fit_take_turns)
+{
+    struct message message;
+    unsigned seen = 0;
+
+    random_message(&message, MESSAGE_ENTRIES_MAX);
+    random_records(&message, true, MESSAGE_CLAIMS_MAX);
+    fill_later_records(&message.sample);
+    message.sample.course.order = (struct order){0};
+    for (message.sample.sequence = 1; message.sample.sequence <= 4; message.sample.sequence++) {
+        ck_assert_int_eq(decode(codec_encode(&message, keyring, datagram), keyring), CODEC_OK);
+        ck_assert_uint_eq(decoded.claim_count, 1);
+        for (unsigned i = 0; i < MESSAGE_CLAIMS_MAX; i++)
+            seen |= (unsigned)(decoded.claims[0].id == message.claims[i].id) << i;
+    }
+    ck_assert_uint_eq(seen, 15);
+}
+END_TEST
+
 START_TEST(later_fields_and_records_are_skipped)
 {
     static const uint8_t records[] = {200, 3, 1, 2, 3, 201, 0};
@@ -350,6 +408,8 @@ Suite *unit_suite(void)
     tcase_add_loop_test(tests, every_other_length_is_refused, 0, 2);
     tcase_add_test(tests, every_flipped_bit_is_refused);
     tcase_add_test(tests, each_cause_has_its_own_result);
+    tcase_add_test(tests, the_later_records_are_as_documented);
+    tcase_add_test(tests, claims_that_do_not_fit_take_turns);
     tcase_add_test(tests, later_fields_and_records_are_skipped);
     tcase_add_test(tests, parts_that_do_not_fit_are_invalid);
     return suite;
