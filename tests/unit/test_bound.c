@@ -43,6 +43,16 @@ START_TEST(without_news_both_ends_move_outward_ever_faster)
 }
 END_TEST
 
+START_TEST(a_change_of_our_second_adds_to_the_growth)
+{
+    struct bound_now later = at(1000, 0);
+
+    lead(ENSEMBLE, at(0, 0), 0);
+    later.log_second = -3e-6;
+    ck_assert_double_eq_tol(radius_s(later), 6e-3 + 3e-3, 1e-12);
+}
+END_TEST
+
 START_TEST(a_child_adds_the_link_the_age_of_the_news_and_the_doubt_in_the_rate)
 {
     const struct sample parent = {
@@ -122,5 +132,6 @@ Suite *unit_suite(void)
     tcase_add_test(tests, a_child_with_a_worse_oscillator_grows_faster_than_its_parent);
     tcase_add_loop_test(
         tests, a_change_of_rate_beyond_the_limits_widens_them_until_aging_explains_it, 0, 2);
+    tcase_add_test(tests, a_change_of_our_second_adds_to_the_growth);
     return suite;
 }
