@@ -210,7 +210,8 @@ def test_a_killed_or_hung_daemon_is_brought_back_and_rejoins_without_a_step(runn
         each.run(": >/tmp/steps")
     guest.run(f"kill -{signal} {pid}")
     wait.until("a new daemon", lambda: show(guest, "MainPID") not in ("0", pid), bool, 180, 1)
-    assert wait_for_state(guest)["ensemble"] == ensemble
+    # If it was the root, the ensemble has a new name of the same lineage.
+    assert wait_for_state(guest)["ensemble"][8:] == ensemble[8:]
     assert [steps_s(each) for each in running] == [[], []]
 
 
