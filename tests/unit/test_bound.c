@@ -53,6 +53,19 @@ START_TEST(a_change_of_our_second_adds_to_the_growth)
 }
 END_TEST
 
+START_TEST(while_a_host_is_missing_the_bound_covers_where_we_were_when_it_went)
+{
+    const struct bound_now later = at(100, _i ? 1e-3 : -1e-3);
+
+    bound_remember(&bound, at(0, 0), false, MEMORY_S);
+    bound_remember(&bound, at(1, 0), true, MEMORY_S);
+    lead(ENSEMBLE, later, 0);
+    bound_remember(&bound, later, true, MEMORY_S);
+    /* The missing host grows its own bound by a spare 1 ppm. */
+    ck_assert_double_eq_tol(radius_s(later), 1e-3 - 99e-6, 1e-9);
+}
+END_TEST
+
 START_TEST(a_child_adds_the_link_the_age_of_the_news_and_the_doubt_in_the_rate)
 {
     const struct sample parent = {
@@ -133,5 +146,7 @@ Suite *unit_suite(void)
     tcase_add_loop_test(
         tests, a_change_of_rate_beyond_the_limits_widens_them_until_aging_explains_it, 0, 2);
     tcase_add_test(tests, a_change_of_our_second_adds_to_the_growth);
+    tcase_add_loop_test(tests, while_a_host_is_missing_the_bound_covers_where_we_were_when_it_went,
+                        0, 2);
     return suite;
 }
