@@ -51,6 +51,13 @@ static void measure(const struct edge_end *p, const struct edge_end *q, struct e
                  ((double)p->entry.log_ratio - (double)q->entry.log_ratio) / 2;
     /* Both ends saw nearly the same datagrams, so averaging them gains little. */
     edge->sigma_s = ((double)p->entry.seen_sigma_s + (double)q->entry.seen_sigma_s) / 2;
+    /* Unless one of them is wrong, which the other then shows. */
+    double half_rate = ((double)p->entry.log_ratio - (double)q->entry.log_ratio) / 4;
+    double mismatch_s = instant_diff_s(p->entry.seen, q->sample.hardware) * (1 - half_rate) +
+                        instant_diff_s(q->entry.seen, p->sample.hardware) * (1 + half_rate);
+    if (fabs(mismatch_s) >
+        2 * fminf(p->sample.tolerance_s, q->sample.tolerance_s) + 6 * edge->sigma_s)
+        edge->sigma_s = fabs(mismatch_s) / 2;
     edge->rate_sigma = ((double)p->entry.ratio_sigma + (double)q->entry.ratio_sigma) / 2;
 }
 

@@ -43,6 +43,8 @@ void link_filter_resume(struct link_filter *filter, struct instant now)
 {
     if (filter->started)
         filter->resumed_s = instant_diff_s(now, filter->origin);
+    else
+        link_filter_reset(filter, false);
 }
 
 static bool unconfirmed(const struct link_filter *filter)
@@ -86,7 +88,7 @@ static double cap_s(const struct link_filter *filter, enum direction direction, 
     struct rate_limits limits = limits_of(filter);
     double stray = (2 * limits.change_ppm + limits.aging_ppm_per_s * fabs(age_s)) * 1e-6 +
                    5 * sqrt(fabs(track->covariance[1][1])) +
-                   MISLED * track->scale_s / fmax(filter->epoch_s, 1);
+                   MISLED * track->scale_s / (filter->epoch_s + 1);
 
     return lane->tightest.transit_s + direction_sign(direction) * track->mean[TRACK_RATE] * age_s +
            stray * fabs(age_s);
