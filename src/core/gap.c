@@ -78,7 +78,9 @@ static struct precedence contradiction(const struct node *node, const struct nei
         return (struct precedence){0};
     if (!bound_radius(&node->bound, motion_moment(&node->motion), &radius_s, &growth))
         radius_s = 0;
-    if (fabs(gap->time_s) <= radius_s + fmaxf(sample->reference.high_s, -sample->reference.low_s))
+    /* Hosts beyond the neighbour may have narrower bounds than it has, so only ours is allowed for.
+     */
+    if (fabs(gap->time_s) <= fmin(radius_s, node->settings.tolerance_s + gap->doubt_s))
         return (struct precedence){0};
 
     struct precedence verdict = precedence_between(&node->sent, sample, gap->phase_s);
@@ -150,6 +152,14 @@ const struct neighbor *gap_contradiction(const struct node *node)
         if (neighbor->contradiction.lasts)
             return neighbor;
     return NULL;
+}
+
+void gap_forget_contradiction(struct node *node)
+{
+    ROSTER_EACH (&node->roster, neighbor)
+        neighbor->contradiction = (struct spell){0};
+    node->contradicted = 0;
+    node->doubted_until = node->motion.hardware;
 }
 
 bool gap_doubts_time(const struct node *node)

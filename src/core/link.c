@@ -10,6 +10,8 @@
 #define QUEUE_PATIENCE_S 90.0
 #define EARLY_STRIKES 3
 #define JUMP_MIN_S 5e-6
+/* No change of rate gets this far before it is noticed. */
+#define STANDSTILL_MIN_S 0.02
 /* What is known of the rate between two sound oscillators, and between any two. */
 #define USUAL_RATE 5e-4
 #define ANY_RATE 5e-3
@@ -31,6 +33,14 @@ void link_filter_reset(struct link_filter *filter, bool jump)
                                     : filter->failures,
         .quarantine = jump ? QUARANTINE_DATAGRAMS : filter->quarantine,
     };
+}
+
+/* A small jump may be the start of a new rate, so the next attempt does not expect the old one. */
+static void note_jump(struct link_filter *filter, bool jump, double size_s)
+{
+    link_filter_reset(filter, jump);
+    if (size_s < STANDSTILL_MIN_S)
+        filter->failures |= 1;
 }
 
 static struct rate_limits limits_of(const struct link_filter *filter)
@@ -112,7 +122,8 @@ static void note_early(struct link_filter *filter, enum direction direction, dou
     } else if (opposite->late.count >= 2 && opposite->late.last_s > -residual_s / 2 &&
                residual_s < -JUMP_MIN_S) {
         /* A young filter may simply have had the rate wrong. */
-        link_filter_reset(filter, filter->bank.updates > MATURE_DATAGRAMS || residual_s < -1e-3);
+        note_jump(filter, filter->bank.updates > MATURE_DATAGRAMS || residual_s < -1e-3,
+                  -residual_s);
         return;
     } else {
         bank_shift(&filter->bank, residual_s / 2, residual_s / 2);
@@ -253,7 +264,7 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
         !(track->scale_s < 1e3))
         link_filter_reset(filter, false);
     else if (round_trip_s < -1e-4)
-        link_filter_reset(filter, true);
+        note_jump(filter, true, -round_trip_s);
 }
 
 bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,

@@ -140,12 +140,10 @@ static void forget_edges(struct node *node)
 {
     ROSTER_EACH (&node->roster, neighbor) {
         neighbor->edge = (struct edge){.kind = EDGE_UNMEASURED};
-        neighbor->contradiction = (struct spell){0};
         neighbor->overtook = false;
     }
     node->pause = (struct pause){0};
-    node->contradicted = 0;
-    node->doubted_until = node->motion.hardware;
+    gap_forget_contradiction(node);
 }
 
 static bool same_lineage(const struct node *node, const struct sample *sample)
@@ -519,7 +517,11 @@ void membership_review(struct node *node, struct instant now)
 
     membership->samples += membership->samples < UINT16_MAX;
     if (membership->role != ROLE_LISTENER) {
+        uint64_t ensemble = node->keeper.census.ensemble;
+
         census_update(&node->keeper, &node->roster, now);
+        if (node->keeper.census.ensemble != ensemble)
+            gap_forget_contradiction(node);
         if (census_expire(&node->keeper, now, membership_timeout_s(node))) {
             found(node, true);
             census_update(&node->keeper, &node->roster, now);

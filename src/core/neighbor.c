@@ -93,8 +93,11 @@ static void measure(struct neighbor *neighbor, struct path *path, const struct c
     link_filter_add(&path->filter, crossing->direction, crossing->sent, crossing->received);
     if (path->filter.quarantine > quarantine) {
         /* The other path may not notice for a while, unless it is the busier one. */
-        if (path == &neighbor->multicast || neighbor_needs_unicast(neighbor))
+        if (path == &neighbor->multicast || neighbor_needs_unicast(neighbor)) {
             neighbor_disturb(neighbor);
+            neighbor->multicast.filter.failures = neighbor->unicast.filter.failures =
+                path->filter.failures;
+        }
     } else if (path == &neighbor->unicast) {
         calibrate(neighbor, crossing);
     }

@@ -137,6 +137,9 @@ void gap_review(struct node *node);
 /* A synchronized neighbour that has precedence and that our bound cannot reach, or NULL. */
 const struct neighbor *gap_contradiction(const struct node *node);
 
+/* For a host that has entered another ensemble. */
+void gap_forget_contradiction(struct node *node);
+
 /* Whether any host of our ensemble has such a neighbour, or just had. */
 bool gap_doubts_time(const struct node *node);
 

@@ -85,6 +85,15 @@ static void apply_to(struct world *world, const struct event_plan *event, struct
         else
             host_stop(world, host, event->action != ACTION_KILL);
         break;
+    case ACTION_REBOOT:
+        if (!starting) {
+            host_start(world, host);
+            break;
+        }
+        host_stop(world, host, false);
+        host->servo = (struct servo){0};
+        host->system.output = instant_add_s(host->system.output, event->value);
+        break;
     case ACTION_PAUSE:
         halt(world, host, &host->paused, sign);
         break;

@@ -77,7 +77,10 @@ void host_start(struct world *world, struct host *host)
         world->out_of_memory = true;
         return;
     }
-    host->servo = (struct servo){0};
+
+    bool inherited = host->servo.committed || host->servo.forward_only;
+    host->servo = (struct servo){.spared_s = inherited ? host->settings.step_threshold_s : 0,
+                                 .forward_only = inherited};
     host->late_route = (struct route){0};
     host->moved = world->last_upset = world->now;
     host->wakeup.ns = -1;
@@ -119,10 +122,10 @@ void host_stop(struct world *world, struct host *host, bool orderly)
 
     if (!host->node)
         return;
-    if (orderly && active(host)) {
+    if (orderly && active(host))
         transmit(world, host, routes, node_leave(host->node, now, routes));
+    if (orderly || host->servo.committed)
         line_bend(&host->system, now, node_rate(host->node, now, 0));
-    }
     node_destroy(host->node);
     host->node = NULL;
     world->last_upset = world->now;
@@ -159,7 +162,7 @@ static void steer(struct host *host, const struct node_status *status, struct in
 {
     struct servo_input input =
         servo_observe(host->node, status, now, line_read(&host->system, now));
-    bool committed = host->servo.committed;
+    bool committed = host->servo.committed || host->servo.forward_only;
     struct servo_action action = servo_decide(&host->servo, &host->settings, &input);
 
     line_bend(&host->system, now, action.rate);
@@ -198,6 +201,8 @@ void host_wake(struct world *world, struct host *host)
     if (status.steering)
         steer(host, &status, now);
     node_steered(host->node, instant_diff_s(line_read(&host->system, now), status.time));
+    if (status.state == NODE_SYNCHRONIZED)
+        host->synchronized = world->now;
     if (status.state == NODE_SYNCHRONIZED && !status.following)
         host->saved_log_second = status.log_second;
     transmit(world, host, routes, count);

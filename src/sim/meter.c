@@ -93,8 +93,6 @@ static void read_host(struct meter *meter, const struct world *world, const stru
         reading->last_id = status->id;
         reading->last_time = status->time;
     }
-    if (status->state == NODE_SYNCHRONIZED)
-        reading->last_synchronized = world->now;
 }
 
 static void trace_host(const struct meter *meter, const struct world *world,
@@ -250,9 +248,8 @@ static bool promised(struct meter *meter, const struct world *world, unsigned p,
 
     int64_t parted_ns =
         together->ns + ns_from_s(PARTING_PERIODS * world->scenario->node.timer_max_s);
-    bool lost =
-        (a->state == NODE_HOLDOVER && meter->readings[p].last_synchronized.ns < parted_ns) ||
-        (b->state == NODE_HOLDOVER && meter->readings[q].last_synchronized.ns < parted_ns);
+    bool lost = (a->state == NODE_HOLDOVER && world->hosts[p].synchronized.ns < parted_ns) ||
+                (b->state == NODE_HOLDOVER && world->hosts[q].synchronized.ns < parted_ns);
     return lost && together->ns > world->hosts[p].moved.ns &&
            together->ns > world->hosts[q].moved.ns &&
            together->ns > world->hosts[p].excused_until.ns &&

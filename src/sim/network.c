@@ -107,8 +107,13 @@ void network_send(struct world *world, const struct host *host, const struct rou
         world->out_of_memory = true;
         return;
     }
-    *datagram = (struct datagram){*message,  host->address, host->index,
-                                  recipient, world->now,    world->now.ns < host->excused_until.ns,
+    *datagram = (struct datagram){*message,
+                                  host->address,
+                                  host->index,
+                                  recipient,
+                                  world->now,
+                                  world->now.ns < host->excused_until.ns ||
+                                      !(message->sample.flags & MESSAGE_RUNNING),
                                   1};
     deliver(world, datagram, 0);
     if (world->recording && world->tape_length < WORLD_TAPE_MAX)

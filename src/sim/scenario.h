@@ -65,6 +65,7 @@ enum action {
     ACTION_ACCEPT,
     ACTION_SNAPSHOT,
     ACTION_RESTORE,
+    ACTION_REBOOT,
 };
 
 struct host_set {

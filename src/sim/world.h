@@ -19,7 +19,7 @@ struct datagram {
     unsigned sender;
     int recipient; /* -1: multicast */
     struct instant sent;
-    bool unaware; /* as its sender was */
+    bool unaware; /* its sender is excused, or has yet to be synchronized */
     unsigned references;
 };
 
@@ -53,9 +53,10 @@ struct host {
     int64_t anchor_error_ns;
     struct instant upset;         /* when its clock last broke what the error bound assumes */
     struct instant excused_until; /* when it has to have found out */
-    unsigned telling_datagrams; /* from hosts that know better, that it takes to end that sooner */
-    struct instant moved;       /* when it last started or took another group's time */
-    struct route late_route;    /* whose transmit timestamp has yet to be handed over */
+    unsigned telling_datagrams;  /* from hosts that know better, that it takes to end that sooner */
+    struct instant synchronized; /* when that last was its state */
+    struct instant moved;        /* when it last started or took another group's time */
+    struct route late_route;     /* whose transmit timestamp has yet to be handed over */
     struct instant late_stamp;
 
     struct snapshot_of_host snapshot;
@@ -147,7 +148,6 @@ struct reading {
     struct instant last_time; /* the latest that it has shown while or since it was synchronized */
     uint64_t last_id;
     struct instant last_read;
-    struct instant last_synchronized;
     unsigned island; /* the lowest host that it can exchange datagrams with, by any way round */
 };
 

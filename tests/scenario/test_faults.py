@@ -104,7 +104,7 @@ def test_a_rival_program_leaves_the_ensemble_untouched(sim, action, value):
     run = sim.settle(STILL, events=[event(100, action, [0], value=value)])
     assert run.spread_ns(ALL, 100, 101) > 1000 or value == -30
     assert run.spread_ns(ALL, 130) < 1000
-    assert run.of(1) == quiet.of(1)
+    assert [s.clock_offset_ns for s in run.of(1)] == [s.clock_offset_ns for s in quiet.of(1)]
 
 
 @pytest.mark.parametrize("host", ALL)

@@ -120,8 +120,8 @@ def test_well_hosts_stay_healthy_while_others_come_and_go(sim, timer, days):
     events = []
     for at in range(600, int(days * DAY) - 600, 600):
         host, down_s = [draw.randint(3, 4)], draw.choice([1, 30, 400])
-        events += [event(at, draw.choice(["stop", "kill"]), host, duration=down_s),
-                   event(at + down_s / 2, "step_clock", host, value=draw.uniform(-30, 30))]
+        events.append(event(at, draw.choice(["stop", "kill", "reboot"]), host, duration=down_s,
+                            value=draw.uniform(-30, 30)))
     run = sim.settle(hosts=5, duration=days * DAY, measure_from=100, sample_interval=0.5,
                      timer=timer, saved_state=True, network={"loss": 0.02}, events=events,
                      trace=False)
