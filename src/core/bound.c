@@ -146,6 +146,12 @@ double bound_lost_s(const struct bound *bound, struct bound_now now, double *gro
     return bound->reach.radius_s + *growth * fabs(instant_diff_s(now.hardware, bound->reached));
 }
 
+void bound_end_holdover(struct bound *bound, struct bound_now now)
+{
+    bound->previous = hull(bound, now, 0);
+    bound->changed = now.hardware;
+}
+
 bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
                    struct reference *reference)
 {

@@ -71,6 +71,9 @@ struct reach reach_widest(struct reach a, struct reach b);
  * ensemble that it has lost may become the root, and move the reference to its own ϑ. */
 double bound_lost_s(const struct bound *bound, struct bound_now now, double *growth);
 
+/* A holdover may end for a moment only, so its interval is kept like that of an old root. */
+void bound_end_holdover(struct bound *bound, struct bound_now now);
+
 /* What to tell the neighbours. Returns false if there is nothing for that ensemble. */
 bool bound_publish(const struct bound *bound, uint64_t ensemble, struct bound_now now,
                    struct reference *reference);

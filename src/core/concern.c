@@ -99,7 +99,7 @@ static struct concern obstacle(const struct list *list)
     const struct node *node = list->node;
     const struct neighbor *rival = gap_contradiction(node);
 
-    if (node->pause.lost_s > 0)
+    if (node->membership.paused)
         return (struct concern){.kind = CONCERN_PAUSED, .amount_s = node->pause.lost_s};
     if (membership_slewing(node, list->software))
         return (struct concern){.kind = CONCERN_SLEWING,
@@ -129,6 +129,9 @@ static void add_own_time(struct list *list)
         add(list, (struct concern){CONCERN_WIDE_BOUND, .amount_s = status->error_bound_s,
                                    .limit_s = node->settings.tolerance_s});
     }
+    if (node->pause.lost_s > 0 && !node->membership.paused)
+        add(list,
+            (struct concern){CONCERN_PAUSED, !status->anchored, .amount_s = node->pause.lost_s});
     if (node->clock_off.lasts && status->steering)
         add(list, (struct concern){CONCERN_CLOCK_OFF, true, .amount_s = node->clock.lead_s,
                                    .remaining_s = node->clock.remaining_s});

@@ -115,6 +115,8 @@ static void take_course(struct node *node, const struct course *course)
     }
     if (accepts)
         node->attendance.whole_size = 0;
+    if (course->cause == COURSE_BY_OPERATOR && !node->membership.paused)
+        node->pause = (struct pause){0};
     if (steps) {
         helm->step_reason = cause_of(course);
         helm->step_until = instant_add_s(node->motion.hardware, fmax(wait_s, 0) + timeout_s);
@@ -307,6 +309,7 @@ static bool acceptable(const struct concern *concern)
         return concern->remaining_s > 0;
     case CONCERN_DATE_GIVEN_UP:
         return concern->problem;
+    case CONCERN_PAUSED:
     case CONCERN_SLEWING:
     case CONCERN_CLOCK_OFF:
     case CONCERN_JUMP_HELD:

@@ -27,7 +27,8 @@
  * to be. */
 #define MOVE_RATE_SIGMA 2e-6
 #define BOUND_MEMORY_TIMEOUTS 4
-#define PAUSE_MEMORY_TIMEOUTS 4
+#define PAUSED_TIMEOUTS 4
+#define PAUSE_MEMORY_S 3600.0
 
 /* What the edges say at this moment. */
 struct survey {
@@ -143,6 +144,7 @@ static void forget_edges(struct node *node)
         neighbor->overtook = false;
     }
     node->pause = (struct pause){0};
+    node->membership.paused = false;
     gap_forget_contradiction(node);
 }
 
@@ -399,7 +401,7 @@ static enum node_state judge_state(const struct node *node, const struct survey 
 
         return alone ? NODE_ALONE : NODE_JOINING;
     }
-    if (membership_slewing(node, node->motion.law.software) || node->pause.lost_s > 0 ||
+    if (membership_slewing(node, node->motion.law.software) || node->membership.paused ||
         (survey->used > 0 && gap_doubts_time(node)))
         return NODE_JOINING;
     /* A change of root does not interrupt the state, but a return waits for a bound that is new. */
@@ -423,8 +425,10 @@ static void review_bound(struct node *node, const struct survey *survey)
     ROSTER_EACH (&node->roster, neighbor)
         if (neighbor_disturbed(neighbor) && !contact_silent(&neighbor->contact, now))
             membership->suspect_until = instant_add_s(now, membership_timeout_s(node));
-    if (node->pause.lost_s > 0)
+    if (node->membership.paused)
         return;
+    if (survey->used > 0 && membership->state == NODE_HOLDOVER)
+        bound_end_holdover(&node->bound, motion_moment(&node->motion));
     if (survey->used == 0) {
         if (instant_diff_ns(membership->suspect_until, now) > 0)
             node->bound = (struct bound){0};
@@ -455,7 +459,7 @@ void membership_hear(struct node *node, const struct neighbor *neighbor)
     const struct edge *edge = &neighbor->edge;
     struct link_view view;
 
-    if (sample->id == node->keeper.census.parent && edge->used && node->pause.lost_s == 0 &&
+    if (sample->id == node->keeper.census.parent && edge->used && !node->membership.paused &&
         sample->census.ensemble == node->keeper.census.ensemble &&
         (sample->flags & MESSAGE_BOUNDED) &&
         neighbor_view(neighbor, node->motion.hardware, 1, &view))
@@ -466,21 +470,22 @@ void membership_hear(struct node *node, const struct neighbor *neighbor)
 
 struct instant membership_pause_end(const struct node *node)
 {
-    return instant_add_s(node->motion.law.software,
-                         PAUSE_MEMORY_TIMEOUTS * membership_timeout_s(node));
+    return instant_add_s(node->motion.law.software, PAUSED_TIMEOUTS * membership_timeout_s(node));
 }
 
 void membership_paused(struct node *node, double lost_s, struct instant until)
 {
     if (instant_diff_ns(until, node->motion.law.software) <= 0)
         return;
-    if (node->pause.lost_s == 0 || instant_diff_ns(until, node->pause.until) > 0)
+    if (!node->membership.paused || instant_diff_ns(until, node->pause.until) > 0)
         node->pause.until = until;
     node->pause.lost_s = fmaxf(node->pause.lost_s, (float)lost_s);
+    node->membership.paused = true;
     node->bound = (struct bound){0};
 }
 
-/* A pause is remembered for as long as a neighbour that showed it is still ahead. */
+/* A host stays paused for as long as a neighbour that showed it is still ahead. If that goes before
+ * we have caught up, we carry on, but still give way to it should it come back. */
 static void review_pause(struct node *node, struct instant now)
 {
     if (node->pause.lost_s == 0)
@@ -490,7 +495,10 @@ static void review_pause(struct node *node, struct instant now)
         if (neighbor->overtook && !contact_silent(&neighbor->contact, now))
             node->pause.until = membership_pause_end(node);
     }
-    if (instant_diff_ns(node->pause.until, node->motion.law.software) <= 0)
+
+    double over_s = instant_diff_s(node->motion.law.software, node->pause.until);
+    node->membership.paused = over_s < 0;
+    if (over_s > PAUSE_MEMORY_S)
         node->pause = (struct pause){0};
 }
 

@@ -150,7 +150,7 @@ struct reach {
 /* The sender's clocks stood still, and it has yet to catch up. */
 struct pause {
     float lost_s;         /* 0: they did not */
-    struct instant until; /* on ϑ: when to forget it, if nobody is left to catch up with */
+    struct instant until; /* on ϑ: when to carry on, if nobody is left to catch up with */
 };
 
 /* A host's clock read `date` when it moved back to this ensemble. */

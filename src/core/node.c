@@ -185,7 +185,7 @@ static void take_sample(struct node *node, struct instant now)
         sample.standing |= STANDING_SYNCHRONIZED;
     if (jump_guarded(settings, &sample.course))
         sample.standing |= STANDING_GUARDED;
-    if (node->membership.slept || node->pause.lost_s > 0)
+    if (node->membership.slept || node->membership.paused)
         sample.flags |= MESSAGE_SLEPT;
     if (node->keeper.steady)
         sample.flags |= MESSAGE_STEADY;
@@ -419,8 +419,8 @@ static double time_lost_s(struct node *node, int index, const struct sample *sam
         return lost_s;
     motion_advance(&node->motion, now);
     return bound_radius(&node->bound, motion_moment(&node->motion), &radius_s, &growth)
-               ? pause_shown_by_member(sample, node->bound.ensemble, node->motion.law.software,
-                                       radius_s)
+               ? pause_shown_by_member(sample, node->bound.ensemble, node->keeper.census.founded,
+                                       node->motion.law.software, radius_s)
                : 0;
 }
 

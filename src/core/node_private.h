@@ -27,6 +27,7 @@ struct membership {
     enum role role;
     enum node_state state;
     bool running;
+    bool paused;        /* and has yet to catch up, or to give that up */
     bool slept;         /* and has had no edge since */
     unsigned samples;   /* since the start; saturates */
     unsigned founding;  /* samples with edges, before the first synchronization */
@@ -105,10 +106,10 @@ void membership_start_afresh(struct node *node, struct instant time);
 /* The longest that news from a neighbour in use may take. */
 double membership_timeout_s(const struct node *node);
 
-/* Our clocks have stood still for about `lost_s`. It is forgotten when ϑ reads `until`. */
+/* Our clocks have stood still for about `lost_s`. We give up waiting when ϑ reads `until`. */
 void membership_paused(struct node *node, double lost_s, struct instant until);
 
-/* When a pause that is found now would be forgotten. */
+/* That instant, for a pause that is found now. */
 struct instant membership_pause_end(const struct node *node);
 
 /* Leaves the census, in which our old id may have had a place. */

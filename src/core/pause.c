@@ -7,6 +7,8 @@
 #define PAUSE_MAX_S (30 * 86400.0)
 /* Between two daemons at one address. */
 #define RESTART_SLACK_S 1.0
+/* How fast the parts of a split ensemble may drift apart. */
+#define PARTS_DRIFT 2e-5
 /* No daemon takes its samples faster than this share of T2, or of the T2 of a burst. */
 #define FASTEST_SHARE 0.4
 #define BURST_MAX_S 0.1
@@ -52,13 +54,18 @@ double pause_shown_by_stranger(const struct roster *roster, const struct sample 
                : 0;
 }
 
-double pause_shown_by_member(const struct sample *sample, uint64_t ensemble,
+double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, struct instant founded,
                              struct instant software, double radius_s)
 {
-    if (sample->census.ensemble != ensemble || !(sample->flags & MESSAGE_BOUNDED))
+    const struct census *census = &sample->census;
+    double least_s = PAUSE_MIN_S + radius_s - sample->reference.low_s;
+
+    if (((census->ensemble ^ ensemble) & CENSUS_LINEAGE) || !(sample->flags & MESSAGE_BOUNDED))
         return 0;
-    return believable_s(instant_diff_s(sample->software, software),
-                        PAUSE_MIN_S + radius_s - sample->reference.low_s);
+    if (census->ensemble != ensemble)
+        least_s += RESTART_SLACK_S + PARTS_DRIFT * fmax(instant_diff_s(software, founded),
+                                                        instant_diff_s(software, census->founded));
+    return believable_s(instant_diff_s(sample->software, software), least_s);
 }
 
 double pause_shown_by(struct neighbor *neighbor, const struct sample *sample, struct instant now)

@@ -14,8 +14,8 @@ double pause_shown_by_stranger(const struct roster *roster, const struct sample 
                                const struct address *source, struct instant now);
 
 /* A datagram of a host whose link has yet to be measured. Our ϑ is `software`, and the reference
- * time of our `ensemble` is at most `radius_s` later. */
-double pause_shown_by_member(const struct sample *sample, uint64_t ensemble,
+ * time of our `ensemble`, which was `founded` then, is at most `radius_s` later. */
+double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, struct instant founded,
                              struct instant software, double radius_s);
 
 /* Any datagram of a neighbour that has a last view. Returns the time that it shows us to have lost,

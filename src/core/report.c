@@ -202,7 +202,7 @@ static void report_bound(const struct node *node, const struct motion *motion,
                                                                &radius_s, &status->error_growth);
     if (!status->bounded)
         return;
-    if (status->neighbors_used == 0) {
+    if (status->neighbors_used == 0 || status->state == NODE_HOLDOVER) {
         double growth;
 
         radius_s += bound_lost_s(&node->bound, motion_moment(motion), &growth);
@@ -254,7 +254,7 @@ void node_status(const struct node *node, struct instant now, struct node_status
     /* The timer may be late, as after a pause, and the state must not wait for it. */
     if (status->state == NODE_SYNCHRONIZED && status->neighbors_used == 0)
         status->state = NODE_HOLDOVER;
-    if (status->state == NODE_SYNCHRONIZED && node->pause.lost_s > 0)
+    if (status->state == NODE_SYNCHRONIZED && node->membership.paused)
         status->state = NODE_JOINING;
 }
 

@@ -46,6 +46,22 @@ def test_of_two_hosts_the_paused_one_never_wins(sim, restart):
     assert run.error_ns([0], 10) < NEVER_PAUSED_NS and run.spread_ns([0, 1], 130) < 100e3
 
 
+def test_a_pause_is_remembered_when_its_witness_is_cut_off(sim):
+    run = sim.settle(LAN, hosts=3, duration=200,
+                     events=[event(30, "freeze", [1, 2], duration=60),
+                             event(90.3, "cut", [0], duration=90)])
+    assert not run.at(1, 170).healthy and run.error_ns(range(3), 195) < NEVER_PAUSED_NS
+
+
+def test_a_stranger_of_the_same_lineage_is_a_witness(sim):
+    run = sim.settle(LAN, hosts=5, duration=140,
+                     edges=[[0, 1], [1, 2], [0, 2], [2, 3], [3, 4], [0, 4]],
+                     host=[{"id": 4, "start": 60}],
+                     events=[event(30, "freeze", [0, 1, 2], duration=90),
+                             event(100, "cut", [2], others=[3])])
+    assert run.error_ns(range(5), 135) < NEVER_PAUSED_NS
+
+
 @pytest.mark.parametrize("topology", ["complete", "chain"])
 def test_a_paused_majority_with_an_anchor_never_wins(sim, topology):
     run = sim.settle(LAN, hosts=6, duration=90, topology=topology,
