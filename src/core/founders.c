@@ -4,6 +4,8 @@
 
 /* How long a tie waits for another host to break it, in our samples. */
 #define TIE_SAMPLES 100
+#define BRIDGE_RATE (1.25 * FOUNDERS_RATE_APART)
+#define BRIDGE_SHARE 0.75
 
 /* One host's opinions, against ours. */
 struct voter {
@@ -34,11 +36,23 @@ static enum vote decide(int lead, const struct neighbor *neighbor)
     return neighbor->age < TIE_SAMPLES ? VOTE_TIED : VOTE_NONE;
 }
 
+/* Whether some host's second lies between the two and near both, so that none of them stands out.
+ */
+static bool bridged(const struct voter *voters, unsigned count, const struct voter *rival)
+{
+    for (const struct voter *voter = voters + 1; voter < voters + count; voter++)
+        if (voter->has_rate && fmax(fabs(voter->rate), fabs(voter->rate - rival->rate)) <
+                                   fmin(BRIDGE_RATE, BRIDGE_SHARE * fabs(rival->rate)))
+            return true;
+    return false;
+}
+
 static enum vote vote_on_rate(const struct voter *voters, unsigned count, const struct voter *rival)
 {
     int lead = 0;
 
-    if (!rival->has_rate || fabs(rival->rate) < FOUNDERS_RATE_APART + 2 * rival->rate_sigma)
+    if (!rival->has_rate || fabs(rival->rate) < FOUNDERS_RATE_APART + 2 * rival->rate_sigma ||
+        bridged(voters, count, rival))
         return VOTE_NONE;
     for (const struct voter *voter = voters; voter < voters + count; voter++)
         if (voter->has_rate)

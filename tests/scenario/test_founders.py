@@ -35,6 +35,13 @@ def test_it_sets_no_rate_anywhere_in_a_chain(sim, bad, offset):
     assert_rate_is_among_the_good(run, bad)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_oscillators_that_are_evenly_spread_meet_near_the_middle(sim, seed):
+    run = sim.settle(FOUR, hosts=3, seed=seed,
+                     host=[{"id": i, "drift_ppm": 300 * (i - 1)} for i in range(3)])
+    assert abs(run.at(0, 39).rate_ppm) < 20
+
+
 def test_it_sets_no_rate_over_noisy_links(sim):
     run = sim.settle(FOUR, duration=120, host=broken(9000), network={"jitter": 1e-3, "loss": 0.1})
     assert abs(run.at(0, 119).rate_ppm) < 100
