@@ -9,9 +9,16 @@ bin_PROGRAMS =
 sbin_PROGRAMS =
 noinst_PROGRAMS =
 check_PROGRAMS =
-noinst_LIBRARIES =
 dist_man_MANS =
 TESTS =
+unit_tests =
+
+# All that the programs share. Each links only the objects and libraries that it needs.
+noinst_LIBRARIES = libparts.a
+libparts_a_SOURCES =
+parts = libparts.a $(CONFIG_LIBS) $(SODIUM_LIBS) $(JANSSON_LIBS) $(SYSTEMD_LIBS) $(EV_LIBS)
+AM_LDFLAGS = -Wl,--as-needed
+
 EXTRA_DIST = LICENSE README.md $(srcdir)/docs/*.md .ci/run .clang-format .clang-tidy setup.cfg scripts \
 	tests/conftest.py $(srcdir)/tests/*/*.py tests/release/recorded tests/mutants/list.txt
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/lintian-overrides \
@@ -30,6 +37,10 @@ include src/wire/Makefile.inc
 include src/clock/Makefile.inc
 include src/state/Makefile.inc
 include src/net/Makefile.inc
+include src/auth/Makefile.inc
+include src/source/Makefile.inc
+include src/steer/Makefile.inc
+include src/output/Makefile.inc
 include src/control/Makefile.inc
 include src/daemon/Makefile.inc
 include src/lib/Makefile.inc

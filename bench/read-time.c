@@ -1,7 +1,7 @@
 /* The cost of chronosync_read, through the shared library, over that of clock_gettime. The two take
  * turns in short rounds, and the page is renewed before each. Exits with 1 above the target. */
 #include "lib/host.h"
-#include "lib/writer.h"
+#include "output/page_writer.h"
 
 #include <stdio.h>
 #include <stdlib.h>

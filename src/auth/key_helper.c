@@ -1,4 +1,4 @@
-#include "daemon/porter.h"
+#include "auth/key_helper.h"
 
 #include "common/safe_open.h"
 #include "common/text.h"

@@ -1,4 +1,4 @@
-#include "wire/keyring.h"
+#include "auth/keyring.h"
 
 #include "common/text.h"
 #include "common/textfile.h"

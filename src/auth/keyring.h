@@ -1,6 +1,6 @@
 /* The keys that an ensemble shares, and the file that holds them. */
-#ifndef CHRONOSYNC_WIRE_KEYRING_H
-#define CHRONOSYNC_WIRE_KEYRING_H
+#ifndef CHRONOSYNC_AUTH_KEYRING_H
+#define CHRONOSYNC_AUTH_KEYRING_H
 
 #include "common/error.h"
 

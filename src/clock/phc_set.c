@@ -1,4 +1,4 @@
-#include "daemon/phcs.h"
+#include "clock/phc_set.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,12 +1,12 @@
 /* The PTP hardware clocks in use, each open once whatever names it goes by. One whose NIC stamps
  * our packets becomes the source of θ. */
-#ifndef CHRONOSYNC_DAEMON_PHCS_H
-#define CHRONOSYNC_DAEMON_PHCS_H
+#ifndef CHRONOSYNC_CLOCK_PHC_SET_H
+#define CHRONOSYNC_CLOCK_PHC_SET_H
 
 #include "clock/hardware.h"
 #include "clock/oscillator.h"
 #include "clock/phc.h"
-#include "daemon/log.h"
+#include "common/log.h"
 
 #include <net/if.h>
 

@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CLOCK_TIMEX_H
 #define CHRONOSYNC_CLOCK_TIMEX_H
 
-#include "clock/quality.h"
+#include "steer/quality.h"
 
 #include <sys/timex.h>
 

@@ -1,13 +1,14 @@
-noinst_LIBRARIES += libcommon.a
-libcommon_a_SOURCES = \
+libparts_a_SOURCES += \
+	src/common/activity.c src/common/activity.h \
+	src/common/child_process.c src/common/child_process.h \
 	src/common/error.c src/common/error.h \
+	src/common/log.c src/common/log.h \
+	src/common/problems.c src/common/problems.h \
 	src/common/safe_open.c src/common/safe_open.h \
 	src/common/text.c src/common/text.h \
-	src/common/textfile.c src/common/textfile.h
+	src/common/textfile.c src/common/textfile.h \
+	src/common/units.c src/common/units.h
 
-if HAVE_CHECK
-check_PROGRAMS += tests/unit/test_text
-TESTS += tests/unit/test_text
-tests_unit_test_text_SOURCES = tests/unit/test_text.c
-tests_unit_test_text_LDADD = libunit.a libcommon.a $(CHECK_LIBS)
-endif
+unit_tests += \
+	tests/unit/common/test_log \
+	tests/unit/common/test_text

@@ -1,4 +1,4 @@
-#include "daemon/duty.h"
+#include "common/activity.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* A job that is done at each tick when it can be: it remembers why not, and logs each change. */
-#ifndef CHRONOSYNC_DAEMON_DUTY_H
-#define CHRONOSYNC_DAEMON_DUTY_H
+#ifndef CHRONOSYNC_COMMON_ACTIVITY_H
+#define CHRONOSYNC_COMMON_ACTIVITY_H
 
 #include "common/error.h"
+#include "common/log.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 struct duty {
     const struct log *log;

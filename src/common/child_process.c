@@ -1,4 +1,4 @@
-#include "daemon/helper.h"
+#include "common/child_process.h"
 
 #include <errno.h>
 #include <signal.h>

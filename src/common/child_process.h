@@ -1,6 +1,6 @@
 /* A child process with one small job, which it can do when the daemon no longer can. */
-#ifndef CHRONOSYNC_DAEMON_HELPER_H
-#define CHRONOSYNC_DAEMON_HELPER_H
+#ifndef CHRONOSYNC_COMMON_CHILD_PROCESS_H
+#define CHRONOSYNC_COMMON_CHILD_PROCESS_H
 
 #include "common/error.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/log.h"
+#include "common/log.h"
 
 #include "clock/timespec.h"
 #include "common/text.h"

@@ -1,6 +1,6 @@
 /* Messages for the operator, to the journal or to standard error. All text is escaped here. */
-#ifndef CHRONOSYNC_DAEMON_LOG_H
-#define CHRONOSYNC_DAEMON_LOG_H
+#ifndef CHRONOSYNC_COMMON_LOG_H
+#define CHRONOSYNC_COMMON_LOG_H
 
 #include "core/instant.h"
 

@@ -1,4 +1,4 @@
-#include "control/problems.h"
+#include "common/problems.h"
 
 #include <stdarg.h>
 #include <stdio.h>

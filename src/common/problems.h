@@ -1,7 +1,7 @@
 /* What is wrong with a host, and what is only worth a mention. Any module may add to the list. It
  * is filled anew in rounds, and remembers how long each entry has been there. */
-#ifndef CHRONOSYNC_CONTROL_PROBLEMS_H
-#define CHRONOSYNC_CONTROL_PROBLEMS_H
+#ifndef CHRONOSYNC_COMMON_PROBLEMS_H
+#define CHRONOSYNC_COMMON_PROBLEMS_H
 
 #include "common/error.h"
 

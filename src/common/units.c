@@ -1,4 +1,4 @@
-#include "control/units.h"
+#include "common/units.h"
 
 #include "core/instant.h"
 

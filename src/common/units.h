@@ -1,6 +1,6 @@
 /* Numbers in the units that a person would pick, in ASCII. */
-#ifndef CHRONOSYNC_CONTROL_UNITS_H
-#define CHRONOSYNC_CONTROL_UNITS_H
+#ifndef CHRONOSYNC_COMMON_UNITS_H
+#define CHRONOSYNC_COMMON_UNITS_H
 
 #include <stdint.h>
 

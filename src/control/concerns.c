@@ -1,7 +1,7 @@
 #include "control/concerns.h"
 
+#include "common/units.h"
 #include "control/symptoms.h"
-#include "control/units.h"
 
 #include <inttypes.h>
 #include <math.h>

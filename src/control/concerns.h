@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CONTROL_CONCERNS_H
 #define CHRONOSYNC_CONTROL_CONCERNS_H
 
-#include "control/problems.h"
+#include "common/problems.h"
 #include "control/snapshot.h"
 
 /* With `explained`, the list already has a fault in the network, and merely that the host has no

@@ -3,7 +3,7 @@
 #ifndef CHRONOSYNC_CONTROL_SNAPSHOT_H
 #define CHRONOSYNC_CONTROL_SNAPSHOT_H
 
-#include "control/problems.h"
+#include "common/problems.h"
 #include "core/concern.h"
 
 #define SNAPSHOT_CLOCKS_MAX 4

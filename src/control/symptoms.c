@@ -1,6 +1,6 @@
 #include "control/symptoms.h"
 
-#include "control/units.h"
+#include "common/units.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CONTROL_SYMPTOMS_H
 #define CHRONOSYNC_CONTROL_SYMPTOMS_H
 
-#include "control/problems.h"
+#include "common/problems.h"
 #include "control/snapshot.h"
 
 #define REMEDY_OPEN_THE_WAY                                                                   \

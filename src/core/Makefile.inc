@@ -1,60 +1,60 @@
-noinst_LIBRARIES += libcore.a
-libcore_a_SOURCES = \
-	src/core/attendance.c src/core/attendance.h \
-	src/core/bank.c src/core/bank.h \
-	src/core/bound.c src/core/bound.h \
-	src/core/census.c src/core/census.h \
+libparts_a_SOURCES += \
 	src/core/concern.c src/core/concern.h \
-	src/core/course.c src/core/course.h \
-	src/core/founders.c src/core/founders.h \
-	src/core/gap.c \
-	src/core/given_up.c src/core/given_up.h \
-	src/core/jump.c src/core/jump.h \
-	src/core/pause.c src/core/pause.h \
-	src/core/steadiness.c src/core/steadiness.h \
-	src/core/helm.c \
-	src/core/jury.c src/core/jury.h \
-	src/core/outside.c src/core/outside.h \
-	src/core/edge.c src/core/edge.h \
-	src/core/glide.c src/core/glide.h \
+	src/core/consensus/consensus.c \
+	src/core/consensus/law.c src/core/consensus/law.h \
+	src/core/consensus/timebase.c src/core/consensus/timebase.h \
+	src/core/course/anchor_vote.c src/core/course/anchor_vote.h \
+	src/core/course/course.c src/core/course/course.h \
+	src/core/course/jump.c src/core/course/jump.h \
+	src/core/course/outside_fit.c src/core/course/outside_fit.h \
+	src/core/course/slew.c src/core/course/slew.h \
+	src/core/course/timescale.c \
+	src/core/group/attendance.c src/core/group/attendance.h \
+	src/core/group/bound.c src/core/group/bound.h \
+	src/core/group/census.c src/core/group/census.h \
+	src/core/group/founders.c src/core/group/founders.h \
+	src/core/group/gap.c \
+	src/core/group/given_up.c src/core/group/given_up.h \
+	src/core/group/membership.c \
+	src/core/group/pace.c src/core/group/pace.h \
+	src/core/group/pause.c src/core/group/pause.h \
+	src/core/group/precedence.c src/core/group/precedence.h \
+	src/core/group/roster.c src/core/group/roster.h \
+	src/core/group/steadiness.c src/core/group/steadiness.h \
 	src/core/instant.h \
-	src/core/law.c src/core/law.h \
-	src/core/link.c src/core/link.h \
-	src/core/membership.c \
+	src/core/measure/edge.c src/core/measure/edge.h \
+	src/core/measure/first_fit.c src/core/measure/first_fit.h \
+	src/core/measure/link_filter.c src/core/measure/link_filter.h \
+	src/core/measure/neighbor.c src/core/measure/neighbor.h \
+	src/core/measure/path.c src/core/measure/path.h \
+	src/core/measure/track.c src/core/measure/track.h \
+	src/core/measure/track_set.c src/core/measure/track_set.h \
 	src/core/message.c src/core/message.h \
-	src/core/motion.c \
-	src/core/neighbor.c src/core/neighbor.h \
 	src/core/node.c src/core/node.h \
 	src/core/node_private.h \
-	src/core/pace.c src/core/pace.h \
-	src/core/path.c src/core/path.h \
-	src/core/precedence.c src/core/precedence.h \
 	src/core/random.h \
 	src/core/report.c \
-	src/core/roster.c src/core/roster.h \
-	src/core/seed.c src/core/seed.h \
-	src/core/settings.h \
-	src/core/timebase.c src/core/timebase.h \
-	src/core/track.c src/core/track.h
+	src/core/settings.h
 
-if HAVE_CHECK
-check_PROGRAMS += tests/unit/test_edge
-TESTS += tests/unit/test_edge
-tests_unit_test_edge_LDADD = libunit.a libcore.a $(CHECK_LIBS)
-check_PROGRAMS += tests/unit/test_flood
-TESTS += tests/unit/test_flood
-tests_unit_test_flood_SOURCES = tests/unit/test_flood.c tests/unit/pair.h
-tests_unit_test_flood_LDADD = libunit.a libcore.a $(CHECK_LIBS)
-check_PROGRAMS += tests/unit/test_law
-TESTS += tests/unit/test_law
-tests_unit_test_law_LDADD = libunit.a libcore.a $(CHECK_LIBS)
-check_PROGRAMS += tests/unit/test_link
-TESTS += tests/unit/test_link
-tests_unit_test_link_LDADD = libunit.a libcore.a $(CHECK_LIBS)
-check_PROGRAMS += tests/unit/test_neighbor
-TESTS += tests/unit/test_neighbor
-tests_unit_test_neighbor_LDADD = libunit.a libcore.a $(CHECK_LIBS)
-check_PROGRAMS += tests/unit/test_pace
-TESTS += tests/unit/test_pace
-tests_unit_test_pace_LDADD = libunit.a libcore.a $(CHECK_LIBS)
-endif
+unit_tests += \
+	tests/unit/core/consensus/test_law \
+	tests/unit/core/consensus/test_timebase \
+	tests/unit/core/course/test_anchor_vote \
+	tests/unit/core/course/test_course \
+	tests/unit/core/course/test_jump \
+	tests/unit/core/course/test_outside_fit \
+	tests/unit/core/group/test_bound \
+	tests/unit/core/group/test_census \
+	tests/unit/core/group/test_founders_and_pauses \
+	tests/unit/core/group/test_pace \
+	tests/unit/core/group/test_precedence \
+	tests/unit/core/group/test_roster \
+	tests/unit/core/measure/test_doubt \
+	tests/unit/core/measure/test_edge \
+	tests/unit/core/measure/test_link_filter \
+	tests/unit/core/measure/test_neighbor \
+	tests/unit/core/measure/test_path \
+	tests/unit/core/measure/test_track \
+	tests/unit/core/test_flood \
+	tests/unit/core/test_message \
+	tests/unit/core/test_receiving

@@ -1,9 +1,9 @@
 #include "core/concern.h"
 
-#include "core/course.h"
-#include "core/founders.h"
-#include "core/given_up.h"
-#include "core/glide.h"
+#include "core/course/course.h"
+#include "core/course/slew.h"
+#include "core/group/founders.h"
+#include "core/group/given_up.h"
 #include "core/node_private.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 /* Samples out, messages in, and the corrections that the edges ask for. */
-#include "core/founders.h"
-#include "core/given_up.h"
+#include "core/group/founders.h"
+#include "core/group/given_up.h"
+#include "core/group/pause.h"
 #include "core/node_private.h"
-#include "core/pause.h"
 
 #include <math.h>
 #include <stdlib.h>

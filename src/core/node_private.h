@@ -2,14 +2,14 @@
 #ifndef CHRONOSYNC_CORE_NODE_PRIVATE_H
 #define CHRONOSYNC_CORE_NODE_PRIVATE_H
 
-#include "core/attendance.h"
-#include "core/bound.h"
-#include "core/census.h"
-#include "core/jump.h"
-#include "core/law.h"
-#include "core/outside.h"
-#include "core/pace.h"
-#include "core/steadiness.h"
+#include "core/consensus/law.h"
+#include "core/course/jump.h"
+#include "core/course/outside_fit.h"
+#include "core/group/attendance.h"
+#include "core/group/bound.h"
+#include "core/group/census.h"
+#include "core/group/pace.h"
+#include "core/group/steadiness.h"
 
 #define NODE_EVENTS 32
 

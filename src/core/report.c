@@ -1,6 +1,6 @@
 /* What a node tells its owner. Nothing here changes the protocol's course. */
-#include "core/course.h"
-#include "core/glide.h"
+#include "core/course/course.h"
+#include "core/course/slew.h"
 #include "core/node_private.h"
 
 #include <math.h>

@@ -1,16 +1,16 @@
 #include "ctl/commands.h"
 
+#include "auth/keyring.h"
 #include "common/text.h"
 #include "control/protocol.h"
 #include "ctl/client.h"
-#include "ctl/doctor.h"
-#include "ctl/metrics.h"
-#include "ctl/scenario.h"
-#include "ctl/set_time.h"
-#include "ctl/show.h"
-#include "ctl/wait.h"
-#include "ctl/watch.h"
-#include "wire/keyring.h"
+#include "ctl/commands/metrics.h"
+#include "ctl/commands/scenario.h"
+#include "ctl/commands/set_time.h"
+#include "ctl/commands/show.h"
+#include "ctl/commands/wait.h"
+#include "ctl/commands/watch.h"
+#include "ctl/doctor/doctor.h"
 
 #include <limits.h>
 #include <math.h>

@@ -2,9 +2,9 @@
 #ifndef CHRONOSYNC_DAEMON_DAEMON_H
 #define CHRONOSYNC_DAEMON_DAEMON_H
 
+#include "auth/keyring.h"
+#include "common/log.h"
 #include "config/config.h"
-#include "daemon/log.h"
-#include "wire/keyring.h"
 
 struct daemon;
 

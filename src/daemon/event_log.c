@@ -1,6 +1,6 @@
-#include "daemon/announcer.h"
+#include "daemon/event_log.h"
 
-#include "control/units.h"
+#include "common/units.h"
 #include "net/address.h"
 
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 /* Puts the node's events into words for the log. */
-#ifndef CHRONOSYNC_DAEMON_ANNOUNCER_H
-#define CHRONOSYNC_DAEMON_ANNOUNCER_H
+#ifndef CHRONOSYNC_DAEMON_EVENT_LOG_H
+#define CHRONOSYNC_DAEMON_EVENT_LOG_H
 
+#include "common/log.h"
 #include "core/node.h"
-#include "daemon/log.h"
 
 struct announcer {
     const struct log *log;

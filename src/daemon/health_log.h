@@ -2,8 +2,8 @@
 #ifndef CHRONOSYNC_DAEMON_HEALTH_LOG_H
 #define CHRONOSYNC_DAEMON_HEALTH_LOG_H
 
+#include "common/log.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 #define HEALTH_LOG_LINE_SIZE 256
 

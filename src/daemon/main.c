@@ -1,12 +1,12 @@
 /* chronosyncd: the command line, and the exit status for each way of failing. */
 #include <config.h>
 
+#include "auth/key_helper.h"
 #include "common/text.h"
 #include "daemon/daemon.h"
-#include "daemon/needs.h"
-#include "daemon/porter.h"
-#include "daemon/rate_guard.h"
+#include "daemon/privileges.h"
 #include "daemon/service.h"
+#include "steer/rate_guard.h"
 
 #include <getopt.h>
 #include <inttypes.h>

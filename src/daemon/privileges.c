@@ -1,4 +1,4 @@
-#include "daemon/needs.h"
+#include "daemon/privileges.h"
 
 #include <glob.h>
 #include <linux/capability.h>

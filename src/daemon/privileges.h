@@ -1,6 +1,6 @@
 /* The privileges that a configuration needs on this host. */
-#ifndef CHRONOSYNC_DAEMON_NEEDS_H
-#define CHRONOSYNC_DAEMON_NEEDS_H
+#ifndef CHRONOSYNC_DAEMON_PRIVILEGES_H
+#define CHRONOSYNC_DAEMON_PRIVILEGES_H
 
 #include "config/config.h"
 

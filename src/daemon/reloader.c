@@ -1,8 +1,8 @@
 #include "daemon/reloader.h"
 
+#include "auth/key_helper.h"
 #include "clock/timespec.h"
 #include "control/protocol.h"
-#include "daemon/porter.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -4,8 +4,8 @@
 #define CHRONOSYNC_DAEMON_RELOADER_H
 
 #include "control/server.h"
-#include "daemon/exchange.h"
-#include "daemon/peers.h"
+#include "net/exchange.h"
+#include "net/peers.h"
 
 #include <ev.h>
 

@@ -14,9 +14,8 @@ nodist_pkgconfig_DATA = chronosync.pc
 dist_man_MANS += man/libchronosync.3
 EXTRA_DIST += src/lib/chronosync.map
 
-# The daemon's side of the page.
-libdaemon_a_SOURCES += src/lib/forecast.c src/lib/forecast.h src/lib/writer.c src/lib/writer.h \
-	src/lib/mapping.c src/daemon/publisher.c src/daemon/publisher.h
+# The daemon maps the page too.
+libparts_a_SOURCES += src/lib/mapping.c
 
 # Programs that include <chronosync.h> as a user's would.
 AM_CPPFLAGS += -I$(top_srcdir)/src/lib
@@ -27,17 +26,10 @@ examples_now_SOURCES = examples/now.c
 examples_now_LDADD = libchronosync.la
 examples_now_LDFLAGS = -no-install
 bench_read_time_SOURCES = bench/read-time.c
-bench_read_time_LDADD = libchronosync.la libdaemon.a libcommon.a
+bench_read_time_LDADD = libchronosync.la libparts.a
 bench_read_time_LDFLAGS = -no-install
 
-if HAVE_CHECK
-check_PROGRAMS += tests/unit/test_library
-TESTS += tests/unit/test_library
-tests_unit_test_library_SOURCES = tests/unit/test_library.c
-tests_unit_test_library_LDADD = libunit.a libchronosync.la libdaemon.a libcommon.a $(CHECK_LIBS)
-tests_unit_test_library_LDFLAGS = -no-install
-check_PROGRAMS += tests/unit/test_forecast
-TESTS += tests/unit/test_forecast
-tests_unit_test_forecast_SOURCES = tests/unit/test_forecast.c tests/unit/pair.h
-tests_unit_test_forecast_LDADD = libunit.a libdaemon.a libcore.a $(CHECK_LIBS)
-endif
+unit_tests += \
+	tests/unit/lib/test_library
+tests_unit_lib_test_library_LDADD = libchronosync.la $(LDADD)
+tests_unit_lib_test_library_LDFLAGS = -no-install

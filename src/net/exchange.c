@@ -1,4 +1,4 @@
-#include "daemon/exchange.h"
+#include "net/exchange.h"
 
 #include "wire/codec.h"
 

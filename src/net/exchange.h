@@ -1,12 +1,12 @@
 /* Carries the node's messages over the network, and accounts for every datagram. */
-#ifndef CHRONOSYNC_DAEMON_EXCHANGE_H
-#define CHRONOSYNC_DAEMON_EXCHANGE_H
+#ifndef CHRONOSYNC_NET_EXCHANGE_H
+#define CHRONOSYNC_NET_EXCHANGE_H
 
+#include "auth/keyring.h"
+#include "common/log.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
-#include "daemon/peers.h"
 #include "net/network.h"
-#include "wire/keyring.h"
+#include "net/peers.h"
 
 struct exchange;
 

@@ -1,4 +1,4 @@
-#include "daemon/scanner.h"
+#include "net/interface_watch.h"
 
 #include "net/netlink.h"
 

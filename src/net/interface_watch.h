@@ -1,10 +1,10 @@
 /* Keeps the node's channels in line with the interfaces, and says which ones it waits for. */
-#ifndef CHRONOSYNC_DAEMON_SCANNER_H
-#define CHRONOSYNC_DAEMON_SCANNER_H
+#ifndef CHRONOSYNC_NET_INTERFACE_WATCH_H
+#define CHRONOSYNC_NET_INTERFACE_WATCH_H
 
-#include "daemon/log.h"
-#include "daemon/peers.h"
+#include "common/log.h"
 #include "net/network.h"
+#include "net/peers.h"
 
 #include <ev.h>
 

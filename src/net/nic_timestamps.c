@@ -1,4 +1,4 @@
-#include "daemon/nics.h"
+#include "net/nic_timestamps.h"
 
 #include "net/nic.h"
 

@@ -1,11 +1,11 @@
 /* Finds the interfaces that have hardware timestamps, turns those on, and keeps their clocks
  * related to θ. It looks once a second, so that no packet has to wait for a clock to be read. */
-#ifndef CHRONOSYNC_DAEMON_NICS_H
-#define CHRONOSYNC_DAEMON_NICS_H
+#ifndef CHRONOSYNC_NET_NIC_TIMESTAMPS_H
+#define CHRONOSYNC_NET_NIC_TIMESTAMPS_H
 
+#include "clock/phc_set.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/phcs.h"
 #include "net/network.h"
 
 struct nics;

@@ -1,4 +1,4 @@
-#include "daemon/peers.h"
+#include "net/peers.h"
 
 #include "clock/timespec.h"
 #include "net/lookup.h"

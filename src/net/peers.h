@@ -1,10 +1,10 @@
 /* Turns the configured peers into addresses for the node, and keeps those up to date. */
-#ifndef CHRONOSYNC_DAEMON_PEERS_H
-#define CHRONOSYNC_DAEMON_PEERS_H
+#ifndef CHRONOSYNC_NET_PEERS_H
+#define CHRONOSYNC_NET_PEERS_H
 
+#include "common/log.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 struct peers;
 struct ev_loop;

@@ -1,9 +1,9 @@
-#include "daemon/feed.h"
+#include "output/chrony_feed.h"
 
-#include "clock/quality.h"
-#include "daemon/duty.h"
-#include "daemon/helper.h"
-#include "daemon/needs.h"
+#include "common/activity.h"
+#include "common/child_process.h"
+#include "daemon/privileges.h"
+#include "steer/quality.h"
 
 #include <errno.h>
 #include <linux/capability.h>

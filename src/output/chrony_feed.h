@@ -1,11 +1,11 @@
 /* Offers the ensemble's time to chronyd, through its `refclock SOCK`. It never blocks. */
-#ifndef CHRONOSYNC_DAEMON_FEED_H
-#define CHRONOSYNC_DAEMON_FEED_H
+#ifndef CHRONOSYNC_OUTPUT_CHRONY_FEED_H
+#define CHRONOSYNC_OUTPUT_CHRONY_FEED_H
 
 #include "clock/hardware.h"
+#include "common/log.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 struct feed;
 

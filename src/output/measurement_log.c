@@ -1,7 +1,7 @@
-#include "daemon/measurements.h"
+#include "output/measurement_log.h"
 
+#include "common/activity.h"
 #include "common/text.h"
-#include "daemon/duty.h"
 #include "net/address.h"
 
 #include <errno.h>

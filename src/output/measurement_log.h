@@ -1,11 +1,11 @@
 /* The measurement log: each neighbour's offset and delay, as CSV. A thread does the writing, so
  * that no disk can hold up the event loop. */
-#ifndef CHRONOSYNC_DAEMON_MEASUREMENTS_H
-#define CHRONOSYNC_DAEMON_MEASUREMENTS_H
+#ifndef CHRONOSYNC_OUTPUT_MEASUREMENT_LOG_H
+#define CHRONOSYNC_OUTPUT_MEASUREMENT_LOG_H
 
+#include "common/log.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 struct measurements;
 

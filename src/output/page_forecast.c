@@ -1,4 +1,4 @@
-#include "lib/forecast.h"
+#include "output/page_forecast.h"
 
 #define SAMPLES 4
 /* The daemon is overdue when it has missed its timer by this many periods, and by this long. */

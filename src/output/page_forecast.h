@@ -1,7 +1,7 @@
 /* Works out, for the page, how a node's time and bound will run if no news comes. It is no part of
  * the shared library. */
-#ifndef CHRONOSYNC_LIB_FORECAST_H
-#define CHRONOSYNC_LIB_FORECAST_H
+#ifndef CHRONOSYNC_OUTPUT_PAGE_FORECAST_H
+#define CHRONOSYNC_OUTPUT_PAGE_FORECAST_H
 
 #include "core/node.h"
 #include "lib/page.h"

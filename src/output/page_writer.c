@@ -1,4 +1,4 @@
-#include "lib/writer.h"
+#include "output/page_writer.h"
 
 #include "lib/host.h"
 #include "lib/mapping.h"

@@ -1,6 +1,6 @@
 /* The daemon's side of the page. It is no part of the shared library. */
-#ifndef CHRONOSYNC_LIB_WRITER_H
-#define CHRONOSYNC_LIB_WRITER_H
+#ifndef CHRONOSYNC_OUTPUT_PAGE_WRITER_H
+#define CHRONOSYNC_OUTPUT_PAGE_WRITER_H
 
 #include "common/error.h"
 #include "lib/page.h"

@@ -1,8 +1,8 @@
-#include "daemon/publisher.h"
+#include "output/time_page.h"
 
-#include "lib/forecast.h"
 #include "lib/host.h"
-#include "lib/writer.h"
+#include "output/page_forecast.h"
+#include "output/page_writer.h"
 
 #include <stdlib.h>
 

@@ -1,11 +1,11 @@
 /* Keeps the page that libchronosync reads up to date. */
-#ifndef CHRONOSYNC_DAEMON_PUBLISHER_H
-#define CHRONOSYNC_DAEMON_PUBLISHER_H
+#ifndef CHRONOSYNC_OUTPUT_TIME_PAGE_H
+#define CHRONOSYNC_OUTPUT_TIME_PAGE_H
 
 #include "clock/hardware.h"
+#include "common/log.h"
 #include "config/config.h"
 #include "core/node.h"
-#include "daemon/log.h"
 
 struct publisher;
 

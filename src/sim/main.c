@@ -2,7 +2,7 @@
 #include "config.h"
 
 #include "common/text.h"
-#include "sim/certify.h"
+#include "sim/certify/certify.h"
 #include "sim/plot.h"
 #include "sim/summary.h"
 

@@ -1,6 +1,6 @@
 #include "sim/scenario.h"
 
-#include "core/law.h"
+#include "core/consensus/law.h"
 #include "core/random.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
-#include "daemon/anchor.h"
+#include "source/anchor_clock.h"
 
 #include "clock/phc.h"
-#include "daemon/duty.h"
+#include "common/activity.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,11 +1,11 @@
 /* Gives the node outside time, from a clock that something else keeps. That clock is only read. */
-#ifndef CHRONOSYNC_DAEMON_ANCHOR_H
-#define CHRONOSYNC_DAEMON_ANCHOR_H
+#ifndef CHRONOSYNC_SOURCE_ANCHOR_CLOCK_H
+#define CHRONOSYNC_SOURCE_ANCHOR_CLOCK_H
 
 #include "clock/hardware.h"
+#include "common/log.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 #include <sys/timex.h>
 

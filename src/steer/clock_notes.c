@@ -1,4 +1,4 @@
-#include "daemon/custody.h"
+#include "steer/clock_notes.h"
 
 #include "lib/host.h"
 

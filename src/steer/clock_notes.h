@@ -1,11 +1,11 @@
 /* Notes on the steered clocks, which outlast a restart but not a boot. Each is a file named
  * KIND.CLOCK in the first of these that can be written: the control socket's folder, the default
  * one, and state_dir. */
-#ifndef CHRONOSYNC_DAEMON_CUSTODY_H
-#define CHRONOSYNC_DAEMON_CUSTODY_H
+#ifndef CHRONOSYNC_STEER_CLOCK_NOTES_H
+#define CHRONOSYNC_STEER_CLOCK_NOTES_H
 
+#include "common/log.h"
 #include "config/config.h"
-#include "daemon/log.h"
 
 enum custody_kind {
     CUSTODY_SYNCHRONIZED, /* programs rely on the clock */

@@ -1,8 +1,8 @@
-#include "daemon/phc_steering.h"
+#include "steer/phc_clock.h"
 
-#include "clock/servo.h"
-#include "daemon/custody.h"
-#include "daemon/rate_guard.h"
+#include "steer/clock_notes.h"
+#include "steer/rate_guard.h"
+#include "steer/servo.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,10 +1,10 @@
 /* Makes the PTP hardware clocks that `steer` names follow the node's time. */
-#ifndef CHRONOSYNC_DAEMON_PHC_STEERING_H
-#define CHRONOSYNC_DAEMON_PHC_STEERING_H
+#ifndef CHRONOSYNC_STEER_PHC_CLOCK_H
+#define CHRONOSYNC_STEER_PHC_CLOCK_H
 
+#include "clock/phc_set.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/phcs.h"
 
 struct phc_steering;
 

@@ -1,4 +1,4 @@
-#include "clock/quality.h"
+#include "steer/quality.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* What other programs may be told about a steered clock. No I/O. */
-#ifndef CHRONOSYNC_CLOCK_QUALITY_H
-#define CHRONOSYNC_CLOCK_QUALITY_H
+#ifndef CHRONOSYNC_STEER_QUALITY_H
+#define CHRONOSYNC_STEER_QUALITY_H
 
 #include "core/node.h"
 

@@ -1,9 +1,9 @@
-#include "daemon/rate_guard.h"
+#include "steer/rate_guard.h"
 
 #include "clock/phc.h"
-#include "clock/system.h"
-#include "daemon/custody.h"
-#include "daemon/helper.h"
+#include "common/child_process.h"
+#include "steer/clock_notes.h"
+#include "steer/system_calls.h"
 
 #include <errno.h>
 #include <glob.h>

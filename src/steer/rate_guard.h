@@ -1,11 +1,11 @@
 /* Ends a clock's slew if the daemon dies, since the kernel would go on with it for ever. A helper
  * process does that at once. In case the helper is killed too, the rate is also kept in a note. */
-#ifndef CHRONOSYNC_DAEMON_RATE_GUARD_H
-#define CHRONOSYNC_DAEMON_RATE_GUARD_H
+#ifndef CHRONOSYNC_STEER_RATE_GUARD_H
+#define CHRONOSYNC_STEER_RATE_GUARD_H
 
 #include "common/error.h"
+#include "common/log.h"
 #include "config/config.h"
-#include "daemon/log.h"
 
 /* A clock is the N of /dev/ptpN, or this. */
 #define RATE_GUARD_SYSTEM (-1)

@@ -1,4 +1,4 @@
-#include "clock/rival.h"
+#include "steer/rival.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Notices that another program adjusts the system clock, and tells how. No I/O. */
-#ifndef CHRONOSYNC_CLOCK_RIVAL_H
-#define CHRONOSYNC_CLOCK_RIVAL_H
+#ifndef CHRONOSYNC_STEER_RIVAL_H
+#define CHRONOSYNC_STEER_RIVAL_H
 
 #include "clock/pairing.h"
 

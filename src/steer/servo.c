@@ -1,4 +1,4 @@
-#include "clock/servo.h"
+#include "steer/servo.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Decides how a steered clock follows the node's time. No I/O: the simulator uses it too. */
-#ifndef CHRONOSYNC_CLOCK_SERVO_H
-#define CHRONOSYNC_CLOCK_SERVO_H
+#ifndef CHRONOSYNC_STEER_SERVO_H
+#define CHRONOSYNC_STEER_SERVO_H
 
 #include "core/node.h"
 

@@ -1,4 +1,4 @@
-#include "clock/system.h"
+#include "steer/system_calls.h"
 
 #include <errno.h>
 #include <math.h>

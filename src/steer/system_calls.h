@@ -1,6 +1,6 @@
 /* Adjusts CLOCK_REALTIME. Everything here needs CAP_SYS_TIME. */
-#ifndef CHRONOSYNC_CLOCK_SYSTEM_H
-#define CHRONOSYNC_CLOCK_SYSTEM_H
+#ifndef CHRONOSYNC_STEER_SYSTEM_CALLS_H
+#define CHRONOSYNC_STEER_SYSTEM_CALLS_H
 
 #include "clock/timex.h"
 #include "common/error.h"

@@ -1,11 +1,11 @@
-#include "daemon/steering.h"
+#include "steer/system_clock.h"
 
-#include "clock/quality.h"
-#include "clock/rival.h"
-#include "clock/servo.h"
-#include "clock/system.h"
-#include "daemon/custody.h"
-#include "daemon/rate_guard.h"
+#include "steer/clock_notes.h"
+#include "steer/quality.h"
+#include "steer/rate_guard.h"
+#include "steer/rival.h"
+#include "steer/servo.h"
+#include "steer/system_calls.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,12 +1,12 @@
 /* Makes the system clock follow the node's time, and tells the kernel how good it is. */
-#ifndef CHRONOSYNC_DAEMON_STEERING_H
-#define CHRONOSYNC_DAEMON_STEERING_H
+#ifndef CHRONOSYNC_STEER_SYSTEM_CLOCK_H
+#define CHRONOSYNC_STEER_SYSTEM_CLOCK_H
 
 #include "clock/hardware.h"
 #include "common/error.h"
+#include "common/log.h"
 #include "config/config.h"
 #include "control/snapshot.h"
-#include "daemon/log.h"
 
 struct steering;
 

@@ -3,8 +3,8 @@
 #ifndef CHRONOSYNC_WIRE_CODEC_H
 #define CHRONOSYNC_WIRE_CODEC_H
 
+#include "auth/keyring.h"
 #include "core/message.h"
-#include "wire/keyring.h"
 
 /* The UDP payload that IPv6 carries on any link without fragments. Receive into a larger buffer,
  * so that a longer datagram shows as one. */

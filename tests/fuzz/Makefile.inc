@@ -3,21 +3,20 @@ if FUZZERS
 fuzzers = fuzz-config fuzz-control fuzz-node fuzz-state fuzz-wire
 noinst_PROGRAMS += $(fuzzers)
 fuzz_sources = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
-fuzz_libraries = libcore.a libcommon.a
 
 fuzz_config_SOURCES = tests/fuzz/config.c $(fuzz_sources)
-fuzz_config_LDADD = libsettings.a $(fuzz_libraries) $(CONFIG_LIBS)
+fuzz_config_LDADD = $(parts)
 fuzz_config_LDFLAGS = -fsanitize=fuzzer
 fuzz_control_SOURCES = tests/fuzz/control.c $(fuzz_sources)
-fuzz_control_LDADD = libcontrol.a $(fuzz_libraries) $(JANSSON_LIBS)
+fuzz_control_LDADD = $(parts)
 fuzz_control_LDFLAGS = -fsanitize=fuzzer
 fuzz_node_SOURCES = tests/fuzz/node.c $(fuzz_sources)
-fuzz_node_LDADD = libwire.a $(fuzz_libraries) $(SODIUM_LIBS)
+fuzz_node_LDADD = $(parts)
 fuzz_node_LDFLAGS = -fsanitize=fuzzer
 fuzz_state_SOURCES = tests/fuzz/state.c $(fuzz_sources)
-fuzz_state_LDADD = libstate.a $(fuzz_libraries) $(SODIUM_LIBS)
+fuzz_state_LDADD = $(parts)
 fuzz_state_LDFLAGS = -fsanitize=fuzzer
 fuzz_wire_SOURCES = tests/fuzz/wire.c $(fuzz_sources)
-fuzz_wire_LDADD = libwire.a $(fuzz_libraries) $(SODIUM_LIBS)
+fuzz_wire_LDADD = $(parts)
 fuzz_wire_LDFLAGS = -fsanitize=fuzzer
 endif

@@ -1,4 +1,4 @@
-#include "core/law.h"
+#include "core/consensus/law.h"
 
 #include <math.h>
 

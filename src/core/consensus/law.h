@@ -1,7 +1,7 @@
 /* The law of Zegers and Phillips: the observer of the hardware clock's drift, and the controller
  * of the software clock. It is handed the passing of time and cannot tell where that came from. */
-#ifndef CHRONOSYNC_CORE_LAW_H
-#define CHRONOSYNC_CORE_LAW_H
+#ifndef CHRONOSYNC_CORE_CONSENSUS_LAW_H
+#define CHRONOSYNC_CORE_CONSENSUS_LAW_H
 
 #include "core/instant.h"
 #include "core/settings.h"

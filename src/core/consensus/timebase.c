@@ -1,4 +1,4 @@
-#include "core/timebase.h"
+#include "core/consensus/timebase.h"
 
 #include "core/node.h"
 

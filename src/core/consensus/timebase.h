@@ -1,10 +1,10 @@
 /* ρ = dt/dθ, this host's measure of the ensemble's second. Each edge moves ln ρ at its two ends in
  * opposite directions, and keeps a ledger so that what lost messages leave unpaid is paid later.
  * The sum of ln ρ over the ensemble therefore never changes, and neither does the common rate. */
-#ifndef CHRONOSYNC_CORE_TIMEBASE_H
-#define CHRONOSYNC_CORE_TIMEBASE_H
+#ifndef CHRONOSYNC_CORE_CONSENSUS_TIMEBASE_H
+#define CHRONOSYNC_CORE_CONSENSUS_TIMEBASE_H
 
-#include "core/edge.h"
+#include "core/measure/edge.h"
 
 struct timebase {
     double log_second; /* ln ρ */

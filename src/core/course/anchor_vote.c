@@ -1,4 +1,4 @@
-#include "core/jury.h"
+#include "core/course/anchor_vote.h"
 
 #include <math.h>
 #include <stddef.h>

@@ -1,8 +1,8 @@
 /* What the ensemble's anchors say about outside time, passed from host to host. Every host holds
  * the same vote: the largest group of anchors that agree is believed, and the rest are set aside.
  */
-#ifndef CHRONOSYNC_CORE_JURY_H
-#define CHRONOSYNC_CORE_JURY_H
+#ifndef CHRONOSYNC_CORE_COURSE_ANCHOR_VOTE_H
+#define CHRONOSYNC_CORE_COURSE_ANCHOR_VOTE_H
 
 #include "core/message.h"
 

@@ -1,7 +1,7 @@
-#include "core/course.h"
+#include "core/course/course.h"
 
-#include "core/glide.h"
-#include "core/path.h"
+#include "core/course/slew.h"
+#include "core/measure/path.h"
 
 #include <math.h>
 

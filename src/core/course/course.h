@@ -1,8 +1,8 @@
 /* The time that an ensemble shows, as a function of ϑ that all its hosts share. Anchors and
  * operators move the ensemble by changing the course a little ahead of time. The consensus on ϑ
  * never notices, so the ensemble moves as one body. All zero is no course: the time is ϑ. */
-#ifndef CHRONOSYNC_CORE_COURSE_H
-#define CHRONOSYNC_CORE_COURSE_H
+#ifndef CHRONOSYNC_CORE_COURSE_COURSE_H
+#define CHRONOSYNC_CORE_COURSE_COURSE_H
 
 #include "core/message.h"
 

@@ -1,6 +1,6 @@
-#include "core/jump.h"
+#include "core/course/jump.h"
 
-#include "core/course.h"
+#include "core/course/course.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 /* Holds back a jump in outside time that one source alone reports. Every host hears the same
  * claims, and so comes to the same verdict by itself. */
-#ifndef CHRONOSYNC_CORE_JUMP_H
-#define CHRONOSYNC_CORE_JUMP_H
+#ifndef CHRONOSYNC_CORE_COURSE_JUMP_H
+#define CHRONOSYNC_CORE_COURSE_JUMP_H
 
-#include "core/jury.h"
+#include "core/course/anchor_vote.h"
 #include "core/settings.h"
 
 /* Outside time is seldom steadier than this, however small the tolerance is. */

@@ -1,4 +1,4 @@
-#include "core/outside.h"
+#include "core/course/outside_fit.h"
 
 #include "core/message.h"
 

@@ -1,7 +1,7 @@
 /* An anchor's measure of outside time against ϑ: a line with a long memory, whose slope the
  * ensemble keeps when the anchors are gone, and a short memory of the distance from that line. */
-#ifndef CHRONOSYNC_CORE_OUTSIDE_H
-#define CHRONOSYNC_CORE_OUTSIDE_H
+#ifndef CHRONOSYNC_CORE_COURSE_OUTSIDE_FIT_H
+#define CHRONOSYNC_CORE_COURSE_OUTSIDE_FIT_H
 
 #include "core/instant.h"
 

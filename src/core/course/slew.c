@@ -1,4 +1,4 @@
-#include "core/glide.h"
+#include "core/course/slew.h"
 
 #include <math.h>
 

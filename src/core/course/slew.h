@@ -1,7 +1,7 @@
 /* The course of a clock that must reach ϑ without a step. Its rate changes gently, so that hosts
  * on the same glide stay together although they steer at different instants. */
-#ifndef CHRONOSYNC_CORE_GLIDE_H
-#define CHRONOSYNC_CORE_GLIDE_H
+#ifndef CHRONOSYNC_CORE_COURSE_SLEW_H
+#define CHRONOSYNC_CORE_COURSE_SLEW_H
 
 #include "core/message.h"
 

@@ -1,8 +1,8 @@
 /* The time that a host shows: ϑ, the ensemble's course, and any glide of its own. Anchors and
  * operators change the course here. */
 #include "core/concern.h"
-#include "core/course.h"
-#include "core/glide.h"
+#include "core/course/course.h"
+#include "core/course/slew.h"
 #include "core/node_private.h"
 
 #include <math.h>

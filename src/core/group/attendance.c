@@ -1,4 +1,4 @@
-#include "core/attendance.h"
+#include "core/group/attendance.h"
 
 /* Fewer hosts than this that go together are taken to have been switched off. */
 #define SPLIT_HOSTS_MIN 2

@@ -1,8 +1,8 @@
 /* Who has gone: the last few neighbours, and any large part of the ensemble that went at once. */
-#ifndef CHRONOSYNC_CORE_ATTENDANCE_H
-#define CHRONOSYNC_CORE_ATTENDANCE_H
+#ifndef CHRONOSYNC_CORE_GROUP_ATTENDANCE_H
+#define CHRONOSYNC_CORE_GROUP_ATTENDANCE_H
 
-#include "core/roster.h"
+#include "core/group/roster.h"
 
 #define ATTENDANCE_ABSENTEES 8
 #define ATTENDANCE_MEMORY_S 3600.0

@@ -1,4 +1,4 @@
-#include "core/bound.h"
+#include "core/group/bound.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 /* The error bound. Every host keeps an interval that is sure to hold a recent reading of the census
  * root's ϑ, carried forward. The root's own interval holds all its recent readings, and everyone
  * else's holds an earlier one of the root's whole, so any two overlap. */
-#ifndef CHRONOSYNC_CORE_BOUND_H
-#define CHRONOSYNC_CORE_BOUND_H
+#ifndef CHRONOSYNC_CORE_GROUP_BOUND_H
+#define CHRONOSYNC_CORE_GROUP_BOUND_H
 
-#include "core/link.h"
+#include "core/measure/link_filter.h"
 #include "core/message.h"
 
 /* The present instant, as the bound needs it. */

@@ -1,4 +1,4 @@
-#include "core/census.h"
+#include "core/group/census.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 /* An ensemble names and counts itself over a spanning tree of its edges. The root only keeps the
  * tally and has no more say in the time than any host. When its beat stops, another takes over. */
-#ifndef CHRONOSYNC_CORE_CENSUS_H
-#define CHRONOSYNC_CORE_CENSUS_H
+#ifndef CHRONOSYNC_CORE_GROUP_CENSUS_H
+#define CHRONOSYNC_CORE_GROUP_CENSUS_H
 
+#include "core/group/roster.h"
 #include "core/random.h"
-#include "core/roster.h"
 
 #define CENSUS_RETIRED 4
 #define CENSUS_UNSETTLED_S 1e9F

@@ -1,4 +1,4 @@
-#include "core/founders.h"
+#include "core/group/founders.h"
 
 #include <math.h>
 

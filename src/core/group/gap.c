@@ -1,10 +1,10 @@
 /* How far each neighbour's clock is from ours as users see them, whether or not an edge is in use.
  * A gap that lasts is a problem, and one that the two error bounds cannot cover ends the claim of
  * one side to be synchronized. */
-#include "core/course.h"
-#include "core/glide.h"
+#include "core/course/course.h"
+#include "core/course/slew.h"
+#include "core/group/precedence.h"
 #include "core/node_private.h"
-#include "core/precedence.h"
 
 #include <math.h>
 

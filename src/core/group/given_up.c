@@ -1,7 +1,7 @@
-#include "core/given_up.h"
+#include "core/group/given_up.h"
 
-#include "core/course.h"
-#include "core/founders.h"
+#include "core/course/course.h"
+#include "core/group/founders.h"
 
 /* Clocks that nobody keeps differ by seconds, and those on local time by hours. */
 #define NOTE_FROM_S 1.0

@@ -1,7 +1,7 @@
 /* A clock seldom errs late. So when a host has to give up a plausible date for an earlier one, the
  * ensemble may be the one that is wrong, and all its hosts are told. */
-#ifndef CHRONOSYNC_CORE_GIVEN_UP_H
-#define CHRONOSYNC_CORE_GIVEN_UP_H
+#ifndef CHRONOSYNC_CORE_GROUP_GIVEN_UP_H
+#define CHRONOSYNC_CORE_GROUP_GIVEN_UP_H
 
 #include "core/message.h"
 

@@ -1,8 +1,8 @@
 /* Joining, founding, moving to another group, and the state that results. */
-#include "core/given_up.h"
-#include "core/glide.h"
+#include "core/course/slew.h"
+#include "core/group/given_up.h"
+#include "core/group/precedence.h"
 #include "core/node_private.h"
-#include "core/precedence.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
-#include "core/pace.h"
+#include "core/group/pace.h"
 
-#include "core/law.h"
+#include "core/consensus/law.h"
 #include "core/random.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The paper's timer, shortened for a burst while hosts join and stretched on a crowded LAN. */
-#ifndef CHRONOSYNC_CORE_PACE_H
-#define CHRONOSYNC_CORE_PACE_H
+#ifndef CHRONOSYNC_CORE_GROUP_PACE_H
+#define CHRONOSYNC_CORE_GROUP_PACE_H
 
 #include "core/instant.h"
 #include "core/settings.h"

@@ -1,4 +1,4 @@
-#include "core/pause.h"
+#include "core/group/pause.h"
 
 #include <math.h>
 

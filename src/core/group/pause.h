@@ -1,10 +1,10 @@
 /* Finds out that this host's clocks stood still, as in a virtual machine that was paused or put
  * back to a snapshot. No datagram arrives before it is sent. So when a neighbour's hardware clock
  * has leapt ahead of ours, the time that ours has lost is at least that leap. */
-#ifndef CHRONOSYNC_CORE_PAUSE_H
-#define CHRONOSYNC_CORE_PAUSE_H
+#ifndef CHRONOSYNC_CORE_GROUP_PAUSE_H
+#define CHRONOSYNC_CORE_GROUP_PAUSE_H
 
-#include "core/roster.h"
+#include "core/group/roster.h"
 
 /* A shorter leap may come from the neighbour's oscillator, and is left to the link filter. */
 #define PAUSE_MIN_S 0.02

@@ -1,7 +1,7 @@
-#include "core/precedence.h"
+#include "core/group/precedence.h"
 
-#include "core/edge.h"
-#include "core/pause.h"
+#include "core/group/pause.h"
+#include "core/measure/edge.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* When two groups are too far apart to be averaged, which one moves. */
-#ifndef CHRONOSYNC_CORE_PRECEDENCE_H
-#define CHRONOSYNC_CORE_PRECEDENCE_H
+#ifndef CHRONOSYNC_CORE_GROUP_PRECEDENCE_H
+#define CHRONOSYNC_CORE_GROUP_PRECEDENCE_H
 
 #include "core/message.h"
 

@@ -1,4 +1,4 @@
-#include "core/roster.h"
+#include "core/group/roster.h"
 
 #include "core/random.h"
 

@@ -2,10 +2,10 @@
  * are hashed onto several rings, and each host takes the next host either way round each ring.
  * That choice is mutual, and gives a connected, well-mixed graph. The spare places go to hosts
  * that ask for them, which joins LANs and meshes where not everybody hears everybody. */
-#ifndef CHRONOSYNC_CORE_ROSTER_H
-#define CHRONOSYNC_CORE_ROSTER_H
+#ifndef CHRONOSYNC_CORE_GROUP_ROSTER_H
+#define CHRONOSYNC_CORE_GROUP_ROSTER_H
 
-#include "core/neighbor.h"
+#include "core/measure/neighbor.h"
 
 #define ROSTER_NEIGHBORS MESSAGE_ENTRIES_MAX
 #define ROSTER_STRANGERS (NODE_REPORTS_MAX - ROSTER_NEIGHBORS)

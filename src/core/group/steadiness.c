@@ -1,4 +1,4 @@
-#include "core/steadiness.h"
+#include "core/group/steadiness.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Watches whether this host's oscillator keeps within the limits that the error bound assumes. */
-#ifndef CHRONOSYNC_CORE_STEADINESS_H
-#define CHRONOSYNC_CORE_STEADINESS_H
+#ifndef CHRONOSYNC_CORE_GROUP_STEADINESS_H
+#define CHRONOSYNC_CORE_GROUP_STEADINESS_H
 
 #include "core/instant.h"
 #include "core/settings.h"

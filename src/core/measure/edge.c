@@ -1,7 +1,7 @@
-#include "core/edge.h"
+#include "core/measure/edge.h"
 
-#include "core/course.h"
-#include "core/law.h"
+#include "core/consensus/law.h"
+#include "core/course/course.h"
 
 #include <math.h>
 

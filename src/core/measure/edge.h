@@ -1,8 +1,8 @@
 /* All that one host uses about another, as a pure function of two messages: the last that it sent
  * and the last that it heard. Swapping them changes the sign of `phase_s` and `rate` exactly and
  * nothing else, so corrections cancel over the ensemble and both ends drop an edge together. */
-#ifndef CHRONOSYNC_CORE_EDGE_H
-#define CHRONOSYNC_CORE_EDGE_H
+#ifndef CHRONOSYNC_CORE_MEASURE_EDGE_H
+#define CHRONOSYNC_CORE_MEASURE_EDGE_H
 
 #include "core/message.h"
 

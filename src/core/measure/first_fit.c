@@ -1,4 +1,4 @@
-#include "core/seed.h"
+#include "core/measure/first_fit.h"
 
 #include <math.h>
 

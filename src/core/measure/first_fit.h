@@ -1,8 +1,8 @@
 /* A first track from the last few datagrams of a link, unharmed by stragglers among them. */
-#ifndef CHRONOSYNC_CORE_SEED_H
-#define CHRONOSYNC_CORE_SEED_H
+#ifndef CHRONOSYNC_CORE_MEASURE_FIRST_FIT_H
+#define CHRONOSYNC_CORE_MEASURE_FIRST_FIT_H
 
-#include "core/track.h"
+#include "core/measure/track.h"
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "core/link.h"
+#include "core/measure/link_filter.h"
 
 #include <math.h>
 

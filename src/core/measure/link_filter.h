@@ -1,11 +1,11 @@
 /* One neighbour's hardware clock as seen from here, from datagrams in both directions over one
  * path. It starts the bank of tracks, and tells queues, new routes and clock jumps apart. */
-#ifndef CHRONOSYNC_CORE_LINK_H
-#define CHRONOSYNC_CORE_LINK_H
+#ifndef CHRONOSYNC_CORE_MEASURE_LINK_FILTER_H
+#define CHRONOSYNC_CORE_MEASURE_LINK_FILTER_H
 
-#include "core/bank.h"
 #include "core/instant.h"
-#include "core/seed.h"
+#include "core/measure/first_fit.h"
+#include "core/measure/track_set.h"
 #include "core/settings.h"
 
 /* What is kept about one direction. Times are on our θ, relative to the origin. */

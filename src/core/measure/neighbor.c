@@ -1,4 +1,4 @@
-#include "core/neighbor.h"
+#include "core/measure/neighbor.h"
 
 #include <math.h>
 #include <string.h>

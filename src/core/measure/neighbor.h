@@ -1,10 +1,10 @@
 /* What is kept about one host that has a place in our messages. */
-#ifndef CHRONOSYNC_CORE_NEIGHBOR_H
-#define CHRONOSYNC_CORE_NEIGHBOR_H
+#ifndef CHRONOSYNC_CORE_MEASURE_NEIGHBOR_H
+#define CHRONOSYNC_CORE_MEASURE_NEIGHBOR_H
 
+#include "core/consensus/timebase.h"
+#include "core/measure/path.h"
 #include "core/node.h"
-#include "core/path.h"
-#include "core/timebase.h"
 
 /* What is known about any host that is heard. */
 struct contact {

@@ -1,4 +1,4 @@
-#include "core/path.h"
+#include "core/measure/path.h"
 
 #include <stddef.h>
 

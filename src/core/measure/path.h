@@ -1,9 +1,9 @@
 /* The datagrams between us and one neighbour, by multicast or by unicast. A datagram's departure
  * is told in later ones and its arrival in the reply; this pairs them up. */
-#ifndef CHRONOSYNC_CORE_PATH_H
-#define CHRONOSYNC_CORE_PATH_H
+#ifndef CHRONOSYNC_CORE_MEASURE_PATH_H
+#define CHRONOSYNC_CORE_MEASURE_PATH_H
 
-#include "core/link.h"
+#include "core/measure/link_filter.h"
 #include "core/message.h"
 
 #define STAMP_LOG_SIZE 8

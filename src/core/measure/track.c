@@ -1,4 +1,4 @@
-#include "core/track.h"
+#include "core/measure/track.h"
 
 #include <math.h>
 

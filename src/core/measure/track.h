@@ -1,8 +1,8 @@
 /* One hypothesis about a link: a Kalman filter for offset, rate and delay whose measurement noise
  * is a Gaussian plus an exponential, with a heavy tail for outliers. Each update is the Gaussian
  * with the exact posterior's mean and variance. docs/algorithm.md has the formulas. */
-#ifndef CHRONOSYNC_CORE_TRACK_H
-#define CHRONOSYNC_CORE_TRACK_H
+#ifndef CHRONOSYNC_CORE_MEASURE_TRACK_H
+#define CHRONOSYNC_CORE_MEASURE_TRACK_H
 
 /* Shape 0 is a hard floor with an exponential tail; the last is a plain Gaussian. */
 #define TRACK_SHAPES 5

@@ -1,4 +1,4 @@
-#include "core/bank.h"
+#include "core/measure/track_set.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 /* Rival tracks of one link, weighed by how well each predicted later datagrams. They find how
  * fast the clocks wander, and so how much to remember, and what shape the noise has. */
-#ifndef CHRONOSYNC_CORE_BANK_H
-#define CHRONOSYNC_CORE_BANK_H
+#ifndef CHRONOSYNC_CORE_MEASURE_TRACK_SET_H
+#define CHRONOSYNC_CORE_MEASURE_TRACK_SET_H
 
-#include "core/track.h"
+#include "core/measure/track.h"
 
 #include <stdbool.h>
 

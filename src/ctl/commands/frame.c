@@ -1,8 +1,8 @@
-#include "ctl/frame.h"
+#include "ctl/commands/frame.h"
 
 #include "common/error.h"
 #include "common/text.h"
-#include "control/units.h"
+#include "common/units.h"
 #include "core/instant.h"
 #include "ctl/survey.h"
 

@@ -1,6 +1,6 @@
 /* One picture of `watch`, with the recent offsets of each neighbour. */
-#ifndef CHRONOSYNC_CTL_FRAME_H
-#define CHRONOSYNC_CTL_FRAME_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_FRAME_H
+#define CHRONOSYNC_CTL_COMMANDS_FRAME_H
 
 #include <jansson.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "ctl/metrics.h"
+#include "ctl/commands/metrics.h"
 
 #include "ctl/survey.h"
 

@@ -1,6 +1,6 @@
 /* The daemon's state in Prometheus's text format. */
-#ifndef CHRONOSYNC_CTL_METRICS_H
-#define CHRONOSYNC_CTL_METRICS_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_METRICS_H
+#define CHRONOSYNC_CTL_COMMANDS_METRICS_H
 
 #include "ctl/commands.h"
 

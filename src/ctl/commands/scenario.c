@@ -1,4 +1,4 @@
-#include "ctl/scenario.h"
+#include "ctl/commands/scenario.h"
 
 #include "common/text.h"
 

@@ -1,6 +1,6 @@
 /* A running LAN as a scenario for chronosync-sim. */
-#ifndef CHRONOSYNC_CTL_SCENARIO_H
-#define CHRONOSYNC_CTL_SCENARIO_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_SCENARIO_H
+#define CHRONOSYNC_CTL_COMMANDS_SCENARIO_H
 
 #include <jansson.h>
 #include <stdio.h>

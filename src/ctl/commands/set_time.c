@@ -1,7 +1,7 @@
-#include "ctl/set_time.h"
+#include "ctl/commands/set_time.h"
 
+#include "common/units.h"
 #include "control/protocol.h"
-#include "control/units.h"
 #include "ctl/client.h"
 #include "ctl/survey.h"
 

@@ -1,6 +1,6 @@
 /* The order to set the time. On a terminal, a long step must be confirmed first. */
-#ifndef CHRONOSYNC_CTL_SET_TIME_H
-#define CHRONOSYNC_CTL_SET_TIME_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_SET_TIME_H
+#define CHRONOSYNC_CTL_COMMANDS_SET_TIME_H
 
 #include "ctl/commands.h"
 

@@ -1,8 +1,8 @@
-#include "ctl/show.h"
+#include "ctl/commands/show.h"
 
 #include "common/error.h"
 #include "common/text.h"
-#include "control/units.h"
+#include "common/units.h"
 #include "core/instant.h"
 
 #include <stdarg.h>

@@ -1,7 +1,7 @@
 /* The daemon's answers, printed for people. Any JSON is safe to pass: its text is escaped, and
  * missing keys are tolerated. The caller checks `out` for write errors. */
-#ifndef CHRONOSYNC_CTL_SHOW_H
-#define CHRONOSYNC_CTL_SHOW_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_SHOW_H
+#define CHRONOSYNC_CTL_COMMANDS_SHOW_H
 
 #include <jansson.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "ctl/wait.h"
+#include "ctl/commands/wait.h"
 
 #include "common/text.h"
 #include "ctl/client.h"

@@ -1,6 +1,6 @@
 /* Waiting until the host is synchronized, and saying on the standard error what for. */
-#ifndef CHRONOSYNC_CTL_WAIT_H
-#define CHRONOSYNC_CTL_WAIT_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_WAIT_H
+#define CHRONOSYNC_CTL_COMMANDS_WAIT_H
 
 #include "ctl/commands.h"
 

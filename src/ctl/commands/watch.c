@@ -1,7 +1,7 @@
-#include "ctl/watch.h"
+#include "ctl/commands/watch.h"
 
 #include "ctl/client.h"
-#include "ctl/frame.h"
+#include "ctl/commands/frame.h"
 #include "ctl/survey.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* A live view of the neighbours. */
-#ifndef CHRONOSYNC_CTL_WATCH_H
-#define CHRONOSYNC_CTL_WATCH_H
+#ifndef CHRONOSYNC_CTL_COMMANDS_WATCH_H
+#define CHRONOSYNC_CTL_COMMANDS_WATCH_H
 
 #include "ctl/commands.h"
 

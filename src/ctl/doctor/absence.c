@@ -1,8 +1,8 @@
-#include "ctl/absence.h"
+#include "ctl/doctor/absence.h"
 
+#include "auth/keyring.h"
 #include "config/config.h"
-#include "ctl/processes.h"
-#include "wire/keyring.h"
+#include "ctl/doctor/processes.h"
 
 #include <errno.h>
 #include <libgen.h>

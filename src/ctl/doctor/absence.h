@@ -1,9 +1,9 @@
 /* Why no daemon answers. */
-#ifndef CHRONOSYNC_CTL_ABSENCE_H
-#define CHRONOSYNC_CTL_ABSENCE_H
+#ifndef CHRONOSYNC_CTL_DOCTOR_ABSENCE_H
+#define CHRONOSYNC_CTL_DOCTOR_ABSENCE_H
 
 #include "ctl/commands.h"
-#include "ctl/findings.h"
+#include "ctl/doctor/findings.h"
 
 /* `cause` is how the request failed. Adds at least one finding. */
 void absence_explain(struct findings *findings, const struct call *call, const char *cause);

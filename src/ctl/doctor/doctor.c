@@ -1,7 +1,7 @@
-#include "ctl/doctor.h"
+#include "ctl/doctor/doctor.h"
 
-#include "ctl/absence.h"
-#include "ctl/processes.h"
+#include "ctl/doctor/absence.h"
+#include "ctl/doctor/processes.h"
 #include "ctl/survey.h"
 
 #include <math.h>

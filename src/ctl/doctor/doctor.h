@@ -1,6 +1,6 @@
 /* Finds the usual trouble, and says how to mend it. */
-#ifndef CHRONOSYNC_CTL_DOCTOR_H
-#define CHRONOSYNC_CTL_DOCTOR_H
+#ifndef CHRONOSYNC_CTL_DOCTOR_DOCTOR_H
+#define CHRONOSYNC_CTL_DOCTOR_DOCTOR_H
 
 #include "ctl/commands.h"
 

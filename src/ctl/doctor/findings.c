@@ -1,4 +1,4 @@
-#include "ctl/findings.h"
+#include "ctl/doctor/findings.h"
 
 #include "common/text.h"
 

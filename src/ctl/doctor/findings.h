@@ -1,6 +1,6 @@
 /* What `doctor` has found wrong. */
-#ifndef CHRONOSYNC_CTL_FINDINGS_H
-#define CHRONOSYNC_CTL_FINDINGS_H
+#ifndef CHRONOSYNC_CTL_DOCTOR_FINDINGS_H
+#define CHRONOSYNC_CTL_DOCTOR_FINDINGS_H
 
 #include <jansson.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "ctl/processes.h"
+#include "ctl/doctor/processes.h"
 
 #include <dirent.h>
 #include <limits.h>

@@ -1,7 +1,7 @@
-#include "sim/certify.h"
+#include "sim/certify/certify.h"
 
+#include "sim/certify/search.h"
 #include "sim/run.h"
-#include "sim/search.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* What the paper's theorem says about a scenario. */
-#ifndef CHRONOSYNC_SIM_CERTIFY_H
-#define CHRONOSYNC_SIM_CERTIFY_H
+#ifndef CHRONOSYNC_SIM_CERTIFY_CERTIFY_H
+#define CHRONOSYNC_SIM_CERTIFY_CERTIFY_H
 
 #include "sim/scenario.h"
 

@@ -1,4 +1,4 @@
-#include "sim/lmi.h"
+#include "sim/certify/lmi.h"
 
 #include <dsdp/dsdp5.h>
 #include <stdlib.h>

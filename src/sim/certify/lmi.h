@@ -1,7 +1,7 @@
 /* A system of linear matrix inequalities, solved by DSDP: maximize one variable while each block,
  * a constant plus a sum of variables times matrices, stays positive semidefinite. */
-#ifndef CHRONOSYNC_SIM_LMI_H
-#define CHRONOSYNC_SIM_LMI_H
+#ifndef CHRONOSYNC_SIM_CERTIFY_LMI_H
+#define CHRONOSYNC_SIM_CERTIFY_LMI_H
 
 #include <stdbool.h>
 

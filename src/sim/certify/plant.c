@@ -1,4 +1,4 @@
-#include "sim/plant.h"
+#include "sim/certify/plant.h"
 
 #include <lapacke.h>
 #include <math.h>

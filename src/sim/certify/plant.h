@@ -1,7 +1,7 @@
 /* The paper's closed loop dz/dt = F z for a scenario, with z = (η, ϑ̃, ã, θ̃), and the check of a
  * certificate against it by eigenvalues alone. */
-#ifndef CHRONOSYNC_SIM_PLANT_H
-#define CHRONOSYNC_SIM_PLANT_H
+#ifndef CHRONOSYNC_SIM_CERTIFY_PLANT_H
+#define CHRONOSYNC_SIM_CERTIFY_PLANT_H
 
 #include "sim/scenario.h"
 

@@ -1,4 +1,4 @@
-#include "sim/certify.h"
+#include "sim/certify/certify.h"
 
 #include <string.h>
 

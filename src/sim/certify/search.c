@@ -1,6 +1,6 @@
-#include "sim/search.h"
+#include "sim/certify/search.h"
 
-#include "sim/lmi.h"
+#include "sim/certify/lmi.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* The paper's hybrid system: the daemon's law module, handed true time. */
-#include "core/law.h"
+#include "core/consensus/law.h"
 #include "core/random.h"
 #include "sim/run.h"
 

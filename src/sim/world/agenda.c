@@ -1,4 +1,4 @@
-#include "sim/agenda.h"
+#include "sim/world/agenda.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* What is going to happen in the simulation, in order of true time. */
-#ifndef CHRONOSYNC_SIM_AGENDA_H
-#define CHRONOSYNC_SIM_AGENDA_H
+#ifndef CHRONOSYNC_SIM_WORLD_AGENDA_H
+#define CHRONOSYNC_SIM_WORLD_AGENDA_H
 
 #include "core/instant.h"
 

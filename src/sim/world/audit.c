@@ -1,4 +1,4 @@
-#include "sim/audit.h"
+#include "sim/world/audit.h"
 
 #include "core/concern.h"
 

@@ -1,8 +1,8 @@
 /* Holds what the simulated hosts say about their health against what is true. */
-#ifndef CHRONOSYNC_SIM_AUDIT_H
-#define CHRONOSYNC_SIM_AUDIT_H
+#ifndef CHRONOSYNC_SIM_WORLD_AUDIT_H
+#define CHRONOSYNC_SIM_WORLD_AUDIT_H
 
-#include "sim/world.h"
+#include "sim/world/world.h"
 
 struct audit;
 

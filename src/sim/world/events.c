@@ -1,5 +1,5 @@
 /* What a scenario's timed events do. */
-#include "sim/world.h"
+#include "sim/world/world.h"
 
 /* A host whose clock has broken the bound's assumptions must drop its bound with the first datagram
  * that shows a long standstill, and within a few of them otherwise. If none comes, it must have

@@ -1,5 +1,5 @@
 /* One simulated host: what the daemon does around the core, and the clocks under it. */
-#include "sim/world.h"
+#include "sim/world/world.h"
 
 /* How long before its departure a program reads the clock, at least and at most. */
 #define SEND_LATENCY_MIN_S 5e-6

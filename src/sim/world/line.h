@@ -1,6 +1,6 @@
 /* One clock as a straight line against another, exact to far below a nanosecond for ever. */
-#ifndef CHRONOSYNC_SIM_LINE_H
-#define CHRONOSYNC_SIM_LINE_H
+#ifndef CHRONOSYNC_SIM_WORLD_LINE_H
+#define CHRONOSYNC_SIM_WORLD_LINE_H
 
 #include "core/instant.h"
 

@@ -1,5 +1,5 @@
 /* Watches the simulated hosts from outside, where true time is known. */
-#include "sim/audit.h"
+#include "sim/world/audit.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

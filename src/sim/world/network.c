@@ -1,5 +1,5 @@
 /* Carries datagrams between simulated hosts: late, twice, out of order or not at all. */
-#include "sim/world.h"
+#include "sim/world/world.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,13 +1,13 @@
 /* The simulated world of the daemon's model, shared by the files that run it: world.c (the main
  * loop), host.c, network.c, events.c and meter.c. True time starts at 0. */
-#ifndef CHRONOSYNC_SIM_WORLD_H
-#define CHRONOSYNC_SIM_WORLD_H
+#ifndef CHRONOSYNC_SIM_WORLD_WORLD_H
+#define CHRONOSYNC_SIM_WORLD_WORLD_H
 
-#include "clock/servo.h"
 #include "core/random.h"
-#include "sim/agenda.h"
-#include "sim/line.h"
 #include "sim/run.h"
+#include "sim/world/agenda.h"
+#include "sim/world/line.h"
+#include "steer/servo.h"
 
 /* The true date at the start: 2027-01-01. */
 #define WORLD_EPOCH_NS (1798761600 * NS_PER_S)

@@ -1,6 +1,6 @@
+#include "auth/keyring.h"
 #include "scratch.h"
 #include "unit.h"
-#include "wire/keyring.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "clock/pairing.h"
-#include "clock/servo.h"
 #include "clock/timex.h"
+#include "steer/servo.h"
 #include "unit.h"
 
 #include <math.h>

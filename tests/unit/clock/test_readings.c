@@ -1,6 +1,6 @@
 /* Readings of real clocks, at the edges of what is kept and believed. */
 #include "clock/oscillator.h"
-#include "clock/rival.h"
+#include "steer/rival.h"
 #include "unit.h"
 
 #define MS 1000000LL

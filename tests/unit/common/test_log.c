@@ -1,4 +1,4 @@
-#include "daemon/log.h"
+#include "common/log.h"
 #include "unit.h"
 
 START_TEST(after_a_burst_one_message_a_minute_passes_and_the_rest_are_counted)

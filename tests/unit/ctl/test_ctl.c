@@ -1,8 +1,8 @@
 #include "unit.h"
 
-#include "control/units.h"
+#include "common/units.h"
+#include "ctl/commands/show.h"
 #include "ctl/options.h"
-#include "ctl/show.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 #include "lib/host.h"
-#include "lib/writer.h"
+#include "output/page_writer.h"
 #include "scratch.h"
 #include "unit.h"
 

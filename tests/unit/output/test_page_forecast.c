@@ -1,5 +1,5 @@
 /* What a reader would make of the forecasts of the first node of a pair. */
-#include "lib/forecast.h"
+#include "output/page_forecast.h"
 #include "pair.h"
 #include "unit.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/anchor.h"
+#include "source/anchor_clock.h"
 #include "unit.h"
 
 #include <string.h>

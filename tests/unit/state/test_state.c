@@ -85,7 +85,7 @@ START_TEST(a_version_1_file_is_read_but_not_if_cut_or_changed_anywhere)
 
     ck_assert_int_eq(chdir(top ? top : "."), 0);
 
-    size_t length = (size_t)snprintf(text, sizeof(text), "%s", get("tests/unit/fixtures/state-v1"));
+    size_t length = (size_t)snprintf(text, sizeof(text), "%s", get("tests/unit/state/state-v1"));
 
     ck_assert_int_eq(state_parse(text, length, &state, &warning), STATE_OK);
     ck_assert_double_eq(state.log_second, -4.2e-5);

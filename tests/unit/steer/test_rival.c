@@ -1,4 +1,4 @@
-#include "clock/rival.h"
+#include "steer/rival.h"
 #include "unit.h"
 
 #define RATE 1.0001

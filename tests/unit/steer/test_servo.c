@@ -1,6 +1,6 @@
-#include "clock/servo.h"
 #include "clock/timex.h"
 #include "pair.h"
+#include "steer/servo.h"
 #include "unit.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "core/law.h"
+#include "core/consensus/law.h"
 #include "unit.h"
 
 /* An observer that rings, one that is critically damped, and one that creeps. */

@@ -1,4 +1,4 @@
-#include "core/jury.h"
+#include "core/course/anchor_vote.h"
 #include "unit.h"
 
 #define TIMEOUT_S 6

@@ -1,5 +1,5 @@
-#include "core/course.h"
-#include "core/glide.h"
+#include "core/course/course.h"
+#include "core/course/slew.h"
 #include "unit.h"
 
 static struct instant at(double seconds)

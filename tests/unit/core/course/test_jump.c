@@ -1,4 +1,4 @@
-#include "core/jump.h"
+#include "core/course/jump.h"
 #include "unit.h"
 
 #define CLAIM_LIFE_S 6

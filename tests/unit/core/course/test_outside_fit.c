@@ -1,4 +1,4 @@
-#include "core/outside.h"
+#include "core/course/outside_fit.h"
 #include "unit.h"
 
 static struct outside outside;

@@ -1,5 +1,5 @@
-#include "core/bound.h"
-#include "core/steadiness.h"
+#include "core/group/bound.h"
+#include "core/group/steadiness.h"
 #include "unit.h"
 
 #define ENSEMBLE 7

@@ -1,4 +1,4 @@
-#include "core/census.h"
+#include "core/group/census.h"
 #include "unit.h"
 
 #define OWN_ID 1

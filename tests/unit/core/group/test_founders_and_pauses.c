@@ -1,8 +1,8 @@
 /* What a host concludes from its neighbours: the founders' vote, its own pauses, and who has gone.
  */
-#include "core/attendance.h"
-#include "core/founders.h"
-#include "core/pause.h"
+#include "core/group/attendance.h"
+#include "core/group/founders.h"
+#include "core/group/pause.h"
 #include "unit.h"
 
 #define DATE_NS (1800000000 * NS_PER_S)

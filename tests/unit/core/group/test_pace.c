@@ -1,4 +1,4 @@
-#include "core/pace.h"
+#include "core/group/pace.h"
 #include "unit.h"
 
 START_TEST(a_crowd_stretches_the_timer_only_while_it_is_heard)

@@ -1,6 +1,6 @@
 /* Whose time gives way, and what is remembered of it. */
-#include "core/given_up.h"
-#include "core/precedence.h"
+#include "core/group/given_up.h"
+#include "core/group/precedence.h"
 #include "unit.h"
 
 #define DATE_NS (1800000000 * NS_PER_S)

@@ -1,6 +1,6 @@
 /* Whom a host makes room and time for. */
-#include "core/pace.h"
-#include "core/roster.h"
+#include "core/group/pace.h"
+#include "core/group/roster.h"
 #include "unit.h"
 
 static const struct node_settings defaults = NODE_SETTINGS_DEFAULT;

@@ -1,6 +1,6 @@
 /* How sure a link is of its phase and its rate, and what an edge concludes from that. */
-#include "core/edge.h"
-#include "core/link.h"
+#include "core/measure/edge.h"
+#include "core/measure/link_filter.h"
 #include "core/random.h"
 #include "unit.h"
 

@@ -1,4 +1,4 @@
-#include "core/edge.h"
+#include "core/measure/edge.h"
 #include "core/random.h"
 #include "unit.h"
 

@@ -1,4 +1,4 @@
-#include "core/neighbor.h"
+#include "core/measure/neighbor.h"
 #include "core/random.h"
 #include "unit.h"
 

@@ -1,4 +1,4 @@
-#include "core/path.h"
+#include "core/measure/path.h"
 #include "unit.h"
 
 static struct stamp stamp(uint32_t sequence, int64_t ns)

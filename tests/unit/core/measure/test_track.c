@@ -1,5 +1,5 @@
-#include "core/bank.h"
-#include "core/seed.h"
+#include "core/measure/first_fit.h"
+#include "core/measure/track_set.h"
 #include "unit.h"
 
 START_TEST(wander_makes_the_rate_and_the_offset_less_certain)
