@@ -76,7 +76,7 @@ int main(void)
     char folder[] = "/tmp/chronosync-bench-XXXXXX";
     char path[sizeof(folder) + sizeof("/time")];
     struct forecast first = fresh();
-    struct error error = {"cannot open the page"};
+    struct error error = {.text = "cannot open the page"};
 
     if (!mkdtemp(folder)) {
         perror(folder);

@@ -81,10 +81,10 @@ bool porter_pass_key(int socket, const char *path, struct error *error)
     }
 
     bool sent = sendmsg(socket, &parcel.message, MSG_NOSIGNAL) >= 0 ||
-                error_set(error,
-                          "cannot pass the key file: %s; --pass-key is for "
-                          "chronosync-key@.service",
-                          strerror(errno));
+                error_set_errno(error, errno,
+                                "cannot pass the key file: %s; --pass-key is for "
+                                "chronosync-key@.service",
+                                strerror(errno));
 
     if (fd >= 0)
         close(fd);
@@ -106,10 +106,10 @@ static bool receive(const char *socket_path, struct parcel *parcel, struct error
         connect(fd, (const struct sockaddr *)&address, sizeof(address)) == 0)
         count = TEMP_FAILURE_RETRY(recvmsg(fd, &parcel->message, MSG_CMSG_CLOEXEC));
     if (count <= 0)
-        error_set(error,
-                  "%s: cannot get the key file from there: %s; see "
-                  "`systemctl status 'chronosync-key*'`",
-                  TEXT_SAFE(socket_path), count < 0 ? strerror(errno) : "no answer");
+        error_set_errno(error, count < 0 ? errno : 0,
+                        "%s: cannot get the key file from there: %s; see "
+                        "`systemctl status 'chronosync-key*'`",
+                        TEXT_SAFE(socket_path), count < 0 ? strerror(errno) : "no answer");
     if (fd >= 0)
         close(fd);
     return count > 0;
@@ -137,7 +137,8 @@ struct keyring *porter_load_keys(const char *path, struct error *error)
     if (!receive(socket_path, &parcel, error))
         return NULL;
     if (parcel.answer.reason.text[0]) {
-        error_set(error, "%.*s", (int)sizeof(error->text) - 1, parcel.answer.reason.text);
+        error_set_code(error, parcel.answer.reason.code, "%.*s", (int)sizeof(error->text) - 1,
+                       parcel.answer.reason.text);
         return NULL;
     }
 

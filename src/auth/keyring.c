@@ -120,13 +120,15 @@ static bool check_private(int fd, const char *path, const char *name, struct err
     struct stat status;
 
     if (fstat(fd, &status) != 0)
-        return error_set(error, "%s: cannot read it: %s", name, strerror(errno));
+        return error_set_errno(error, errno, "%s: cannot read it: %s", name, strerror(errno));
     if (!S_ISREG(status.st_mode))
         return error_set(error, "%s: not a regular file; set key_file to the key's file", name);
     if (status.st_mode & forbidden)
-        return error_set(error, "%s: other users can %s this key (mode %04o); run `chmod 600 %s`",
-                         name, status.st_mode & forbidden & (S_IRGRP | S_IROTH) ? "read" : "change",
-                         status.st_mode & ALLPERMS, name);
+        return error_set_code(error, ERROR_PERMISSION,
+                              "%s: other users can %s this key (mode %04o); run `chmod 600 %s`",
+                              name,
+                              status.st_mode & forbidden & (S_IRGRP | S_IROTH) ? "read" : "change",
+                              status.st_mode & ALLPERMS, name);
     return true;
 }
 
@@ -145,8 +147,9 @@ static char *read_private(int fd, int cause, const char *path, const char *name,
                   "the file to the others, or set authentication = \"none\"",
                   name, name);
     } else {
-        error_set(error, "%s: cannot open the key file: %s; the daemon's user must own it", name,
-                  strerror(cause));
+        error_set_errno(error, cause,
+                        "%s: cannot open the key file: %s; the daemon's user must own it", name,
+                        strerror(cause));
     }
     return text;
 }
@@ -212,9 +215,9 @@ bool keyring_generate(const char *path, struct error *error)
         return error_set(error, "%s: it exists already and was left alone; choose another name",
                          name);
     if (fd < 0)
-        return error_set(error, "%s: cannot create it: %s; %s", name, strerror(errno),
-                         errno == ENOENT ? "create its directory first"
-                                         : "run as root, or choose another place");
+        return error_set_errno(error, errno, "%s: cannot create it: %s; %s", name, strerror(errno),
+                               errno == ENOENT ? "create its directory first"
+                                               : "run as root, or choose another place");
 
     int cause = write_key(fd);
 
@@ -223,7 +226,7 @@ bool keyring_generate(const char *path, struct error *error)
     if (cause == 0)
         return true;
     (void)unlink(path);
-    return error_set(error, "%s: cannot write it: %s", name, strerror(cause));
+    return error_set_errno(error, cause, "%s: cannot write it: %s", name, strerror(cause));
 }
 
 size_t keyring_count(const struct keyring *keyring)

@@ -59,8 +59,8 @@ static bool fail(const char *name, const char *verb, struct error *error)
         remedy = "name a /dev/ptp device or an interface";
     else if (cause == EBUSY)
         remedy = "it has virtual clocks, so write 0 to its n_vclocks in /sys/class/ptp";
-    error_set(error, "%s: cannot %s the PTP hardware clock: %s; %s", name, verb, strerror(cause),
-              remedy);
+    error_set_errno(error, cause, "%s: cannot %s the PTP hardware clock: %s; %s", name, verb,
+                    strerror(cause), remedy);
     errno = cause;
     return false;
 }
@@ -91,10 +91,11 @@ static bool find_index(const char *interface, int *index, struct error *error)
     *index = info.phc_index;
     if (answered && info.phc_index >= 0)
         return true;
-    error_set(error,
-              "%s: the interface has no PTP hardware clock; bring its link up, or choose one for "
-              "which `ethtool -T` shows a clock",
-              interface);
+    error_set_code(
+        error, ERROR_NO_DEVICE,
+        "%s: the interface has no PTP hardware clock; bring its link up, or choose one for "
+        "which `ethtool -T` shows a clock",
+        interface);
     errno = ENODEV;
     return false;
 }

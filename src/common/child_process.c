@@ -31,15 +31,17 @@ bool helper_start(struct helper *helper, const char *name, helper_job *job, void
     int ends[2];
 
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
-        return error_set(error, "cannot make a socket for %s: %s", name, strerror(errno));
+        return error_set_errno(error, errno, "cannot make a socket for %s: %s", name,
+                               strerror(errno));
     *helper = (struct helper){fork(), ends[0]};
     if (helper->pid == 0) {
         close(ends[0]);
         run_child(ends[1], name, job, context);
     }
     if (helper->pid < 0) {
-        error_set(error, "cannot start the process %s: %s; raise the limit on processes", name,
-                  strerror(errno));
+        error_set_errno(error, errno,
+                        "cannot start the process %s: %s; raise the limit on processes", name,
+                        strerror(errno));
         close(ends[0]);
     }
     close(ends[1]);

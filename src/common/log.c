@@ -52,6 +52,16 @@ void log_write(const struct log *log, int priority, const char *format, ...)
     va_end(arguments);
 }
 
+void log_error(const struct log *log, const struct error *error)
+{
+    const char *safe = TEXT_SAFE_N(error->text, LINE_SIZE);
+
+    if (!log->journal ||
+        sd_journal_send("MESSAGE=%s", safe, "PRIORITY=%d", LOG_ERR, LOG_FIELD_ERROR "=%s",
+                        error_code_name(error->code), NULL) < 0)
+        fprintf(stderr, "%s\n", safe);
+}
+
 bool log_limit_allows(struct log_limit *limit, struct instant now)
 {
     int64_t earned = instant_diff_ns(now, limit->refilled) / REFILL_NS;

@@ -2,10 +2,13 @@
 #ifndef CHRONOSYNC_COMMON_LOG_H
 #define CHRONOSYNC_COMMON_LOG_H
 
+#include "common/error.h"
 #include "core/instant.h"
 
 #include <stdbool.h>
 #include <syslog.h>
+
+#define LOG_FIELD_ERROR "CHRONOSYNC_ERROR"
 
 struct log {
     bool journal;
@@ -25,6 +28,9 @@ struct log log_open(void);
 /* `priority` is one of syslog's, such as LOG_WARNING. */
 void log_write(const struct log *log, int priority, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Writes the text at LOG_ERR. The journal also gets the code's name, as LOG_FIELD_ERROR. */
+void log_error(const struct log *log, const struct error *error);
 
 /* Whether a message may be written at `now`. If not, it is counted. */
 bool log_limit_allows(struct log_limit *limit, struct instant now);

@@ -49,7 +49,7 @@ static bool read_all(int fd, const char *name, size_t limit, struct buffer *buff
         else if (errno == EISDIR)
             return error_set(error, "%s: this is a directory; name a file", name);
         else if (errno != EINTR)
-            return error_set(error, "%s: cannot read it: %s", name, strerror(errno));
+            return error_set_errno(error, errno, "%s: cannot read it: %s", name, strerror(errno));
     }
     return error_set(error, "%s: larger than the limit of %zu bytes; is it the right file?", name,
                      limit);

@@ -22,8 +22,9 @@ static char *read_prepared(struct reader *reader, const char *path)
     int fd = textfile_open(path);
 
     if (fd < 0) {
-        reader_fail(reader, NULL, "cannot open it: %s; check the name and the permissions",
-                    strerror(errno));
+        error_set_errno(reader->error, errno,
+                        "%s: cannot open it: %s; check the name and the permissions", reader->name,
+                        strerror(errno));
         return NULL;
     }
 

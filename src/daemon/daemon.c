@@ -142,8 +142,11 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
         feed_describe(daemon->feed, snapshot);
     if (daemon->measurements)
         measurements_describe(daemon->measurements, snapshot);
-    if (state_dir[0])
-        snapshot->state_dir = (struct snapshot_duty){state_dir, store_fault(daemon->store)};
+    if (state_dir[0]) {
+        const struct error *fault = store_fault(daemon->store);
+
+        snapshot->state_dir = (struct snapshot_duty){state_dir, fault ? fault->text : NULL};
+    }
     nics_describe(daemon->nics, snapshot);
     exchange_describe(daemon->exchange, snapshot);
     scanner_describe(&daemon->scanner, snapshot);

@@ -73,7 +73,8 @@ bool interfaces_scan(const char (*names)[IF_NAMESIZE], size_t name_count, int fa
     struct ifaddrs *all;
 
     if (getifaddrs(&all) != 0)
-        return error_set(error, "cannot list the network interfaces: %s", strerror(errno));
+        return error_set_errno(error, errno, "cannot list the network interfaces: %s",
+                               strerror(errno));
     *list = (struct interface_list){0};
     for (const struct ifaddrs *at = all; at && !list->overflowed; at = at->ifa_next) {
         struct interface found = {.loopback = at->ifa_flags & IFF_LOOPBACK};

@@ -116,7 +116,8 @@ static bool open_failure(unsigned port, int cause, struct error *error)
         remedy = "; choose a port above 1023";
     else if (cause == EAFNOSUPPORT)
         remedy = "; choose a group of the other IP version";
-    return error_set(error, "cannot listen on UDP port %u: %s%s", port, strerror(cause), remedy);
+    return error_set_errno(error, cause, "cannot listen on UDP port %u: %s%s", port,
+                           strerror(cause), remedy);
 }
 
 /* A host may lack either IP version, as long as it is not the group's. */
@@ -142,8 +143,8 @@ static bool open_endpoints(struct network *network, struct ev_loop *loop,
     address_parse(loopback[needed], 0, &local);
     network->endpoints[ENDPOINT_LOOPBACK] = endpoint_create(loop, clock, &local, false, &handlers);
     return network->endpoints[ENDPOINT_LOOPBACK] ||
-           error_set(error, "lo: cannot listen on %s: %s; try \"ip link set lo up\"",
-                     loopback[needed], strerror(errno));
+           error_set_errno(error, errno, "lo: cannot listen on %s: %s; try \"ip link set lo up\"",
+                           loopback[needed], strerror(errno));
 }
 
 struct network *network_create(struct ev_loop *loop, struct hardware_clock *clock,
@@ -191,11 +192,11 @@ static bool add_channel(struct network *network, const struct interface *interfa
         return true;
     }
     if (!set_membership(network, interface, true))
-        return error_set(error, "%s: cannot join the multicast group: %s%s", interface->name,
-                         strerror(errno),
-                         errno == ENOBUFS ? "; name fewer interfaces, or raise the sysctl "
-                                            "net.ipv4.igmp_max_memberships"
-                                          : "");
+        return error_set_errno(error, errno, "%s: cannot join the multicast group: %s%s",
+                               interface->name, strerror(errno),
+                               errno == ENOBUFS ? "; name fewer interfaces, or raise the sysctl "
+                                                  "net.ipv4.igmp_max_memberships"
+                                                : "");
     /* A scan finds at most CHANNELS_MAX, so if no other number is free, the last one is. */
     while (number < CHANNELS_MAX - 1 && network_channel(network, number))
         number++;
@@ -277,10 +278,10 @@ bool network_send(struct network *network, const struct route *route, const uint
         find_outlet(network, route)->send_error = cause;
     if (cause == 0)
         return true;
-    return error_set(error, "%s%scannot send to %s: %s; check %s", interface->name,
-                     route->unicast ? "" : ": ",
-                     address_format(destination, network->settings.port, text), strerror(cause),
-                     cause == EPERM ? "the firewall" : "the link, its address and the routes");
+    return error_set_errno(
+        error, cause, "%s%scannot send to %s: %s; check %s", interface->name,
+        route->unicast ? "" : ": ", address_format(destination, network->settings.port, text),
+        strerror(cause), cause == EPERM ? "the firewall" : "the link, its address and the routes");
 }
 
 void network_catch_up(struct network *network)

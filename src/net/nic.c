@@ -53,7 +53,8 @@ bool nic_enable(const char *name, struct nic_stamping wanted, struct error *erro
     if (memcmp(&config, &before, sizeof(config)) == 0 ||
         phc_ask_interface(name, SIOCSHWTSTAMP, &config))
         return true;
-    return error_set(error, "%s: cannot turn hardware timestamps on: %s; %s", name, strerror(errno),
-                     errno == EPERM ? "grant CAP_NET_ADMIN, or set timestamps = \"software\""
-                                    : "check the driver with `ethtool -T` and dmesg");
+    return error_set_errno(error, errno, "%s: cannot turn hardware timestamps on: %s; %s", name,
+                           strerror(errno),
+                           errno == EPERM ? "grant CAP_NET_ADMIN, or set timestamps = \"software\""
+                                          : "check the driver with `ethtool -T` and dmesg");
 }

@@ -51,7 +51,7 @@ struct publisher *publisher_create(const struct log *log, struct hardware_clock 
                                    const struct node *node, const struct config *config)
 {
     char path[CONFIG_RUN_PATH_SIZE];
-    struct error error = {"out of memory"};
+    struct error error = {.text = "out of memory"};
 
     if (!config_run_path(config, FILE_NAME, path))
         return NULL;

@@ -46,7 +46,7 @@ static int fail_to_write(const char *path)
 {
     struct error error;
 
-    error_set(&error, "cannot write %s: %s", path, strerror(errno));
+    error_set_errno(&error, errno, "cannot write %s: %s", path, strerror(errno));
     return fail(EX_IOERR, error.text);
 }
 

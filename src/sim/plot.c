@@ -73,7 +73,7 @@ static FILE *create(const char *folder, const char *name, struct error *error)
     if (snprintf(path, sizeof(path), "%s/%s", folder, name) < (int)sizeof(path))
         file = fopen(path, "we");
     if (!file)
-        error_set(error, "cannot write %s in %s: %s", name, folder, strerror(errno));
+        error_set_errno(error, errno, "cannot write %s in %s: %s", name, folder, strerror(errno));
     return file;
 }
 
@@ -81,7 +81,8 @@ bool plot_open(const char *folder, const struct scenario *scenario, struct run_o
                struct error *error)
 {
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)
-        return error_set(error, "cannot make the folder %s: %s", folder, strerror(errno));
+        return error_set_errno(error, errno, "cannot make the folder %s: %s", folder,
+                               strerror(errno));
     output->trace = create(folder, "samples.csv", error);
     if (!output->trace || scenario->model != MODEL_PAPER)
         return output->trace != NULL;
@@ -125,6 +126,7 @@ bool plot_draw(const char *folder, const struct scenario *scenario, struct error
                   scenario->node.tolerance_s, preamble,
                   scenario->model == MODEL_PAPER ? paper_figures : daemon_figures);
     if (fclose(script) != 0)
-        return error_set(error, "cannot write %s/" SCRIPT ": %s", folder, strerror(errno));
+        return error_set_errno(error, errno, "cannot write %s/" SCRIPT ": %s", folder,
+                               strerror(errno));
     return run_gnuplot(folder, error);
 }

@@ -68,7 +68,7 @@ static enum state_file_result read_in(int folder, const char *path, struct saved
     else if (errno == ENOENT)
         return STATE_FILE_ABSENT;
     else
-        error_set(&fault, "it cannot be read (%s)", strerror(errno));
+        error_set_errno(&fault, errno, "it cannot be read (%s)", strerror(errno));
     if (result == STATE_OK)
         return STATE_FILE_READ;
     if (set_aside(folder, result == STATE_NEWER ? "newer" : "damaged", aside)) {
@@ -76,10 +76,10 @@ static enum state_file_result read_in(int folder, const char *path, struct saved
                   fault.text, aside);
         return STATE_FILE_SET_ASIDE;
     }
-    error_set(error,
-              "%s/" NAME ": %s, and it cannot be renamed to %s (%s); no rate is used or saved "
-              "until you remove it and restart",
-              path, fault.text, aside, strerror(errno));
+    error_set_errno(error, errno,
+                    "%s/" NAME ": %s, and it cannot be renamed to %s (%s); no rate is used or "
+                    "saved until you remove it and restart",
+                    path, fault.text, aside, strerror(errno));
     return STATE_FILE_IN_THE_WAY;
 }
 
@@ -128,10 +128,10 @@ static bool replace(int folder, const char *text, size_t length)
 
 static bool cannot_save(const char *folder, struct error *error)
 {
-    return error_set(error,
-                     "cannot save the rate in %s: %s; make that a folder that the daemon can "
-                     "write to, or set state_dir = \"\"",
-                     folder, strerror(errno));
+    return error_set_errno(error, errno,
+                           "cannot save the rate in %s: %s; make that a folder that the daemon can "
+                           "write to, or set state_dir = \"\"",
+                           folder, strerror(errno));
 }
 
 bool state_file_writable(const char *folder, struct error *error)

@@ -19,8 +19,8 @@ struct store *store_open(const char *folder, store_warning *warn, void *context,
 /* Call it after each node_tick, once the messages are sent, with the node's status at `now`. */
 void store_update(struct store *store, const struct node_status *status, struct instant now);
 
-/* Why the rate is not being saved, or NULL. The text lasts until the next store_update. */
-const char *store_fault(const struct store *store);
+/* Why the rate is not being saved, or NULL. It lasts until the next store_update. */
+const struct error *store_fault(const struct store *store);
 
 /* Saves what is not saved yet, and waits for that. Call it last at exit. Accepts NULL. */
 void store_close(struct store *store);

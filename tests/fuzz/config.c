@@ -28,7 +28,7 @@ void fuzz_prepare(void)
 void fuzz_one(const uint8_t *bytes, size_t length)
 {
     int fd = memfd_create("configuration", MFD_CLOEXEC);
-    struct error error = {""};
+    struct error error = {.text = ""};
     struct config config;
     char path[32];
 

@@ -16,7 +16,7 @@ void fuzz_prepare(void)
 void fuzz_one(const uint8_t *bytes, size_t length)
 {
     struct control_request request;
-    struct error error = {""};
+    struct error error = {.text = ""};
 
     if (control_request_parse((const char *)bytes, length, &request, &error))
         FUZZ_REQUIRE(request.changes == (request.command != CONTROL_STATUS &&

@@ -20,7 +20,7 @@ static void parse(const char *text, size_t length)
 {
     char written[STATE_BYTES_MAX];
     struct saved_state state, again;
-    struct error error = {""};
+    struct error error = {.text = ""};
 
     if (state_parse(text, length, &state, &error) != STATE_OK) {
         FUZZ_REQUIRE(error.text[0]);

@@ -269,7 +269,7 @@ START_TEST(a_reload_is_answered_when_it_is_over)
 
     say(other, "\"reload\"}\n");
     run_until_changes(2);
-    control_server_reloaded(server, &(struct error){"bad key"});
+    control_server_reloaded(server, &(struct error){.text = "bad key"});
     ck_assert_ptr_nonnull(strstr(hear(other), "\"failed\",\"message\":\"bad key\""));
 
     fd = say(socket_at_path(false), RELOAD);

@@ -22,7 +22,7 @@ START_TEST(the_system_clock_counts_only_while_the_kernel_vouches_for_it)
 {
     const struct timex kernel = {.status = kernels[_i].status,
                                  .maxerror = kernels[_i].max_error_us};
-    struct error reason = {""};
+    struct error reason = {.text = ""};
 
     ck_assert_int_eq(anchor_judge_system(kernels[_i].state, &kernel, &reason),
                      !kernels[_i].refusal);

@@ -172,7 +172,7 @@ START_TEST(a_folder_that_cannot_be_written_is_known_from_the_start)
     struct store *store = store_open("missing", note, NULL, &saved);
 
     ck_assert_ptr_nonnull(store_fault(store));
-    ck_assert_contains(store_fault(store), "cannot save the rate in missing");
+    ck_assert_contains(store_fault(store)->text, "cannot save the rate in missing");
     ck_assert_int_eq(mkdir("missing", 0700), 0);
     store_update(store, &member, (struct instant){0});
     store_close(store);
