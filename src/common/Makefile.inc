@@ -7,8 +7,11 @@ libparts_a_SOURCES += \
 	src/common/safe_open.c src/common/safe_open.h \
 	src/common/text.c src/common/text.h \
 	src/common/textfile.c src/common/textfile.h \
-	src/common/units.c src/common/units.h
+	src/common/units.c src/common/units.h \
+	src/common/worker.c src/common/worker.h
 
 unit_tests += \
+	tests/unit/common/test_error \
 	tests/unit/common/test_log \
-	tests/unit/common/test_text
+	tests/unit/common/test_text \
+	tests/unit/common/test_worker

@@ -1,15 +1,15 @@
 #include "net/lookup.h"
 
+#include "common/worker.h"
+
 #include <errno.h>
 #include <netdb.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-/* The thread owns it, and shares nothing else with the loop. */
+/* The worker owns it, and shares nothing else with the loop. */
 struct job {
     int fd;
     int preferred_family;
@@ -34,7 +34,7 @@ static void collect(const struct addrinfo *found, int family, uint16_t port,
     }
 }
 
-static void *run(void *argument)
+static void run(void *argument)
 {
     const struct addrinfo hints = {.ai_socktype = SOCK_DGRAM};
     struct job *job = argument;
@@ -53,25 +53,6 @@ static void *run(void *argument)
     (void)send(job->fd, &result, sizeof(result), MSG_NOSIGNAL);
     close(job->fd);
     free(job);
-    return NULL;
-}
-
-/* Signals are for the loop's thread alone. Returns 0 or an errno. */
-static int spawn(struct job *job)
-{
-    pthread_t thread;
-    sigset_t all;
-    sigset_t before;
-
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-
-    int cause = pthread_create(&thread, NULL, run, job);
-
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (cause == 0)
-        pthread_detach(thread);
-    return cause;
 }
 
 int lookup_start(const char *name, unsigned port, int preferred_family)
@@ -82,12 +63,14 @@ int lookup_start(const char *name, unsigned port, int preferred_family)
         return -1;
 
     struct job *job = malloc(sizeof(*job));
+    struct worker worker = {0};
     int cause = ENOMEM;
 
     if (job) {
         *job = (struct job){ends[1], preferred_family, (uint16_t)port, ""};
         snprintf(job->name, sizeof(job->name), "%s", name);
-        cause = spawn(job);
+        cause = worker_start(&worker, run, job);
+        worker_let_go(&worker);
     }
     if (cause == 0)
         return ends[0];

@@ -1,11 +1,9 @@
 #include "state/store.h"
 
+#include "common/worker.h"
 #include "state/file.h"
 
 #include <math.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,14 +12,13 @@
 #define INTERVAL_GROWTH 8.0
 #define INTERVAL_MAX_S 3600.0
 
-/* One write. Until `ended`, it belongs to its thread. */
+/* One write. It belongs to the worker while that is busy. */
 struct job {
     const char *folder;
     struct saved_state state;
     bool foreign; /* the file that is there is another machine's */
     bool succeeded;
     struct error error;
-    atomic_bool ended;
 };
 
 struct store {
@@ -34,8 +31,7 @@ struct store {
     struct error fault;
     double interval_s; /* from the last write to the next; 0 before the first */
     struct instant written;
-    bool writing; /* `thread` has to be joined */
-    pthread_t thread;
+    struct worker worker;
     struct job job;
     char folder[];
 };
@@ -89,7 +85,7 @@ struct store *store_open(const char *folder, store_warning *warn, void *context,
     return store;
 }
 
-static void *run_job(void *argument)
+static void run_job(void *argument)
 {
     struct job *job = argument;
 
@@ -97,14 +93,11 @@ static void *run_job(void *argument)
     machine_identify(&job->state.machine);
     job->foreign = job->foreign && !state_file_keep_foreign(job->folder, &job->error);
     job->succeeded = !job->foreign && state_file_write(job->folder, &job->state, &job->error);
-    job->ended = true;
-    return NULL;
 }
 
 static void prepare_job(struct store *store)
 {
     store->job.state = store->latest;
-    store->job.ended = false;
     store->unsaved = false;
 }
 
@@ -126,23 +119,9 @@ static void write_and_wait(struct store *store)
 
 static void start_writing(struct store *store)
 {
-    sigset_t all, before;
-
     prepare_job(store);
-    /* The thread inherits the mask, which leaves every signal to the caller. */
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    store->writing = pthread_create(&store->thread, NULL, run_job, &store->job) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (!store->writing)
+    if (worker_start(&store->worker, run_job, &store->job) != 0)
         write_and_wait(store);
-}
-
-static void finish_writing(struct store *store)
-{
-    pthread_join(store->thread, NULL);
-    store->writing = false;
-    review_job(store);
 }
 
 void store_update(struct store *store, const struct node_status *status, struct instant now)
@@ -154,9 +133,9 @@ void store_update(struct store *store, const struct node_status *status, struct 
         store->latest.log_second = status->log_second;
         store->unsaved = true;
     }
-    if (store->writing && store->job.ended)
-        finish_writing(store);
-    if (store->writing || !store->unsaved ||
+    if (worker_collect(&store->worker))
+        review_job(store);
+    if (store->worker.busy || !store->unsaved ||
         (store->interval_s > 0 && instant_diff_s(now, store->written) < store->interval_s))
         return;
     store->written = now;
@@ -165,17 +144,17 @@ void store_update(struct store *store, const struct node_status *status, struct 
     start_writing(store);
 }
 
-const char *store_fault(const struct store *store)
+const struct error *store_fault(const struct store *store)
 {
-    return store->failing ? store->fault.text : NULL;
+    return store->failing ? &store->fault : NULL;
 }
 
 void store_close(struct store *store)
 {
     if (!store)
         return;
-    if (store->writing)
-        finish_writing(store);
+    if (store->worker.busy && worker_wait(&store->worker, INFINITY))
+        review_job(store);
     if (store->unsaved)
         write_and_wait(store);
     free(store);
