@@ -3,7 +3,6 @@
 #include "common/safe_open.h"
 #include "common/text.h"
 #include "common/textfile.h"
-#include "control/protocol.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -11,12 +10,13 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/time.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #define PATIENCE_S 10 /* less than the service's watchdog */
 
 /* A file descriptor, or else why there is none. */
-struct parcel {
+struct reply {
     struct {
         int cause; /* an errno, or 0 */
         struct error reason;
@@ -26,13 +26,13 @@ struct parcel {
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))];
 };
 
-static void parcel_init(struct parcel *parcel)
+static void reply_init(struct reply *reply)
 {
-    *parcel = (struct parcel){.body = {&parcel->answer, sizeof(parcel->answer)},
-                              .message = {.msg_iov = &parcel->body,
-                                          .msg_iovlen = 1,
-                                          .msg_control = parcel->control,
-                                          .msg_controllen = sizeof(parcel->control)}};
+    *reply = (struct reply){.body = {&reply->answer, sizeof(reply->answer)},
+                            .message = {.msg_iov = &reply->body,
+                                        .msg_iovlen = 1,
+                                        .msg_control = reply->control,
+                                        .msg_controllen = sizeof(reply->control)}};
 }
 
 /* The daemon must get no other file of root's this way, whatever it has done to the path. */
@@ -61,18 +61,18 @@ static int open_key_file(const char *path, struct error *error)
     return -1;
 }
 
-bool porter_pass_key(int socket, const char *path, struct error *error)
+bool key_helper_pass(int socket, const char *path, struct error *error)
 {
-    struct parcel parcel;
+    struct reply reply;
 
-    parcel_init(&parcel);
+    reply_init(&reply);
 
-    struct cmsghdr *header = (struct cmsghdr *)parcel.control;
-    int fd = open_key_file(path, &parcel.answer.reason);
+    struct cmsghdr *header = (struct cmsghdr *)reply.control;
+    int fd = open_key_file(path, &reply.answer.reason);
 
     if (fd < 0) {
-        parcel.answer.cause = EACCES;
-        parcel.message.msg_controllen = 0;
+        reply.answer.cause = EACCES;
+        reply.message.msg_controllen = 0;
     } else {
         header->cmsg_len = CMSG_LEN(sizeof(fd));
         header->cmsg_level = SOL_SOCKET;
@@ -80,7 +80,7 @@ bool porter_pass_key(int socket, const char *path, struct error *error)
         memcpy(CMSG_DATA(header), &fd, sizeof(fd));
     }
 
-    bool sent = sendmsg(socket, &parcel.message, MSG_NOSIGNAL) >= 0 ||
+    bool sent = sendmsg(socket, &reply.message, MSG_NOSIGNAL) >= 0 ||
                 error_set_errno(error, errno,
                                 "cannot pass the key file: %s; --pass-key is for "
                                 "chronosync-key@.service",
@@ -91,20 +91,23 @@ bool porter_pass_key(int socket, const char *path, struct error *error)
     return sent;
 }
 
-static bool receive(const char *socket_path, struct parcel *parcel, struct error *error)
+static bool receive(const char *socket_path, struct reply *reply, struct error *error)
 {
     const struct timeval patience = {.tv_sec = PATIENCE_S};
-    struct sockaddr_un address;
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    size_t length = strlen(socket_path);
     ssize_t count = -1;
 
-    if (!control_address(socket_path, &address, error))
-        return false;
+    if (length == 0 || length >= sizeof(address.sun_path))
+        return error_set(error, "CHRONOSYNC_KEY_SOCKET must be a path of 1 to %zu bytes",
+                         sizeof(address.sun_path) - 1);
+    memcpy(address.sun_path, socket_path, length);
 
     int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
 
     if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience)) == 0 &&
         connect(fd, (const struct sockaddr *)&address, sizeof(address)) == 0)
-        count = TEMP_FAILURE_RETRY(recvmsg(fd, &parcel->message, MSG_CMSG_CLOEXEC));
+        count = TEMP_FAILURE_RETRY(recvmsg(fd, &reply->message, MSG_CMSG_CLOEXEC));
     if (count <= 0)
         error_set_errno(error, count < 0 ? errno : 0,
                         "%s: cannot get the key file from there: %s; see "
@@ -115,7 +118,7 @@ static bool receive(const char *socket_path, struct parcel *parcel, struct error
     return count > 0;
 }
 
-/* The porter reads the usual configuration, which a daemon that was given -c does not. */
+/* The helper reads the usual configuration, which a daemon that was given -c does not. */
 static bool is_another_file(int fd, const char *path)
 {
     struct stat passed;
@@ -125,24 +128,24 @@ static bool is_another_file(int fd, const char *path)
            (passed.st_dev != named.st_dev || passed.st_ino != named.st_ino);
 }
 
-struct keyring *porter_load_keys(const char *path, struct error *error)
+struct keyring *key_helper_load(const char *path, struct error *error)
 {
     const char *socket_path = secure_getenv("CHRONOSYNC_KEY_SOCKET");
-    struct parcel parcel;
+    struct reply reply;
     int fd = textfile_open(path);
 
     if (fd >= 0 || errno != EACCES || !socket_path)
         return keyring_read(fd, errno, path, error);
-    parcel_init(&parcel);
-    if (!receive(socket_path, &parcel, error))
+    reply_init(&reply);
+    if (!receive(socket_path, &reply, error))
         return NULL;
-    if (parcel.answer.reason.text[0]) {
-        error_set_code(error, parcel.answer.reason.code, "%.*s", (int)sizeof(error->text) - 1,
-                       parcel.answer.reason.text);
+    if (reply.answer.reason.text[0]) {
+        error_set_code(error, reply.answer.reason.code, "%.*s", (int)sizeof(error->text) - 1,
+                       reply.answer.reason.text);
         return NULL;
     }
 
-    const struct cmsghdr *header = CMSG_FIRSTHDR(&parcel.message);
+    const struct cmsghdr *header = CMSG_FIRSTHDR(&reply.message);
 
     if (header)
         memcpy(&fd, CMSG_DATA(header), sizeof(fd));
@@ -150,5 +153,5 @@ struct keyring *porter_load_keys(const char *path, struct error *error)
         close(fd);
         fd = -1;
     }
-    return keyring_read(fd, parcel.answer.cause ? parcel.answer.cause : EACCES, path, error);
+    return keyring_read(fd, reply.answer.cause ? reply.answer.cause : EACCES, path, error);
 }

@@ -4,7 +4,7 @@ libparts_a_SOURCES += \
 	src/clock/pairing.c src/clock/pairing.h \
 	src/clock/phc.c src/clock/phc.h \
 	src/clock/phc_set.c src/clock/phc_set.h \
-	src/clock/timespec.h \
+	src/clock/system_pair.h \
 	src/clock/timex.c src/clock/timex.h
 
 unit_tests += \

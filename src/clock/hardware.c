@@ -1,6 +1,6 @@
 #include "clock/hardware.h"
 
-#include "clock/timespec.h"
+#include "clock/system_pair.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "clock/phc.h"
 
-#include "clock/timespec.h"
+#include "clock/system_pair.h"
 #include "clock/timex.h"
 
 #include <errno.h>

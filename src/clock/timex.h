@@ -2,9 +2,17 @@
 #ifndef CHRONOSYNC_CLOCK_TIMEX_H
 #define CHRONOSYNC_CLOCK_TIMEX_H
 
-#include "steer/quality.h"
+#include "core/instant.h"
 
+#include <stdbool.h>
 #include <sys/timex.h>
+
+/* What other programs are told about a steered clock. */
+struct clock_quality {
+    bool synchronized;  /* clears STA_UNSYNC, which also lets the kernel write the RTC */
+    double max_error_s; /* INFINITY: unknown */
+    double estimated_error_s;
+};
 
 /* Makes the system clock run `rate` times as fast as CLOCK_MONOTONIC_RAW, or as near to that as
  * the kernel allows, which is a tenth either way. `user_hz` is sysconf(_SC_CLK_TCK). */

@@ -7,6 +7,7 @@ libparts_a_SOURCES += \
 	src/common/safe_open.c src/common/safe_open.h \
 	src/common/text.c src/common/text.h \
 	src/common/textfile.c src/common/textfile.h \
+	src/common/timespec.h \
 	src/common/units.c src/common/units.h \
 	src/common/worker.c src/common/worker.h
 

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static _Noreturn void run_child(int socket, const char *name, helper_job *job, void *context)
+static _Noreturn void run_child(int socket, const char *name, child_process_job *job, void *context)
 {
     sigset_t all;
 
@@ -25,31 +25,31 @@ static _Noreturn void run_child(int socket, const char *name, helper_job *job, v
     _exit(EXIT_SUCCESS);
 }
 
-bool helper_start(struct helper *helper, const char *name, helper_job *job, void *context,
-                  struct error *error)
+bool child_process_start(struct child_process *child, const char *name, child_process_job *job,
+                         void *context, struct error *error)
 {
     int ends[2];
 
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return error_set_errno(error, errno, "cannot make a socket for %s: %s", name,
                                strerror(errno));
-    *helper = (struct helper){fork(), ends[0]};
-    if (helper->pid == 0) {
+    *child = (struct child_process){fork(), ends[0]};
+    if (child->pid == 0) {
         close(ends[0]);
         run_child(ends[1], name, job, context);
     }
-    if (helper->pid < 0) {
+    if (child->pid < 0) {
         error_set_errno(error, errno,
                         "cannot start the process %s: %s; raise the limit on processes", name,
                         strerror(errno));
         close(ends[0]);
     }
     close(ends[1]);
-    return helper->pid > 0;
+    return child->pid > 0;
 }
 
-void helper_stop(struct helper *helper)
+void child_process_stop(struct child_process *child)
 {
-    close(helper->socket);
-    (void)TEMP_FAILURE_RETRY(waitpid(helper->pid, NULL, 0));
+    close(child->socket);
+    (void)TEMP_FAILURE_RETRY(waitpid(child->pid, NULL, 0));
 }

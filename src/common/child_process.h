@@ -6,20 +6,20 @@
 
 #include <sys/types.h>
 
-struct helper {
+struct child_process {
     pid_t pid;
     int socket; /* keeps message boundaries */
 };
 
 /* Runs in the child, and must return once `socket` is at its end: the daemon has then gone. */
-typedef void helper_job(int socket, void *context);
+typedef void child_process_job(int socket, void *context);
 
 /* Call it before any thread starts. The child shows as `name`, of at most 15 bytes. Of the daemon's
  * files it keeps only the standard output and error, and no signal but SIGKILL ends it. */
-bool helper_start(struct helper *helper, const char *name, helper_job *job, void *context,
-                  struct error *error);
+bool child_process_start(struct child_process *child, const char *name, child_process_job *job,
+                         void *context, struct error *error);
 
 /* Closes the socket, and waits for the job to return. */
-void helper_stop(struct helper *helper);
+void child_process_stop(struct child_process *child);
 
 #endif

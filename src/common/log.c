@@ -1,7 +1,7 @@
 #include "common/log.h"
 
-#include "clock/timespec.h"
 #include "common/text.h"
+#include "common/timespec.h"
 
 #include <stdarg.h>
 #include <stdio.h>

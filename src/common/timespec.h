@@ -1,13 +1,10 @@
 /* Between the kernel's form of a time and ours. */
-#ifndef CHRONOSYNC_CLOCK_TIMESPEC_H
-#define CHRONOSYNC_CLOCK_TIMESPEC_H
+#ifndef CHRONOSYNC_COMMON_TIMESPEC_H
+#define CHRONOSYNC_COMMON_TIMESPEC_H
 
-#include "clock/pairing.h"
+#include "core/instant.h"
 
 #include <time.h>
-
-/* The first try finds the caches cold, and any one may be interrupted. */
-#define PAIR_TRIES 3
 
 static inline struct instant instant_from_timespec(struct timespec time)
 {
@@ -21,27 +18,6 @@ static inline struct instant instant_read(clockid_t clock)
 
     clock_gettime(clock, &time);
     return instant_from_timespec(time);
-}
-
-/* CLOCK_MONOTONIC_RAW, as `hardware`, and CLOCK_REALTIME at one instant. */
-static inline struct clock_pair instant_read_pair(void)
-{
-    struct clock_pair best = {0};
-    int64_t best_width_ns = INT64_MAX;
-    struct instant before = instant_read(CLOCK_MONOTONIC_RAW);
-
-    for (int i = 0; i < PAIR_TRIES; i++) {
-        struct instant system = instant_read(CLOCK_REALTIME);
-        struct instant after = instant_read(CLOCK_MONOTONIC_RAW);
-        int64_t width_ns = instant_diff_ns(after, before);
-
-        if (width_ns <= best_width_ns) {
-            best_width_ns = width_ns;
-            best = (struct clock_pair){instant_add_ns(before, width_ns / 2), system};
-        }
-        before = after;
-    }
-    return best;
 }
 
 #endif

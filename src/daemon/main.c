@@ -189,7 +189,7 @@ static int serve(const struct log *log, const struct config *config, const char 
     struct error error;
 
     if (config->authentication == CONFIG_AUTHENTICATION_KEY &&
-        !(keyring = porter_load_keys(config->key_file, &error)))
+        !(keyring = key_helper_load(config->key_file, &error)))
         return fail(log, &error, EX_CONFIG);
 
     const struct daemon_setup setup = {log, config, path, keyring};
@@ -231,7 +231,7 @@ int main(int argc, char **argv)
     if (options.action == ACTION_NEEDS)
         return list_needs(&log, &config);
     if (options.action == ACTION_PASS_KEY)
-        return porter_pass_key(STDIN_FILENO, config.key_file, &error)
+        return key_helper_pass(STDIN_FILENO, config.key_file, &error)
                    ? EXIT_SUCCESS
                    : fail(&log, &error, EXIT_FAILURE);
     /* A log that nobody reads any more must not stop the clock's steering. */

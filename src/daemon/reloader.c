@@ -1,7 +1,7 @@
 #include "daemon/reloader.h"
 
 #include "auth/key_helper.h"
-#include "clock/timespec.h"
+#include "common/timespec.h"
 #include "control/protocol.h"
 
 #include <errno.h>
@@ -38,7 +38,7 @@ static void *read_files(void *context)
     reading->valid = config_load(reading->path, &reading->config, &reading->error);
     /* Authentication is never turned on or off under way, but the keys in use stay replaceable. */
     if (reading->valid && reading->key_file[0]) {
-        reading->keyring = porter_load_keys(named[0] ? named : reading->key_file, &reading->error);
+        reading->keyring = key_helper_load(named[0] ? named : reading->key_file, &reading->error);
         reading->valid = reading->keyring != NULL;
     }
     return NULL;

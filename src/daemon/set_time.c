@@ -1,6 +1,6 @@
 #include "daemon/set_time.h"
 
-#include "clock/timespec.h"
+#include "common/timespec.h"
 
 #define STILL_JOINING "this host is still joining; try again in a few seconds"
 

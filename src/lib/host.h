@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_LIB_HOST_H
 #define CHRONOSYNC_LIB_HOST_H
 
-#include "clock/timespec.h"
+#include "common/timespec.h"
 
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "net/peers.h"
 
-#include "clock/timespec.h"
+#include "common/timespec.h"
 #include "net/lookup.h"
 
 #include <ev.h>

@@ -1,6 +1,6 @@
 #include "net/udp.h"
 
-#include "clock/timespec.h"
+#include "common/timespec.h"
 
 #include <errno.h>
 #include <linux/errqueue.h>

@@ -29,7 +29,7 @@ struct chrony_sample {
 struct feed {
     struct hardware_clock *clock;
     double tolerance_s;
-    struct helper relay;
+    struct child_process relay;
     int cause; /* the errno of the last sample that the relay has answered for; -1 before that */
     struct sockaddr_un address;
     struct duty duty;
@@ -78,7 +78,8 @@ struct feed *feed_create(const struct log *log, struct hardware_clock *clock,
         .duty = duty_make(log, config->chrony_socket, "is being fed", "is not being fed"),
     };
     memcpy(feed->address.sun_path, config->chrony_socket, CONFIG_SOCKET_SIZE);
-    if (!helper_start(&feed->relay, "chronosync-feed", relay_samples, &feed->address, error)) {
+    if (!child_process_start(&feed->relay, "chronosync-feed", relay_samples, &feed->address,
+                             error)) {
         free(feed);
         return NULL;
     }
@@ -93,7 +94,7 @@ struct feed *feed_create(const struct log *log, struct hardware_clock *clock,
 void feed_destroy(struct feed *feed)
 {
     if (feed)
-        helper_stop(&feed->relay);
+        child_process_stop(&feed->relay);
     free(feed);
 }
 

@@ -2,13 +2,8 @@
 #ifndef CHRONOSYNC_STEER_QUALITY_H
 #define CHRONOSYNC_STEER_QUALITY_H
 
+#include "clock/timex.h"
 #include "core/node.h"
-
-struct clock_quality {
-    bool synchronized;  /* clears STA_UNSYNC, which also lets the kernel write the RTC */
-    double max_error_s; /* INFINITY: unknown */
-    double estimated_error_s;
-};
 
 /* `error_s` is how far the clock is from status->time, either way. */
 struct clock_quality quality_assess(const struct node_status *status, double error_s,

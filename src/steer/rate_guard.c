@@ -26,7 +26,7 @@
 struct rate_guard {
     const struct log *log;
     const struct config *config;
-    struct helper helper;
+    struct child_process helper;
     _Atomic int clock;
     _Atomic double rate; /* 0: there is nothing to restore */
     double noted_rate;
@@ -86,7 +86,7 @@ struct rate_guard *rate_guard_create(const struct log *log, const struct config 
 {
     struct rate_guard *guard =
         mmap(NULL, sizeof(*guard), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    struct helper helper;
+    struct child_process helper;
 
     if (guard == MAP_FAILED) {
         error_set(error, "out of memory");
@@ -94,7 +94,7 @@ struct rate_guard *rate_guard_create(const struct log *log, const struct config 
     }
     guard->log = log;
     guard->config = config;
-    if (!helper_start(&helper, "chronosync-rate", wait_for_the_end, guard, error)) {
+    if (!child_process_start(&helper, "chronosync-rate", wait_for_the_end, guard, error)) {
         munmap(guard, sizeof(*guard));
         return NULL;
     }
@@ -107,7 +107,7 @@ void rate_guard_destroy(struct rate_guard *guard)
     if (!guard)
         return;
     rate_guard_disarm(guard);
-    helper_stop(&guard->helper);
+    child_process_stop(&guard->helper);
     munmap(guard, sizeof(*guard));
 }
 
