@@ -1,5 +1,5 @@
 /* chronosync-sim: runs scenarios. */
-#include "config.h"
+#include <config.h>
 
 #include "common/text.h"
 #include "sim/certify/certify.h"
