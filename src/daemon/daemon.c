@@ -13,7 +13,7 @@
 #include "output/chrony_feed.h"
 #include "output/measurement_log.h"
 #include "output/time_page.h"
-#include "source/anchor_clock.h"
+#include "source/system_source.h"
 #include "state/store.h"
 #include "steer/phc_clock.h"
 #include "steer/system_clock.h"

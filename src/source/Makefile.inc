@@ -1,5 +1,5 @@
 libparts_a_SOURCES += \
-	src/source/anchor_clock.c src/source/anchor_clock.h
+	src/source/system_source.c src/source/system_source.h
 
 unit_tests += \
-	tests/unit/source/test_anchor_clock
+	tests/unit/source/test_system_source

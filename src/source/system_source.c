@@ -1,4 +1,4 @@
-#include "source/anchor_clock.h"
+#include "source/system_source.h"
 
 #include "clock/phc.h"
 #include "common/activity.h"

@@ -1,6 +1,6 @@
 /* Gives the node outside time, from a clock that something else keeps. That clock is only read. */
-#ifndef CHRONOSYNC_SOURCE_ANCHOR_CLOCK_H
-#define CHRONOSYNC_SOURCE_ANCHOR_CLOCK_H
+#ifndef CHRONOSYNC_SOURCE_SYSTEM_SOURCE_H
+#define CHRONOSYNC_SOURCE_SYSTEM_SOURCE_H
 
 #include "clock/hardware.h"
 #include "common/log.h"
