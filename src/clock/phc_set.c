@@ -1,21 +1,20 @@
 #include "clock/phc_set.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stddef.h>
 
 /* Above the kernel's rounding of a rate. */
 #define RETUNING_MIN 1e-10
 
-struct phc_device *phcs_find(struct phcs *phcs, int index)
+struct phc_device *phc_set_find(struct phc_set *phcs, int index)
 {
-    for (size_t i = 0; i < PHCS_MAX; i++)
+    for (size_t i = 0; i < PHC_SET_MAX; i++)
         if (phcs->devices[i].phc && phc_index(phcs->devices[i].phc) == index)
             return &phcs->devices[i];
     return NULL;
 }
 
-void phcs_set_source(struct phcs *phcs, const struct phc_device *device)
+void phc_set_use_as_source(struct phc_set *phcs, const struct phc_device *device)
 {
     if (device == phcs->source)
         return;
@@ -34,19 +33,16 @@ void phcs_set_source(struct phcs *phcs, const struct phc_device *device)
               phc_index(device->phc));
 }
 
-static bool drop(struct phcs *phcs, struct phc_device *device)
+static bool drop(struct phc_set *phcs, struct phc_device *device)
 {
-    int cause = errno;
-
     if (phcs->source == device)
-        phcs_set_source(phcs, NULL);
+        phc_set_use_as_source(phcs, NULL);
     phc_close(device->phc);
     *device = (struct phc_device){0};
-    errno = cause;
     return false;
 }
 
-static bool take_reading(struct phcs *phcs, struct phc_device *device, double rate, bool stepped,
+static bool take_reading(struct phc_set *phcs, struct phc_device *device, double rate, bool stepped,
                          struct error *error)
 {
     struct oscillator *oscillator = &device->oscillator;
@@ -74,7 +70,7 @@ static bool take_reading(struct phcs *phcs, struct phc_device *device, double ra
     return true;
 }
 
-bool phcs_read(struct phcs *phcs, struct phc_device *device, struct error *error)
+bool phc_set_read(struct phc_set *phcs, struct phc_device *device, struct error *error)
 {
     const struct oscillator *oscillator = &device->oscillator;
     double known = oscillator->started ? oscillator->last.rate : 1;
@@ -91,7 +87,8 @@ bool phcs_read(struct phcs *phcs, struct phc_device *device, struct error *error
     return take_reading(phcs, device, rate, retuned && oscillator->settled, error);
 }
 
-bool phcs_step(struct phcs *phcs, struct phc_device *device, int64_t step_ns, struct error *error)
+bool phc_set_step(struct phc_set *phcs, struct phc_device *device, int64_t step_ns,
+                  struct error *error)
 {
     if (!phc_step(device->phc, step_ns, error))
         return drop(phcs, device);
@@ -100,39 +97,38 @@ bool phcs_step(struct phcs *phcs, struct phc_device *device, int64_t step_ns, st
     return take_reading(phcs, device, device->oscillator.last.rate, true, error);
 }
 
-double phcs_own_rate(const struct phcs *phcs, const struct phc_device *device, double rate)
+double phc_set_own_rate(const struct phc_set *phcs, const struct phc_device *device, double rate)
 {
     return phc_nearest_rate(device->phc, rate * hardware_clock_rate(phcs->clock) /
                                              (1 + device->oscillator.drift));
 }
 
-bool phcs_set_rate(struct phcs *phcs, struct phc_device *device, double rate, struct error *error)
+bool phc_set_tune(struct phc_set *phcs, struct phc_device *device, double rate, struct error *error)
 {
-    double own = phcs_own_rate(phcs, device, rate);
+    double own = phc_set_own_rate(phcs, device, rate);
 
     if (!phc_set_rate(device->phc, own, error))
         return drop(phcs, device);
     return take_reading(phcs, device, own, false, error);
 }
 
-struct phc_device *phcs_open(struct phcs *phcs, const char *name, bool writable,
-                             struct error *error)
+struct phc_device *phc_set_open(struct phc_set *phcs, const char *name, bool writable,
+                                struct error *error)
 {
     struct phc *phc = phc_open(name, writable, error);
 
     if (!phc)
         return NULL;
 
-    struct phc_device *device = phcs_find(phcs, phc_index(phc));
+    struct phc_device *device = phc_set_find(phcs, phc_index(phc));
 
-    for (size_t i = 0; !device && i < PHCS_MAX; i++)
+    for (size_t i = 0; !device && i < PHC_SET_MAX; i++)
         if (!phcs->devices[i].phc)
             device = &phcs->devices[i];
     if (!device) {
         phc_close(phc);
         error_set(error, "%s: only %d PTP hardware clocks can be used; name fewer interfaces", name,
-                  PHCS_MAX);
-        errno = EMFILE;
+                  PHC_SET_MAX);
         return NULL;
     }
     if (!device->phc)
@@ -144,11 +140,11 @@ struct phc_device *phcs_open(struct phcs *phcs, const char *name, bool writable,
         device->phc = phc;
         device->writable = writable;
     }
-    return phcs_read(phcs, device, error) ? device : NULL;
+    return phc_set_read(phcs, device, error) ? device : NULL;
 }
 
-void phcs_close(struct phcs *phcs)
+void phc_set_close(struct phc_set *phcs)
 {
-    for (size_t i = 0; i < PHCS_MAX; i++)
+    for (size_t i = 0; i < PHC_SET_MAX; i++)
         phc_close(phcs->devices[i].phc);
 }

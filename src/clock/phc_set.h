@@ -10,9 +10,9 @@
 
 #include <net/if.h>
 
-#define PHCS_MAX 16
+#define PHC_SET_MAX 16
 
-/* Only phcs.c writes to it. */
+/* Only phc_set.c writes to it. */
 struct phc_device {
     struct phc *phc; /* NULL: the place is free */
     uint64_t serial; /* a clock that has failed and is opened again gets a new one */
@@ -24,11 +24,11 @@ struct phc_device {
 };
 
 /* The caller fills in the first two, which must outlive it, and zeroes the rest. */
-struct phcs {
+struct phc_set {
     const struct log *log;
     struct hardware_clock *clock;
 
-    struct phc_device devices[PHCS_MAX];
+    struct phc_device devices[PHC_SET_MAX];
     uint64_t opened;                 /* the last serial */
     const struct phc_device *source; /* NULL: θ runs on the base clock */
     struct clock_pair origin;        /* θ and the source's count when it took over */
@@ -36,25 +36,27 @@ struct phcs {
 };
 
 /* As phc_open, but the clock may be open already. It stays so until it fails. */
-struct phc_device *phcs_open(struct phcs *phcs, const char *name, bool writable,
-                             struct error *error);
+struct phc_device *phc_set_open(struct phc_set *phcs, const char *name, bool writable,
+                                struct error *error);
 
 /* The open clock /dev/ptp`index`, or NULL. */
-struct phc_device *phcs_find(struct phcs *phcs, int index);
+struct phc_device *phc_set_find(struct phc_set *phcs, int index);
 
 /* Each of these three reads the clock anew. If that fails, the clock is closed. */
-bool phcs_read(struct phcs *phcs, struct phc_device *device, struct error *error);
-bool phcs_step(struct phcs *phcs, struct phc_device *device, int64_t step_ns, struct error *error);
+bool phc_set_read(struct phc_set *phcs, struct phc_device *device, struct error *error);
+bool phc_set_step(struct phc_set *phcs, struct phc_device *device, int64_t step_ns,
+                  struct error *error);
 /* `rate` is d(PHC)/dθ. The clock gets the nearest that it can do. */
-bool phcs_set_rate(struct phcs *phcs, struct phc_device *device, double rate, struct error *error);
+bool phc_set_tune(struct phc_set *phcs, struct phc_device *device, double rate,
+                  struct error *error);
 
-/* What phcs_set_rate would tell the kernel: d(PHC)/d(its oscillator). */
-double phcs_own_rate(const struct phcs *phcs, const struct phc_device *device, double rate);
+/* What phc_set_tune would tell the kernel: d(PHC)/d(its oscillator). */
+double phc_set_own_rate(const struct phc_set *phcs, const struct phc_device *device, double rate);
 
 /* Makes a settled clock, or with NULL the base clock, the source of θ. Neither θ nor its rate
  * jumps. */
-void phcs_set_source(struct phcs *phcs, const struct phc_device *device);
+void phc_set_use_as_source(struct phc_set *phcs, const struct phc_device *device);
 
-void phcs_close(struct phcs *phcs);
+void phc_set_close(struct phc_set *phcs);
 
 #endif

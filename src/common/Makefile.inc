@@ -1,8 +1,10 @@
 libparts_a_SOURCES += \
 	src/common/activity.c src/common/activity.h \
 	src/common/child_process.c src/common/child_process.h \
+	src/common/component.c src/common/component.h \
 	src/common/error.c src/common/error.h \
 	src/common/log.c src/common/log.h \
+	src/common/privileges.c src/common/privileges.h \
 	src/common/problems.c src/common/problems.h \
 	src/common/safe_open.c src/common/safe_open.h \
 	src/common/text.c src/common/text.h \

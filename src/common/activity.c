@@ -4,24 +4,39 @@
 
 #define LOG_BURST 10
 
-struct duty duty_make(const struct log *log, const char *name, const char *active, const char *idle)
+struct activity activity_make(const struct log *log, const struct activity_words *words,
+                              const char *name)
 {
-    return (struct duty){log, name, active, idle, {.burst = LOG_BURST}, false, {"just started"}};
+    return (struct activity){.log = log,
+                             .words = words,
+                             .name = name,
+                             .limit.burst = LOG_BURST,
+                             .reason.text = "just started"};
 }
 
-void duty_record(struct duty *duty, const struct error *failure)
+bool activity_record(struct activity *activity, const struct error *failure)
 {
-    if (!failure && !duty->working)
-        log_limited(duty->log, &duty->limit, LOG_NOTICE, "%s %s", duty->name, duty->active);
-    if (failure && (duty->working || strcmp(failure->text, duty->reason.text) != 0)) {
-        log_limited(duty->log, &duty->limit, LOG_WARNING, "%s %s: %s", duty->name, duty->idle,
-                    failure->text);
-        duty->reason = *failure;
+    if (!failure && !activity->working)
+        log_limited(activity->log, &activity->limit, LOG_NOTICE, "%s %s", activity->name,
+                    activity->words->began);
+    if (failure && (activity->working || strcmp(failure->text, activity->reason.text) != 0)) {
+        log_limited(activity->log, &activity->limit, LOG_WARNING, "%s %s: %s", activity->name,
+                    activity->words->stopped, failure->text);
+        activity->reason = *failure;
     }
-    duty->working = !failure;
+    activity->working = !failure;
+    return activity->working;
 }
 
-struct snapshot_duty duty_describe(const struct duty *duty)
+struct component_status activity_status(const struct activity *activity)
 {
-    return (struct snapshot_duty){duty->name, duty->working ? NULL : duty->reason.text};
+    const struct activity_words *words = activity->words;
+
+    return (struct component_status){
+        .type = words->type,
+        .name = activity->name,
+        .fault = activity->working ? NULL : &activity->reason,
+        .label = words->label,
+        .state = activity->working ? words->working : words->idle,
+    };
 }

@@ -65,6 +65,24 @@ void problems_add(struct problems *problems, struct complaint complaint, const c
                        complaint.cause);
 }
 
+struct complaint problems_lasting(const struct problems *problems, const char *code,
+                                  const char *subject, const char *remedy)
+{
+    return (struct complaint){
+        .code = code, .remedy = remedy, .subject = subject, .patience_s = problems->patience_s};
+}
+
+struct complaint problems_of_fault(const struct problems *problems, const char *code,
+                                   const char *subject, const struct error *fault,
+                                   const char *remedy)
+{
+    struct complaint complaint = problems_lasting(
+        problems, fault->code == ERROR_PERMISSION ? "permission" : code, subject, remedy);
+
+    complaint.cause = fault->text;
+    return complaint;
+}
+
 void problems_end(struct problems *problems)
 {
     size_t kept = 0;

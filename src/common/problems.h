@@ -25,7 +25,7 @@ struct problem {
     const char *code;
     const char *remedy;
     char subject[PROBLEM_SUBJECT_SIZE];
-    char message[sizeof(struct error)];
+    char message[ERROR_TEXT_SIZE];
     int summary_length; /* of the message without its cause */
     double since_s;
     double counted_s; /* for how long it has counted; negative while it may be passing */
@@ -36,6 +36,7 @@ struct problem {
 /* Starts zeroed. */
 struct problems {
     double now_s;
+    double patience_s; /* what problems_lasting gives; whoever begins a round sets it */
     size_t count;
     struct problem items[PROBLEMS_MAX];
 };
@@ -47,6 +48,16 @@ void problems_begin(struct problems *problems, double now_s);
  * full list, a problem takes the place of a note. */
 void problems_add(struct problems *problems, struct complaint complaint, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* A complaint that must last before it spoils the health of a synchronized host. On any other it
+ * counts at once, since it may be the reason. */
+struct complaint problems_lasting(const struct problems *problems, const char *code,
+                                  const char *subject, const char *remedy);
+
+/* The same for an error that has been logged. A lack of permission has its own code. */
+struct complaint problems_of_fault(const struct problems *problems, const char *code,
+                                   const char *subject, const struct error *fault,
+                                   const char *remedy);
 
 /* Drops what was not added in this round. */
 void problems_end(struct problems *problems);

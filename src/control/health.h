@@ -11,8 +11,17 @@ struct health {
     struct drop_history drops;
 };
 
-/* Brings `health->problems` up to date. To tell what lasts from what passes, it must be called
- * about once a second, or more often. `now_s` is on any clock that does not step. */
-void health_judge(struct health *health, const struct snapshot *snapshot, double now_s);
+/* These add what the components say of themselves. */
+struct health_reporters {
+    void *context;
+    void (*transports)(void *context, struct component_report *report);
+    void (*others)(void *context, struct component_report *report);
+};
+
+/* Brings `health->problems` up to date, and fills in the snapshot's components and problems. To
+ * tell what lasts from what passes, it must be called about once a second, or more often. `now_s`
+ * is on any clock that does not step. */
+void health_judge(struct health *health, struct snapshot *snapshot,
+                  const struct health_reporters *reporters, double now_s);
 
 #endif

@@ -22,8 +22,9 @@ struct listener {
 
 static bool fail(const char *action, const char *path, struct error *error)
 {
-    return error_set(error, "%s: cannot %s: %s; " REMEDY ", in a folder that this user may write",
-                     path, action, strerror(errno));
+    return error_set_errno(error, errno,
+                           "%s: cannot %s: %s; " REMEDY ", in a folder that this user may write",
+                           path, action, strerror(errno));
 }
 
 /* Takes a copy of the address, because dirname writes to its argument. */
@@ -76,7 +77,7 @@ static bool start_listening(struct listener *listener, struct error *error)
 
     listener->fd = socket(AF_UNIX, SOCKET_TYPE, 0);
     if (listener->fd < 0)
-        return error_set(error, "cannot open a Unix socket: %s", strerror(errno));
+        return error_set_errno(error, errno, "cannot open a Unix socket: %s", strerror(errno));
     if (bind(listener->fd, (const struct sockaddr *)address, sizeof(*address)) != 0 ||
         listen(listener->fd, BACKLOG) != 0 || lstat(path, &listener->file) != 0 ||
         chmod(path, 0666) != 0)

@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 struct field {
     const char *key;
@@ -41,12 +42,17 @@ static json_t *object(const struct field *fields, size_t count)
 
 json_t *report_text(const char *text)
 {
-    char escaped[sizeof(struct error)];
+    char escaped[ERROR_TEXT_SIZE];
 
     if (!text)
         return json_null();
     text_escape(escaped, sizeof(escaped), text);
     return json_string(escaped);
+}
+
+static json_t *fault_text(const struct error *fault)
+{
+    return report_text(fault ? fault->text : NULL);
 }
 
 static json_t *real(double value)
@@ -74,13 +80,13 @@ static json_t *steered_clocks(const struct snapshot *snapshot)
 {
     json_t *array = json_array();
 
-    for (size_t i = 0; i < snapshot->clock_count; i++) {
-        const struct snapshot_clock *clock = &snapshot->clocks[i];
+    for (size_t i = 0; i < snapshot->components.clock_count; i++) {
+        const struct steered_status *clock = &snapshot->components.clocks[i];
         const struct field fields[] = {
             {"name", report_text(clock->name)},
             {"offset_ns", nanoseconds(clock->has_offset, clock->offset_s)},
             {"steps", counter(clock->steps)},
-            {"fault", report_text(clock->fault)},
+            {"fault", fault_text(clock->fault)},
             {"meddlings", counter(clock->meddlings)},
             {"meddled_ago_ns", nanoseconds(clock->meddlings > 0, clock->meddled_ago_s)},
         };
@@ -89,17 +95,57 @@ static json_t *steered_clocks(const struct snapshot *snapshot)
     return array;
 }
 
-static json_t *duty(const struct snapshot_duty *duty)
+static json_t *activity(const struct component_status *status)
 {
-    if (!duty->name)
-        return json_null();
-
     const struct field fields[] = {
-        {"name", report_text(duty->name)},
-        {"active", json_boolean(!duty->reason)},
-        {"reason", report_text(duty->reason)},
+        {"name", report_text(status->name)},
+        {"active", json_boolean(!status->fault)},
+        {"reason", fault_text(status->fault)},
     };
     return OBJECT(fields);
+}
+
+/* For the four types that were released with a key of their own. No other needs one. */
+static json_t *activity_of(const struct snapshot *snapshot, const char *type)
+{
+    for (size_t i = 0; i < snapshot->components.count; i++)
+        if (strcmp(snapshot->components.items[i].type, type) == 0)
+            return activity(&snapshot->components.items[i]);
+    return json_null();
+}
+
+static json_t *values(const struct component_status *status)
+{
+    json_t *result = json_object();
+
+    for (size_t i = 0; i < COMPONENT_VALUES_MAX && status->values[i].key; i++) {
+        const struct component_value *item = &status->values[i];
+        const char *unit = strrchr(item->key, '_');
+        bool whole = unit && (strcmp(unit, "_ns") == 0 || strcmp(unit, "_total") == 0);
+
+        if (!whole)
+            result = put(result, item->key, real(item->value));
+        else
+            result =
+                put(result, item->key,
+                    fabs(item->value) < 0x1p63 ? json_integer(llround(item->value)) : json_null());
+    }
+    return result;
+}
+
+static json_t *components(const struct snapshot *snapshot)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < snapshot->components.count; i++) {
+        const struct component_status *status = &snapshot->components.items[i];
+        json_t *item = put(activity(status), "type", report_text(status->type));
+
+        item = put(item, "label", report_text(status->label));
+        item = put(item, "state", report_text(status->state));
+        array = append(array, put(item, "values", values(status)));
+    }
+    return array;
 }
 
 static json_t *anchors(const struct snapshot *snapshot)
@@ -120,13 +166,13 @@ static json_t *anchors(const struct snapshot *snapshot)
     return array;
 }
 
-static json_t *outlet(const struct snapshot_outlet *outlet)
+static json_t *sending(const struct send_status *sending)
 {
     const struct field fields[] = {
-        {"transmit_timestamps", report_text(outlet->transmit_timestamps)},
-        {"receive_timestamps", report_text(outlet->receive_timestamps)},
-        {"transmit_fault", report_text(outlet->transmit_fault)},
-        {"send_error", report_text(outlet->send_error)},
+        {"transmit_timestamps", report_text(sending->transmit_timestamps)},
+        {"receive_timestamps", report_text(sending->receive_timestamps)},
+        {"transmit_fault", report_text(sending->transmit_fault)},
+        {"send_error", report_text(sending->send_error)},
     };
     return OBJECT(fields);
 }
@@ -135,11 +181,11 @@ static json_t *interfaces(const struct snapshot *snapshot)
 {
     json_t *array = json_array();
 
-    for (size_t i = 0; i < snapshot->interface_count; i++) {
-        const struct snapshot_interface *interface = &snapshot->interfaces[i];
+    for (size_t i = 0; i < snapshot->network.interface_count; i++) {
+        const struct interface_status *interface = &snapshot->network.interfaces[i];
 
         array =
-            append(array, put(outlet(&interface->outlet), "name", report_text(interface->name)));
+            append(array, put(sending(&interface->sending), "name", report_text(interface->name)));
     }
     return array;
 }
@@ -157,8 +203,8 @@ static json_t *peers(const struct snapshot *snapshot)
 {
     json_t *array = json_array();
 
-    for (size_t i = 0; i < snapshot->peer_count; i++) {
-        const struct snapshot_peer *peer = &snapshot->peers[i];
+    for (size_t i = 0; i < snapshot->network.peer_count; i++) {
+        const struct peer_status *peer = &snapshot->network.peers[i];
         const struct field fields[] = {
             {"name", report_text(peer->name)},
             {"address", report_text(peer->address[0] ? peer->address : NULL)},
@@ -193,12 +239,13 @@ static json_t *packets(const struct snapshot *snapshot)
 {
     json_t *dropped = json_object();
 
-    for (size_t i = 0; i < snapshot->cause_count; i++)
-        dropped = put(dropped, snapshot->dropped[i].cause, counter(snapshot->dropped[i].count));
+    for (size_t i = 0; i < snapshot->network.cause_count; i++)
+        dropped = put(dropped, snapshot->network.dropped[i].cause,
+                      counter(snapshot->network.dropped[i].count));
 
     const struct field fields[] = {
-        {"sent", counter(snapshot->packets_sent)},
-        {"received", counter(snapshot->packets_received)},
+        {"sent", counter(snapshot->network.packets_sent)},
+        {"received", counter(snapshot->network.packets_received)},
         {"dropped", dropped},
     };
     return OBJECT(fields);
@@ -261,14 +308,15 @@ json_t *report_status(const struct snapshot *snapshot)
         {"steered", steered_clocks(snapshot)},
         {"anchored", json_boolean(status->anchored)},
         {"anchors", anchors(snapshot)},
-        {"anchor", duty(&snapshot->anchor)},
-        {"chrony_feed", duty(&snapshot->feed)},
-        {"measurement_log", duty(&snapshot->measurement_log)},
-        {"state_dir", duty(&snapshot->state_dir)},
+        {"anchor", activity_of(snapshot, "anchor")},
+        {"chrony_feed", activity_of(snapshot, "chrony_feed")},
+        {"measurement_log", activity_of(snapshot, "measurement_log")},
+        {"state_dir", activity_of(snapshot, "state_dir")},
+        {"components", components(snapshot)},
         {"interfaces", interfaces(snapshot)},
-        {"unicast", outlet(&snapshot->unicast)},
-        {"waiting_for", texts(snapshot->waits, snapshot->wait_count)},
-        {"nic_faults", texts(snapshot->nic_faults, snapshot->nic_fault_count)},
+        {"unicast", sending(&snapshot->network.unicast)},
+        {"waiting_for", texts(snapshot->network.waits, snapshot->network.wait_count)},
+        {"nic_faults", texts(snapshot->network.nic_faults, snapshot->network.nic_fault_count)},
         {"peers", peers(snapshot)},
         {"keys", keys(snapshot)},
         {"restart_needed", texts(snapshot->pending, snapshot->pending_count)},
@@ -283,9 +331,9 @@ json_t *report_status(const struct snapshot *snapshot)
 
 static const char *interface_name(const struct snapshot *snapshot, uint8_t channel)
 {
-    for (size_t i = 0; i < snapshot->interface_count; i++) {
-        if (snapshot->interfaces[i].channel == channel)
-            return snapshot->interfaces[i].name;
+    for (size_t i = 0; i < snapshot->network.interface_count; i++) {
+        if (snapshot->network.interfaces[i].channel == channel)
+            return snapshot->network.interfaces[i].name;
     }
     return NULL;
 }

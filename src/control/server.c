@@ -1,6 +1,5 @@
 #include "control/server.h"
 
-#include "control/answer.h"
 #include "control/listener.h"
 #include "control/protocol.h"
 

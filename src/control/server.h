@@ -2,33 +2,10 @@
 #ifndef CHRONOSYNC_CONTROL_SERVER_H
 #define CHRONOSYNC_CONTROL_SERVER_H
 
-#include "common/error.h"
-#include "control/snapshot.h"
+#include "control/answer.h"
 
 struct control_server;
 struct ev_loop;
-
-/* What the server asks of the daemon, always from the event loop. */
-struct control_handlers {
-    void *context;
-
-    /* Fills in `snapshot`, which arrives zeroed. */
-    void (*snapshot)(void *context, struct snapshot *snapshot);
-
-    /* Only root and the daemon's user get as far as the rest, and only while they still wait for
-     * the answer. */
-
-    /* Starts to read the keys and peers again. control_server_reloaded must follow, later. */
-    void (*reload)(void *context);
-
-    /* Moves the ensemble to `time`, which is `step_s` ahead of its present one, or says why not.
-     * `author` is such as "alice@robot3". */
-    bool (*set_time)(void *context, const char *author, struct instant time, bool backward,
-                     double *step_s, struct error *error);
-
-    /* Follows what is held back, by a step of `step_s`, or says why not. */
-    bool (*accept)(void *context, const char *author, double *step_s, struct error *error);
-};
 
 /* Listens at `path`, for every user. A socket left by a dead daemon is replaced; a live daemon's
  * socket, or any other file, is an error. A missing last folder is made. `handlers` is copied.

@@ -5,13 +5,10 @@
 #include <math.h>
 #include <string.h>
 
-#define MEDDLING_REMEMBERED_S 600.0
-#define PHC_PATIENCE_S 5.0
 /* In rounds. One refused packet is forgotten before it can count against a synchronized host. */
 #define DROP_REMEMBERED 2
 #define PATIENCE 3
 
-#define KEEPS_TRYING "Mend that; the daemon keeps trying."
 #define SHARE_THE_KEY                                                                           \
     "Give all hosts the same key file and authentication, and run \"chronosyncctl reload\" on " \
     "them. The daemon's log names the sender."
@@ -39,24 +36,16 @@ static double round_s(const struct snapshot *snapshot)
     return fmax(3 * snapshot->status.timer_max_s, 1);
 }
 
-/* A complaint that must last before it spoils the health of a synchronized host. On any other it
- * counts at once, since it may be the reason. */
-static struct complaint lasting(const struct snapshot *snapshot, const char *code,
-                                const char *subject, const char *remedy)
+double symptoms_patience_s(const struct snapshot *snapshot)
 {
-    bool synchronized = snapshot->status.state == NODE_SYNCHRONIZED;
-
-    return (struct complaint){.code = code,
-                              .remedy = remedy,
-                              .subject = subject,
-                              .patience_s = synchronized ? PATIENCE * round_s(snapshot) : 0};
+    return snapshot->status.state == NODE_SYNCHRONIZED ? PATIENCE * round_s(snapshot) : 0;
 }
 
 static void check_drops(struct problems *problems, const struct snapshot *snapshot,
                         struct drop_history *history)
 {
-    for (size_t i = 0; i < snapshot->cause_count; i++) {
-        const struct snapshot_drops *drops = &snapshot->dropped[i];
+    for (size_t i = 0; i < snapshot->network.cause_count; i++) {
+        const struct drop_count *drops = &snapshot->network.dropped[i];
 
         if (drops->count > history->counts[i])
             history->rose_s[i] = problems->now_s;
@@ -66,58 +55,60 @@ static void check_drops(struct problems *problems, const struct snapshot *snapsh
             continue;
         for (size_t j = 0; j < sizeof(refusals) / sizeof(refusals[0]); j++)
             if (strcmp(drops->cause, refusals[j].cause) == 0)
-                problems_add(problems,
-                             lasting(snapshot, refusals[j].code, drops->cause, refusals[j].remedy),
-                             "%s", refusals[j].message);
+                problems_add(
+                    problems,
+                    problems_lasting(problems, refusals[j].code, drops->cause, refusals[j].remedy),
+                    "%s", refusals[j].message);
     }
 }
 
-static void check_outlet(struct problems *problems, const struct snapshot *snapshot,
-                         const char *name, const struct snapshot_outlet *outlet)
+static void check_sending(struct problems *problems, const char *name,
+                          const struct send_status *sending)
 {
-    if (outlet->send_error)
+    if (sending->send_error)
+        problems_add(problems,
+                     problems_lasting(problems, "cannot_send", name,
+                                      "Check this host's firewall and routes."),
+                     "%s: cannot send: %s", name, sending->send_error);
+    else if (sending->transmit_fault)
         problems_add(
             problems,
-            lasting(snapshot, "cannot_send", name, "Check this host's firewall and routes."),
-            "%s: cannot send: %s", name, outlet->send_error);
-    else if (outlet->transmit_fault)
-        problems_add(
-            problems,
-            lasting(snapshot, "poor_timestamps", name,
-                    strcmp(outlet->transmit_fault, "late") == 0
-                        ? "Shorten the interface's queue (tc qdisc), or give our port priority."
-                        : "See whether \"ethtool -T\" lists software-transmit; if not, use "
-                          "another interface or driver."),
-            "%s: the kernel's transmit timestamps are %s", name, outlet->transmit_fault);
+            problems_lasting(
+                problems, "poor_timestamps", name,
+                strcmp(sending->transmit_fault, "late") == 0
+                    ? "Shorten the interface's queue (tc qdisc), or give our port priority."
+                    : "See whether \"ethtool -T\" lists software-transmit; if not, use "
+                      "another interface or driver."),
+            "%s: the kernel's transmit timestamps are %s", name, sending->transmit_fault);
 }
 
 static void check_interfaces(struct problems *problems, const struct snapshot *snapshot)
 {
-    for (size_t i = 0; i < snapshot->interface_count; i++)
-        check_outlet(problems, snapshot, snapshot->interfaces[i].name,
-                     &snapshot->interfaces[i].outlet);
+    for (size_t i = 0; i < snapshot->network.interface_count; i++)
+        check_sending(problems, snapshot->network.interfaces[i].name,
+                      &snapshot->network.interfaces[i].sending);
     if (snapshot->neighbor_count > 0)
-        check_outlet(problems, snapshot, "unicast", &snapshot->unicast);
-    for (size_t i = 0; i < snapshot->wait_count; i++)
+        check_sending(problems, "unicast", &snapshot->network.unicast);
+    for (size_t i = 0; i < snapshot->network.wait_count; i++)
         problems_add(problems,
-                     lasting(snapshot, "interface", snapshot->waits[i],
-                             "See to that, or change the interfaces setting."),
-                     "the daemon is waiting for %s", snapshot->waits[i]);
+                     problems_lasting(problems, "interface", snapshot->network.waits[i],
+                                      "See to that, or change the interfaces setting."),
+                     "the daemon is waiting for %s", snapshot->network.waits[i]);
 }
 
 static bool is_peer(const struct snapshot *snapshot, const char *address)
 {
-    for (size_t i = 0; i < snapshot->peer_count; i++)
-        if (strcmp(snapshot->peers[i].address, address) == 0)
+    for (size_t i = 0; i < snapshot->network.peer_count; i++)
+        if (strcmp(snapshot->network.peers[i].address, address) == 0)
             return true;
     return false;
 }
 
 /* Any link may pass through these while it is new. */
-static struct complaint of_link(const struct snapshot *snapshot, const char *code,
-                                const char *address, const char *remedy)
+static struct complaint of_link(const struct problems *problems, const struct snapshot *snapshot,
+                                const char *code, const char *address, const char *remedy)
 {
-    struct complaint complaint = lasting(snapshot, code, address, remedy);
+    struct complaint complaint = problems_lasting(problems, code, address, remedy);
 
     complaint.patience_s = fmax(complaint.patience_s, round_s(snapshot));
     return complaint;
@@ -128,11 +119,12 @@ static void check_neighbor(struct problems *problems, const struct snapshot *sna
 {
     if (neighbor->verdict == NEIGHBOR_ONE_WAY)
         problems_add(problems,
-                     of_link(snapshot, "one_way", address,
+                     of_link(problems, snapshot, "one_way", address,
                              "Check that it has our key. " REMEDY_OPEN_THE_WAY),
                      "we hear %s, but it does not hear us", address);
     else if (neighbor->verdict == NEIGHBOR_NOISY)
-        problems_add(problems, of_link(snapshot, "poor_timestamps", address, REMEDY_NOISY_LINK),
+        problems_add(problems,
+                     of_link(problems, snapshot, "poor_timestamps", address, REMEDY_NOISY_LINK),
                      "the measurements of %s are uncertain by %s, which is too noisy for the "
                      "tolerance of %s%s",
                      address, units_seconds(neighbor->sigma_s).text,
@@ -142,19 +134,21 @@ static void check_neighbor(struct problems *problems, const struct snapshot *sna
                          : ", so this host neither synchronizes with it nor steers a clock by it");
     else if (neighbor->verdict == NEIGHBOR_OTHER_DRIFT)
         problems_add(problems,
-                     of_link(snapshot, "refused", address, "Give all hosts the same target_drift."),
+                     of_link(problems, snapshot, "refused", address,
+                             "Give all hosts the same target_drift."),
                      "%s has another target_drift", address);
-    else if (neighbor->unicast && snapshot->interface_count > 0 && !is_peer(snapshot, address))
-        problems_add(problems, of_link(snapshot, "multicast", address, REMEDY_OPEN_THE_WAY),
-                     "multicast with %s is blocked, one-way or slow, so unicast stands in",
-                     address);
+    else if (neighbor->unicast && snapshot->network.interface_count > 0 &&
+             !is_peer(snapshot, address))
+        problems_add(
+            problems, of_link(problems, snapshot, "multicast", address, REMEDY_OPEN_THE_WAY),
+            "multicast with %s is blocked, one-way or slow, so unicast stands in", address);
 }
 
 /* One note, on the longest. No measurement shows how a round trip divides between the two ways. */
 static void check_delays(struct problems *problems, const struct snapshot *snapshot)
 {
     struct complaint note =
-        lasting(snapshot, "long_link", NULL, "Use a shorter path, or raise tolerance.");
+        problems_lasting(problems, "long_link", NULL, "Use a shorter path, or raise tolerance.");
     double longest_s = snapshot->status.settings.tolerance_s;
     const char *address = NULL;
 
@@ -186,71 +180,8 @@ void symptoms_of_network(struct problems *problems, const struct snapshot *snaps
     check_delays(problems, snapshot);
 }
 
-/* For a fault that a module gives only as words. */
-static struct complaint of_fault(const struct snapshot *snapshot, const char *code,
-                                 const char *subject, const char *fault, const char *remedy)
+void symptoms_of_settings(struct problems *problems, const struct snapshot *snapshot)
 {
-    struct complaint complaint =
-        lasting(snapshot, strcasestr(fault, "permi") ? "permission" : code, subject, remedy);
-
-    complaint.cause = fault;
-    return complaint;
-}
-
-static void check_clock(struct problems *problems, const struct snapshot *snapshot,
-                        const struct snapshot_clock *clock)
-{
-    bool system = strcmp(clock->name, "system") == 0;
-
-    if (system && clock->meddlings > 0 && clock->meddled_ago_s < MEDDLING_REMEMBERED_S)
-        problems_add(problems,
-                     (struct complaint){
-                         .code = "meddling",
-                         .remedy = "Stop that program: a time daemon, phc2sys, a cron job or a "
-                                   "hypervisor's agent. The daemon's log says what it did."},
-                     "another program adjusted the system clock %s ago",
-                     units_seconds(clock->meddled_ago_s).text);
-    if (clock->fault)
-        problems_add(problems, of_fault(snapshot, "idle", clock->name, clock->fault, KEEPS_TRYING),
-                     "a clock is not steered");
-    /* The node is told of the system clock, and has a concern for it. */
-    if (!system && clock->has_offset &&
-        fabs(clock->offset_s) > snapshot->status.settings.tolerance_s)
-        problems_add(problems,
-                     (struct complaint){
-                         .code = "clock_off",
-                         .remedy = "A PHC slews no faster than its driver allows. If the gap does "
-                                   "not shrink, stop whatever else adjusts it, such as ptp4l.",
-                         .subject = clock->name,
-                         .patience_s = PHC_PATIENCE_S},
-                     "the clock %s is %s this host's time", clock->name,
-                     units_lead(clock->offset_s).text);
-}
-
-static void check_duty(struct problems *problems, const struct snapshot *snapshot, const char *key,
-                       const struct snapshot_duty *duty)
-{
-    if (duty->name && duty->reason)
-        problems_add(problems, of_fault(snapshot, "idle", key, duty->reason, KEEPS_TRYING),
-                     "%s (%s) is not at work", key, duty->name);
-}
-
-void symptoms_of_host(struct problems *problems, const struct snapshot *snapshot)
-{
-    for (size_t i = 0; i < snapshot->clock_count; i++)
-        check_clock(problems, snapshot, &snapshot->clocks[i]);
-    for (size_t i = 0; i < snapshot->nic_fault_count; i++) {
-        const char *fault = snapshot->nic_faults[i];
-
-        problems_add(problems,
-                     of_fault(snapshot, "poor_timestamps", fault, fault,
-                              "Mend that, or set timestamps = \"software\"."),
-                     "an interface gives no hardware timestamps");
-    }
-    check_duty(problems, snapshot, "anchor", &snapshot->anchor);
-    check_duty(problems, snapshot, "chrony_feed", &snapshot->feed);
-    check_duty(problems, snapshot, "measurement_log", &snapshot->measurement_log);
-    check_duty(problems, snapshot, "state_dir", &snapshot->state_dir);
     if (snapshot->pending_count > 0)
         problems_add(problems,
                      (struct complaint){.code = "restart_needed",

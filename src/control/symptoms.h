@@ -12,15 +12,17 @@
 
 /* For each of a snapshot's causes: its count, and when that last rose. Starts zeroed. */
 struct drop_history {
-    uint64_t counts[SNAPSHOT_CAUSES_MAX];
-    double rose_s[SNAPSHOT_CAUSES_MAX];
+    uint64_t counts[NETWORK_CAUSES_MAX];
+    double rose_s[NETWORK_CAUSES_MAX];
 };
+
+/* For problems_lasting. */
+double symptoms_patience_s(const struct snapshot *snapshot);
 
 /* Refused packets, interfaces and links: whatever may keep the host from synchronizing. */
 void symptoms_of_network(struct problems *problems, const struct snapshot *snapshot,
                          struct drop_history *drops);
 
-/* Steered clocks, network cards, outputs and settings. */
-void symptoms_of_host(struct problems *problems, const struct snapshot *snapshot);
+void symptoms_of_settings(struct problems *problems, const struct snapshot *snapshot);
 
 #endif

@@ -1,5 +1,6 @@
 noinst_LIBRARIES += libctl.a
 libctl_a_SOURCES = \
+	src/ctl/call.h \
 	src/ctl/client.c src/ctl/client.h \
 	src/ctl/commands.c src/ctl/commands.h \
 	src/ctl/commands/frame.c src/ctl/commands/frame.h \

@@ -1,8 +1,8 @@
 libparts_a_SOURCES += \
+	src/daemon/components.c src/daemon/components.h \
 	src/daemon/daemon.c src/daemon/daemon.h \
 	src/daemon/event_log.c src/daemon/event_log.h \
 	src/daemon/health_log.c src/daemon/health_log.h \
-	src/daemon/privileges.c src/daemon/privileges.h \
 	src/daemon/reloader.c src/daemon/reloader.h \
 	src/daemon/service.c src/daemon/service.h \
 	src/daemon/set_time.c src/daemon/set_time.h

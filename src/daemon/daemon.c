@@ -2,6 +2,7 @@
 
 #include "control/health.h"
 #include "control/server.h"
+#include "daemon/components.h"
 #include "daemon/event_log.h"
 #include "daemon/health_log.h"
 #include "daemon/reloader.h"
@@ -10,13 +11,7 @@
 #include "net/exchange.h"
 #include "net/interface_watch.h"
 #include "net/nic_timestamps.h"
-#include "output/chrony_feed.h"
-#include "output/measurement_log.h"
-#include "output/time_page.h"
-#include "source/system_source.h"
 #include "state/store.h"
-#include "steer/phc_clock.h"
-#include "steer/system_clock.h"
 
 #include <errno.h>
 #include <math.h>
@@ -42,35 +37,23 @@ struct daemon {
     struct peers *peers;
     struct exchange *exchange;
     struct control_server *control; /* NULL without a control socket */
-    struct steering *steering;      /* NULL unless the system clock is steered */
-    struct phc_steering *phc_steering;
-    struct phcs phcs;
-    struct nics *nics;
-    struct anchor *anchor;             /* NULL without one */
-    struct feed *feed;                 /* NULL without chrony_socket */
-    struct publisher *publisher;       /* NULL without a page */
-    struct measurements *measurements; /* NULL without measurement_log */
-    struct announcer announcer;
+    struct phc_set phcs;
+    struct nic_timestamps *nics;
+    struct components components;
+    struct event_log event_log;
     struct log_limit store_warnings;
     struct reloader reloader;
-    struct scanner scanner;
+    struct interface_watch interface_watch;
     struct service service;
     ev_prepare before_sleep;
     ev_timer timer;
     struct instant timer_due;
     struct instant steering_due;
-    bool page_outdated;
+    bool outputs_outdated;
     bool health_outdated;
     struct health_log health_log;
     struct health health;
 };
-
-static void steer_clocks(struct daemon *daemon, const char *reason)
-{
-    daemon->steering_due = phc_steering_update(daemon->phc_steering, reason);
-    if (daemon->steering)
-        daemon->steering_due = steering_update(daemon->steering, reason);
-}
 
 /* Acts on what the node has decided. The clock is put right before any of it is made known. */
 static void settle(struct daemon *daemon, bool steer)
@@ -86,14 +69,14 @@ static void settle(struct daemon *daemon, bool steer)
             reason = events[count].reason;
     }
     if (steer)
-        steer_clocks(daemon, reason);
-    daemon->page_outdated = daemon->page_outdated || steer || count > 0;
+        daemon->steering_due = components_steer(&daemon->components, reason);
+    daemon->outputs_outdated = daemon->outputs_outdated || steer || count > 0;
     if (count == 0)
         return;
     node_status(daemon->node, hardware_clock_now(daemon->clock), &status);
     exchange_set_id(daemon->exchange, status.id);
     for (size_t i = 0; i < count; i++) {
-        announcer_log(&daemon->announcer, &events[i], &status);
+        event_log_write(&daemon->event_log, &events[i], &status);
         daemon->health_outdated = daemon->health_outdated || events[i].kind != NODE_EVENT_NEIGHBOR;
     }
 }
@@ -111,14 +94,35 @@ static void name_address(const struct daemon *daemon, const struct address *addr
         address_format(address, daemon->setup.config->port, text);
 }
 
-/* Every snapshot is judged, so the log and systemd know whatever a client is told. */
-static void take_snapshot(void *context, struct snapshot *snapshot)
+static void report_transports(void *context, struct component_report *report)
+{
+    (void)context;
+    (void)report;
+}
+
+static void report_others(void *context, struct component_report *report)
 {
     struct daemon *daemon = context;
     const char *state_dir = daemon->setup.config->state_dir;
 
-    settle(daemon, (daemon->steering && !steering_committed(daemon->steering)) ||
-                       !phc_steering_committed(daemon->phc_steering));
+    components_report(&daemon->components, COMPONENT_STEERED_CLOCK, report);
+    nic_timestamps_check(daemon->nics, report->problems);
+    components_report(&daemon->components, COMPONENT_SOURCE, report);
+    components_report(&daemon->components, COMPONENT_OUTPUT, report);
+    if (state_dir[0])
+        component_report_add(report,
+                             (struct component_status){.type = "state_dir",
+                                                       .name = state_dir,
+                                                       .fault = store_fault(daemon->store)});
+}
+
+/* Every snapshot is judged, so the log and systemd know whatever a client is told. */
+static void take_snapshot(void *context, struct snapshot *snapshot)
+{
+    struct daemon *daemon = context;
+    const struct health_reporters reporters = {daemon, report_transports, report_others};
+
+    settle(daemon, !components_committed(&daemon->components));
 
     struct clock_pair pair = hardware_clock_pair(daemon->clock);
 
@@ -131,30 +135,15 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
     snapshot->concern_count = node_concerns(daemon->node, pair.hardware, snapshot->concerns);
     for (size_t i = 0; i < snapshot->concern_count; i++)
         name_address(daemon, &snapshot->concerns[i].address, snapshot->concern_addresses[i]);
-    if (daemon->steering)
-        steering_describe(daemon->steering, snapshot);
-    phc_steering_describe(daemon->phc_steering, snapshot);
     for (size_t i = 0; i < snapshot->status.anchor_count; i++)
         name_address(daemon, &snapshot->status.anchors[i].address, snapshot->anchor_addresses[i]);
-    if (daemon->anchor)
-        anchor_describe(daemon->anchor, snapshot);
-    if (daemon->feed)
-        feed_describe(daemon->feed, snapshot);
-    if (daemon->measurements)
-        measurements_describe(daemon->measurements, snapshot);
-    if (state_dir[0]) {
-        const struct error *fault = store_fault(daemon->store);
-
-        snapshot->state_dir = (struct snapshot_duty){state_dir, fault ? fault->text : NULL};
-    }
-    nics_describe(daemon->nics, snapshot);
-    exchange_describe(daemon->exchange, snapshot);
-    scanner_describe(&daemon->scanner, snapshot);
-    peers_describe(daemon->peers, snapshot);
+    nic_timestamps_describe(daemon->nics, &snapshot->network);
+    exchange_describe(daemon->exchange, &snapshot->network);
+    interface_watch_describe(&daemon->interface_watch, &snapshot->network);
+    peers_describe(daemon->peers, &snapshot->network);
     reloader_describe(&daemon->reloader, snapshot);
 
-    health_judge(&daemon->health, snapshot, seconds(pair.hardware));
-    snapshot->problems = &daemon->health.problems;
+    health_judge(&daemon->health, snapshot, &reporters, seconds(pair.hardware));
     health_log_update(&daemon->health_log, snapshot);
     daemon->health_outdated = false;
 }
@@ -179,20 +168,16 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
     struct instant now = hardware_clock_pair(daemon->clock).hardware; /* notices a suspend */
 
     if (instant_diff_ns(now, node_deadline(daemon->node)) >= 0) {
-        if (daemon->anchor)
-            anchor_tell(daemon->anchor, daemon->node, now);
+        components_read_sources(&daemon->components, now);
 
         size_t count = node_tick(daemon->node, now, routes);
 
         settle(daemon, true);
         exchange_send(daemon->exchange, routes, count);
-        if (daemon->feed)
-            feed_send(daemon->feed, daemon->node);
+        components_tick_outputs(&daemon->components);
         now = hardware_clock_now(daemon->clock);
         node_status(daemon->node, now, &status);
         store_update(daemon->store, &status, now);
-        if (daemon->measurements)
-            measurements_update(daemon->measurements, daemon->node, now);
         if (seconds(now) - daemon->health.problems.now_s >= JUDGE_INTERVAL_S)
             daemon->health_outdated = true;
     } else if (instant_diff_ns(now, daemon->steering_due) >= 0) {
@@ -209,10 +194,10 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher, int event
     settle(daemon, false);
     if (daemon->health_outdated)
         review_health(daemon);
-    /* Like the clocks, the page follows each tick and each event, and not each message. */
-    if (daemon->page_outdated)
-        publisher_update(daemon->publisher);
-    daemon->page_outdated = false;
+    /* Like the clocks, the outputs follow each tick and each event, and not each message. */
+    if (daemon->outputs_outdated)
+        components_update_outputs(&daemon->components);
+    daemon->outputs_outdated = false;
 
     struct instant due = node_deadline(daemon->node);
 
@@ -275,7 +260,7 @@ static void on_resume(void *context, struct instant now, double slept_s)
     struct daemon *daemon = context;
 
     node_clock_disturbed(daemon->node, now);
-    daemon->page_outdated = true;
+    daemon->outputs_outdated = true;
     log_write(daemon->setup.log, LOG_NOTICE,
               "the host was suspended for %.3f s; measuring the neighbours anew", slept_s);
 }
@@ -287,7 +272,8 @@ static bool create_node(struct daemon *daemon, struct error *error)
     struct saved_state saved;
 
     if (getentropy(&start.seed, sizeof(start.seed)) != 0)
-        return error_set(error, "cannot get random numbers from the kernel: %s", strerror(errno));
+        return error_set_errno(error, errno, "cannot get random numbers from the kernel: %s",
+                               strerror(errno));
     daemon->clock = hardware_clock_create(0, config->simulate.drift_ppm);
     daemon->store_warnings.burst = STORE_WARNINGS;
     daemon->store = store_open(config->state_dir, on_store_warning, daemon, &saved);
@@ -332,46 +318,30 @@ static bool open_sockets(struct daemon *daemon, struct error *error)
     return daemon->control != NULL;
 }
 
-static bool claim_clock(struct daemon *daemon, struct error *error)
+/* The clocks come last, so that a second daemon fails before it disturbs the first one's. */
+static bool create_components(struct daemon *daemon, struct error *error)
 {
     const struct config *config = daemon->setup.config;
+    struct components *components = &daemon->components;
 
-    daemon->phcs = (struct phcs){.log = daemon->setup.log, .clock = daemon->clock};
-    daemon->nics =
-        nics_create(daemon->loop, &daemon->phcs, exchange_network(daemon->exchange), config, error);
-    if (!daemon->nics)
+    daemon->phcs = (struct phc_set){.log = daemon->setup.log, .clock = daemon->clock};
+    components->context = (struct component_context){
+        daemon->setup.log, config, daemon->loop, daemon->clock, &daemon->phcs, daemon->node};
+    if (!components_create(components, COMPONENT_SOURCE, error) ||
+        !components_create(components, COMPONENT_OUTPUT, error))
         return false;
-    daemon->phc_steering = phc_steering_create(&daemon->phcs, daemon->node, config, error);
-    if (!daemon->phc_steering)
-        return false;
-    if (config->steer == CONFIG_STEER_NONE)
-        return true;
-    daemon->steering =
-        steering_create(daemon->setup.log, daemon->clock, daemon->node, config, error);
-    return daemon->steering != NULL;
+    daemon->nics = nic_timestamps_create(daemon->loop, &daemon->phcs,
+                                         exchange_network(daemon->exchange), config, error);
+    return daemon->nics && components_create(components, COMPONENT_STEERED_CLOCK, error);
 }
 
-static bool open_anchor_and_feed(struct daemon *daemon, struct error *error)
+unsigned daemon_privileges(const struct config *config)
 {
-    const struct config *config = daemon->setup.config;
+    unsigned privileges = components_privileges(config);
 
-    if (config_has_anchor(config)) {
-        daemon->anchor = anchor_create(daemon->setup.log, daemon->clock, config, error);
-        if (!daemon->anchor)
-            return false;
-    }
-    if (!config->chrony_socket[0])
-        return true;
-    daemon->feed = feed_create(daemon->setup.log, daemon->clock, config, error);
-    return daemon->feed != NULL;
-}
-
-static bool open_measurements(struct daemon *daemon, struct error *error)
-{
-    if (!daemon->setup.config->measurement_log[0])
-        return true;
-    daemon->measurements = measurements_create(daemon->setup.log, daemon->setup.config);
-    return daemon->measurements || error_set(error, "out of memory");
+    if (config->port < IPPORT_RESERVED)
+        privileges |= PRIVILEGE_NET_BIND_SERVICE;
+    return privileges | nic_timestamps_privileges(config, privileges & PRIVILEGE_PHC);
 }
 
 struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error)
@@ -388,21 +358,19 @@ struct daemon *daemon_create(const struct daemon_setup *setup, struct error *err
                                          .path = setup->config_path,
                                          .running = setup->config,
                                          .keyring = setup->keyring};
-    daemon->announcer = announcer_make(setup->log, setup->config->port);
-    /* The clock comes last, so that a second daemon fails before it disturbs the first one's. */
+    daemon->event_log = event_log_make(setup->log, setup->config->port);
     if (!create_node(daemon, error) || !open_sockets(daemon, error) ||
-        !open_measurements(daemon, error) || !open_anchor_and_feed(daemon, error) ||
-        !claim_clock(daemon, error)) {
+        !create_components(daemon, error)) {
         daemon_destroy(daemon);
         return NULL;
     }
-    daemon->publisher = publisher_create(setup->log, daemon->clock, daemon->node, setup->config);
+    components_start_outputs(&daemon->components);
     return daemon;
 }
 
 static void start_watchers(struct daemon *daemon)
 {
-    daemon->scanner = (struct scanner){
+    daemon->interface_watch = (struct interface_watch){
         .log = daemon->setup.log,
         .loop = daemon->loop,
         .settings = &daemon->network_settings,
@@ -410,7 +378,7 @@ static void start_watchers(struct daemon *daemon)
         .node = daemon->node,
         .peers = daemon->peers,
     };
-    scanner_start(&daemon->scanner);
+    interface_watch_start(&daemon->interface_watch);
     peers_set(daemon->peers, daemon->setup.config->peers, daemon->setup.config->peer_count);
     daemon->reloader.loop = daemon->loop;
     daemon->reloader.control = daemon->control;
@@ -439,16 +407,13 @@ void daemon_run(struct daemon *daemon)
 
 void daemon_destroy(struct daemon *daemon)
 {
-    publisher_destroy(daemon->publisher);
-    steering_destroy(daemon->steering);
-    phc_steering_destroy(daemon->phc_steering);
-    nics_destroy(daemon->nics);
-    phcs_close(&daemon->phcs);
-    anchor_destroy(daemon->anchor);
-    feed_destroy(daemon->feed);
-    measurements_destroy(daemon->measurements);
+    components_destroy(&daemon->components, COMPONENT_STEERED_CLOCK);
+    components_destroy(&daemon->components, COMPONENT_OUTPUT);
+    components_destroy(&daemon->components, COMPONENT_SOURCE);
+    nic_timestamps_destroy(daemon->nics);
+    phc_set_close(&daemon->phcs);
     control_server_destroy(daemon->control);
-    scanner_stop(&daemon->scanner);
+    interface_watch_stop(&daemon->interface_watch);
     exchange_destroy(daemon->exchange);
     peers_destroy(daemon->peers);
     reloader_finish(&daemon->reloader);

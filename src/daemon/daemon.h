@@ -16,6 +16,9 @@ struct daemon_setup {
     struct keyring *keyring; /* daemon_create takes it over, even on failure; NULL: no key */
 };
 
+/* The PRIVILEGE_ bits that this configuration needs on this host. */
+unsigned daemon_privileges(const struct config *config);
+
 /* Returns NULL on failure, with the system clock untouched. */
 struct daemon *daemon_create(const struct daemon_setup *setup, struct error *error);
 

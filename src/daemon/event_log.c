@@ -9,32 +9,32 @@
 
 #define BURST 20
 
-struct announcer announcer_make(const struct log *log, unsigned port)
+struct event_log event_log_make(const struct log *log, unsigned port)
 {
     const struct log_limit limit = {.burst = BURST};
 
-    return (struct announcer){log, port, limit, limit, limit, limit, limit};
+    return (struct event_log){log, port, limit, limit, limit, limit, limit};
 }
 
 /* Even a narrow bound does not put the host within the tolerance: a neighbour's may be wide. */
-static void log_synchronized(struct announcer *announcer, const struct node_status *status)
+static void log_synchronized(struct event_log *event_log, const struct node_status *status)
 {
     bool wide = status->bounded && status->error_bound_s > status->settings.tolerance_s;
 
-    log_limited(announcer->log, &announcer->states, LOG_NOTICE,
+    log_limited(event_log->log, &event_log->states, LOG_NOTICE,
                 "synchronized: the error bound is %s%s",
                 status->bounded ? units_seconds(status->error_bound_s).text : "not known yet",
                 wide ? ", which is wider than the tolerance" : "");
 }
 
-static void log_state(struct announcer *announcer, const struct node_event *event,
+static void log_state(struct event_log *event_log, const struct node_event *event,
                       const struct node_status *status)
 {
-    const struct log *log = announcer->log;
-    struct log_limit *limit = &announcer->states;
+    const struct log *log = event_log->log;
+    struct log_limit *limit = &event_log->states;
 
     if (event->state == NODE_SYNCHRONIZED)
-        log_synchronized(announcer, status);
+        log_synchronized(event_log, status);
     else if (event->state == NODE_HOLDOVER)
         log_limited(log, limit, LOG_WARNING,
                     "holdover: out of touch with the ensemble, and holding its rate");
@@ -49,7 +49,7 @@ static void log_state(struct announcer *announcer, const struct node_event *even
         log_limited(log, limit, LOG_NOTICE, "joining: measuring before taking part");
 }
 
-static void log_neighbor(struct announcer *announcer, enum neighbor_verdict verdict,
+static void log_neighbor(struct event_log *event_log, enum neighbor_verdict verdict,
                          const char *address)
 {
     /* Every neighbour passes through these, and they call for nothing. */
@@ -57,83 +57,83 @@ static void log_neighbor(struct announcer *announcer, enum neighbor_verdict verd
         verdict == NEIGHBOR_NOT_CHOSEN)
         return;
     if (verdict == NEIGHBOR_USED)
-        log_limited(announcer->log, &announcer->gains, LOG_INFO, "using %s", address);
+        log_limited(event_log->log, &event_log->gains, LOG_INFO, "using %s", address);
     else
-        log_limited(announcer->log, &announcer->losses, LOG_NOTICE, "not using %s: %s", address,
+        log_limited(event_log->log, &event_log->losses, LOG_NOTICE, "not using %s: %s", address,
                     neighbor_verdict_reason(verdict));
 }
 
-static void log_anchors(struct announcer *announcer, const struct node_event *event)
+static void log_anchors(struct event_log *event_log, const struct node_event *event)
 {
-    const struct log *log = announcer->log;
+    const struct log *log = event_log->log;
     char address[ADDRESS_TEXT_SIZE] = "no neighbour of ours";
 
     if (event->address.port != 0)
-        address_format(&event->address, announcer->port, address);
+        address_format(&event->address, event_log->port, address);
     if (event->kind == NODE_EVENT_ANCHOR_REFUSED)
-        log_limited(log, &announcer->losses, LOG_WARNING,
+        log_limited(log, &event_log->losses, LOG_WARNING,
                     "setting aside anchor %016" PRIx64
                     " (%s): it is %+.6f s off the others; check its time source",
                     event->neighbor, address, event->amount_s);
     else
-        log_limited(log, &announcer->states, LOG_NOTICE, "%s",
+        log_limited(log, &event_log->states, LOG_NOTICE, "%s",
                     event->neighbor
                         ? "the ensemble has an anchor, and follows outside time"
                         : "the ensemble has no anchor left, and holds the rate that it learned");
 }
 
-static void log_course(struct announcer *announcer, const struct node_event *event, uint64_t own_id)
+static void log_course(struct event_log *event_log, const struct node_event *event, uint64_t own_id)
 {
     char host[ADDRESS_TEXT_SIZE] = "this host";
     char author[OPERATOR_NAME_SIZE + ADDRESS_TEXT_SIZE + 8];
     bool named = event->operator_name[0];
     /* No number of other moves may crowd out an operator's name. */
-    struct log_limit *limit = named ? &announcer->orders : &announcer->moves;
+    struct log_limit *limit = named ? &event_log->orders : &event_log->moves;
 
     if (event->address.port != 0)
-        address_format(&event->address, announcer->port, host);
+        address_format(&event->address, event_log->port, host);
     else if (event->neighbor != own_id)
         (void)snprintf(host, sizeof(host), "host %016" PRIx64, event->neighbor);
     (void)snprintf(author, sizeof(author), "%.*s%son %s", OPERATOR_NAME_SIZE, event->operator_name,
                    named ? ", " : "", host);
     if (event->slewed)
-        log_limited(announcer->log, limit, LOG_NOTICE,
+        log_limited(event_log->log, limit, LOG_NOTICE,
                     "the ensemble slews by %+.6f s over %.0f s because %s (%s)", event->amount_s,
                     ceil(event->slew_s), event->reason, author);
     else
-        log_limited(announcer->log, limit, LOG_NOTICE,
+        log_limited(event_log->log, limit, LOG_NOTICE,
                     "the ensemble steps by %+.6f s because %s (%s)", event->amount_s, event->reason,
                     author);
 }
 
-void announcer_log(struct announcer *announcer, const struct node_event *event,
-                   const struct node_status *status)
+void event_log_write(struct event_log *event_log, const struct node_event *event,
+                     const struct node_status *status)
 {
     char address[ADDRESS_TEXT_SIZE];
 
     switch (event->kind) {
     case NODE_EVENT_STATE:
-        log_state(announcer, event, status);
+        log_state(event_log, event, status);
         break;
     case NODE_EVENT_MOVE:
-        log_limited(announcer->log, &announcer->moves, LOG_NOTICE,
+        log_limited(event_log->log, &event_log->moves, LOG_NOTICE,
                     "%s by %+.6f s to the time of %s because %s",
                     event->slewed ? "slewing" : "moved", event->amount_s,
-                    address_format(&event->address, announcer->port, address), event->reason);
+                    address_format(&event->address, event_log->port, address), event->reason);
         break;
     case NODE_EVENT_COURSE:
-        log_course(announcer, event, status->id);
+        log_course(event_log, event, status->id);
         break;
     case NODE_EVENT_ANCHORING:
     case NODE_EVENT_ANCHOR_REFUSED:
-        log_anchors(announcer, event);
+        log_anchors(event_log, event);
         break;
     case NODE_EVENT_NEIGHBOR:
-        log_neighbor(announcer, event->verdict,
-                     address_format(&event->address, announcer->port, address));
+        log_neighbor(event_log, event->verdict,
+                     address_format(&event->address, event_log->port, address));
         break;
     case NODE_EVENT_NEW_ID:
-        log_limited(announcer->log, &announcer->states, LOG_WARNING,
+        log_limited(event_log->log, &event_log->states, LOG_WARNING,
                     "this host's id was in use, as after cloning it or returning to a snapshot; "
                     "it is now %016" PRIx64,
                     status->id);

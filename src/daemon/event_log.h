@@ -5,7 +5,7 @@
 #include "common/log.h"
 #include "core/node.h"
 
-struct announcer {
+struct event_log {
     const struct log *log;
     unsigned port; /* left out of addresses */
     struct log_limit states;
@@ -15,10 +15,10 @@ struct announcer {
     struct log_limit orders;
 };
 
-struct announcer announcer_make(const struct log *log, unsigned port);
+struct event_log event_log_make(const struct log *log, unsigned port);
 
 /* `status` is the node's just after the event. */
-void announcer_log(struct announcer *announcer, const struct node_event *event,
-                   const struct node_status *status);
+void event_log_write(struct event_log *event_log, const struct node_event *event,
+                     const struct node_status *status);
 
 #endif

@@ -3,8 +3,8 @@
 
 #include "auth/key_helper.h"
 #include "common/text.h"
+#include "daemon/components.h"
 #include "daemon/daemon.h"
-#include "daemon/privileges.h"
 #include "daemon/service.h"
 #include "steer/rate_guard.h"
 
@@ -25,7 +25,7 @@ enum action {
     ACTION_RUN,
     ACTION_CHECK,
     ACTION_CHECK_KEY,
-    ACTION_NEEDS,
+    ACTION_LIST_PRIVILEGES,
     ACTION_PASS_KEY,
     ACTION_RESTORE_RATE,
     ACTION_HELP,
@@ -90,7 +90,7 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
             options->action = ACTION_RESTORE_RATE;
             break;
         case OPTION_NEEDS:
-            options->action = ACTION_NEEDS;
+            options->action = ACTION_LIST_PRIVILEGES;
             break;
         case OPTION_PASS_KEY:
             options->action = ACTION_PASS_KEY;
@@ -112,22 +112,16 @@ static bool parse_options(int argc, char **argv, struct options *options, struct
 
 static int fail(const struct log *log, const struct error *error, int status)
 {
-    log_write(log, LOG_ERR, "%s", error->text);
+    log_error(log, error);
     return status;
-}
-
-static const char *steered_clocks(const struct config *config)
-{
-    if (config->steer == CONFIG_STEER_SYSTEM)
-        return config->steered_count > 1 ? "the system clock and PTP hardware clocks"
-                                         : "the system clock";
-    return config_names_phc(config->steered[0]) ? "PTP hardware clocks" : "no clock";
 }
 
 static void log_start(const struct log *log, const struct config *config)
 {
-    log_write(log, LOG_INFO, "chronosyncd " PACKAGE_VERSION " started, steering %s",
-              steered_clocks(config));
+    char steered[256];
+
+    components_name_steered(config, steered, sizeof(steered));
+    log_write(log, LOG_INFO, "chronosyncd " PACKAGE_VERSION " started, steering %s", steered);
     if (config->simulate.enabled)
         log_write(log, LOG_INFO, "simulating a clock that is %+g s off and drifts %+g ppm",
                   config->simulate.offset_s, config->simulate.drift_ppm);
@@ -138,7 +132,7 @@ static void log_start(const struct log *log, const struct config *config)
 }
 
 /* A daemon that cannot start for want of a key needs nothing, and must displace no other. */
-static int list_needs(const struct log *log, const struct config *config)
+static int list_privileges(const struct log *log, const struct config *config)
 {
     struct error error;
 
@@ -149,7 +143,7 @@ static int list_needs(const struct log *log, const struct config *config)
             return fail(log, &error, EX_CONFIG);
         keyring_destroy(keyring);
     }
-    needs_print(config, stdout);
+    privileges_print(daemon_privileges(config), stdout);
     return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
@@ -228,8 +222,8 @@ int main(int argc, char **argv)
         printf("%s is valid\n", TEXT_SAFE(options.config_path));
         return options.action == ACTION_CHECK ? EXIT_SUCCESS : check_key(&log, &config);
     }
-    if (options.action == ACTION_NEEDS)
-        return list_needs(&log, &config);
+    if (options.action == ACTION_LIST_PRIVILEGES)
+        return list_privileges(&log, &config);
     if (options.action == ACTION_PASS_KEY)
         return key_helper_pass(STDIN_FILENO, config.key_file, &error)
                    ? EXIT_SUCCESS

@@ -2,13 +2,12 @@
 
 #include "auth/key_helper.h"
 #include "common/timespec.h"
+#include "common/worker.h"
 #include "control/protocol.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,10 +17,10 @@
 
 _Static_assert(SNAPSHOT_KEYS_MAX >= KEYRING_KEYS_MAX, "every key must be reported");
 
-/* It belongs to its thread while that runs, and borrows nothing, since it may outlast the daemon.
- */
+/* All but `worker` belongs to the job while that runs. It borrows nothing, since it may outlast
+ * the daemon. */
 struct reading {
-    pthread_t thread;
+    struct worker worker;
     char path[PATH_MAX];
     char key_file[PATH_MAX]; /* in case the configuration names none; "": no keys are in use */
     bool valid;
@@ -30,7 +29,7 @@ struct reading {
     struct error error;
 };
 
-static void *read_files(void *context)
+static void read_files(void *context)
 {
     struct reading *reading = context;
     const char *named = reading->config.key_file;
@@ -41,14 +40,12 @@ static void *read_files(void *context)
         reading->keyring = key_helper_load(named[0] ? named : reading->key_file, &reading->error);
         reading->valid = reading->keyring != NULL;
     }
-    return NULL;
 }
 
-/* Returns 0 or an errno. The thread takes no signal. */
+/* Returns 0 or an errno. */
 static int start_reading(struct reloader *reloader, struct reading **place)
 {
     struct reading *reading = calloc(1, sizeof(*reading));
-    sigset_t all, before;
 
     if (!reading)
         return ENOMEM;
@@ -56,12 +53,9 @@ static int start_reading(struct reloader *reloader, struct reading **place)
     if (reloader->keyring)
         (void)snprintf(reading->key_file, sizeof(reading->key_file), "%s",
                        reloader->running->key_file);
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
 
-    int cause = pthread_create(&reading->thread, NULL, read_files, reading);
+    int cause = worker_start(&reading->worker, read_files, reading);
 
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (cause == 0)
         *place = reloader->latest = reading;
     else
@@ -144,7 +138,7 @@ static void finish_reading(struct reloader *reloader, struct reading *reading)
 
 static void tend(struct reloader *reloader, struct reading **place)
 {
-    if (*place && pthread_tryjoin_np((*place)->thread, NULL) == 0) {
+    if (*place && worker_collect(&(*place)->worker)) {
         if (*place == reloader->latest)
             finish_reading(reloader, *place);
         discard(place);
@@ -198,9 +192,9 @@ void reloader_describe(const struct reloader *reloader, struct snapshot *snapsho
 
 void reloader_finish(struct reloader *reloader)
 {
-    /* A thread that still reads keeps its memory until the process ends. */
+    /* A worker that still reads keeps its memory until the process ends. */
     for (size_t i = 0; i < RELOADER_READINGS_MAX; i++)
-        if (reloader->readings[i] && pthread_tryjoin_np(reloader->readings[i]->thread, NULL) == 0)
+        if (reloader->readings[i] && worker_collect(&reloader->readings[i]->worker))
             discard(&reloader->readings[i]);
     keyring_destroy(reloader->keyring);
     reloader->keyring = NULL;

@@ -1,4 +1,4 @@
-/* Holds the keys, and reads them and the peers again while the daemon runs. A thread does the
+/* Holds the keys, and reads them and the peers again while the daemon runs. A worker does the
  * reading, so that neither a disk nor the key helper can hold up the event loop. */
 #ifndef CHRONOSYNC_DAEMON_RELOADER_H
 #define CHRONOSYNC_DAEMON_RELOADER_H
@@ -9,7 +9,7 @@
 
 #include <ev.h>
 
-/* A reading that hangs keeps its thread, and must not prevent the next. */
+/* A reading that hangs keeps its worker, and must not prevent the next. */
 #define RELOADER_READINGS_MAX 4
 
 struct reading;

@@ -13,6 +13,7 @@ libparts_a_SOURCES += \
 	src/net/peers.c src/net/peers.h \
 	src/net/renewal.c src/net/renewal.h \
 	src/net/stamping.c src/net/stamping.h \
+	src/net/status.h \
 	src/net/traffic.c src/net/traffic.h \
 	src/net/udp.c src/net/udp.h
 

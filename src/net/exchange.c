@@ -15,7 +15,7 @@ enum {
 };
 
 _Static_assert(UDP_PAYLOAD_MAX > CODEC_DATAGRAM_MAX, "a datagram that was cut must be too long");
-_Static_assert(DROP_CAUSES - 1 <= SNAPSHOT_CAUSES_MAX, "every cause must be reported");
+_Static_assert(DROP_CAUSES - 1 <= NETWORK_CAUSES_MAX, "every cause must be reported");
 
 struct exchange {
     struct exchange_parts parts;
@@ -163,9 +163,9 @@ void exchange_send(struct exchange *exchange, const struct route *routes, size_t
     network_flush(exchange->network);
 }
 
-static struct snapshot_outlet describe_outlet(const struct outlet *outlet)
+static struct send_status describe_sending(const struct outlet *outlet)
 {
-    return (struct snapshot_outlet){
+    return (struct send_status){
         .transmit_timestamps = stamp_source_name(outlet->stamping.transmit),
         .receive_timestamps = stamp_source_name(outlet->stamping.receive),
         .transmit_fault = stamping_fault(&outlet->stamping),
@@ -173,22 +173,22 @@ static struct snapshot_outlet describe_outlet(const struct outlet *outlet)
     };
 }
 
-void exchange_describe(const struct exchange *exchange, struct snapshot *snapshot)
+void exchange_describe(const struct exchange *exchange, struct network_status *status)
 {
     for (uint8_t number = 0; number < CHANNELS_MAX; number++) {
         const struct channel *channel = network_channel(exchange->network, number);
 
         if (channel)
-            snapshot->interfaces[snapshot->interface_count++] = (struct snapshot_interface){
+            status->interfaces[status->interface_count++] = (struct interface_status){
                 .name = channel->interface.name,
                 .channel = number,
-                .outlet = describe_outlet(&channel->outlet),
+                .sending = describe_sending(&channel->outlet),
             };
     }
-    snapshot->unicast = describe_outlet(network_unicast(exchange->network));
-    snapshot->packets_sent = exchange->sent;
-    snapshot->packets_received = exchange->received;
+    status->unicast = describe_sending(network_unicast(exchange->network));
+    status->packets_sent = exchange->sent;
+    status->packets_received = exchange->received;
     for (int cause = CODEC_OK + 1; cause < DROP_CAUSES; cause++)
-        snapshot->dropped[snapshot->cause_count++] =
-            (struct snapshot_drops){cause_name(cause), exchange->dropped[cause]};
+        status->dropped[status->cause_count++] =
+            (struct drop_count){cause_name(cause), exchange->dropped[cause]};
 }

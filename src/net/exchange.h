@@ -4,9 +4,9 @@
 
 #include "auth/keyring.h"
 #include "common/log.h"
-#include "control/snapshot.h"
 #include "net/network.h"
 #include "net/peers.h"
+#include "net/status.h"
 
 struct exchange;
 
@@ -30,16 +30,16 @@ void exchange_destroy(struct exchange *exchange);
 /* From now on the old keyring is not needed. */
 void exchange_set_keyring(struct exchange *exchange, const struct keyring *keyring);
 
-/* For scanning its interfaces. */
 /* The node has taken a new id. */
 void exchange_set_id(struct exchange *exchange, uint64_t id);
 
+/* For watching its interfaces. */
 struct network *exchange_network(const struct exchange *exchange);
 
 /* Sends what node_tick or node_leave has just asked for. */
 void exchange_send(struct exchange *exchange, const struct route *routes, size_t count);
 
 /* Fills in the interfaces and the packet counts. */
-void exchange_describe(const struct exchange *exchange, struct snapshot *snapshot);
+void exchange_describe(const struct exchange *exchange, struct network_status *status);
 
 #endif

@@ -12,26 +12,28 @@
 #define POLL_S 5.0
 #define LOG_BURST 64
 
-static void set_wait(struct scanner *scanner, size_t place, const char *subject, const char *need)
+static void set_wait(struct interface_watch *watch, size_t place, const char *subject,
+                     const char *need)
 {
-    char text[SCANNER_WAIT_SIZE] = "";
+    char text[INTERFACE_WATCH_WAIT_SIZE] = "";
 
     if (need)
         snprintf(text, sizeof(text), "%s %s", subject, need);
-    if (need && strcmp(text, scanner->waits[place]) != 0)
-        log_limited(scanner->log, &scanner->changes, LOG_WARNING, "waiting for %s", text);
-    memcpy(scanner->waits[place], text, sizeof(text));
+    if (need && strcmp(text, watch->waits[place]) != 0)
+        log_limited(watch->log, &watch->changes, LOG_WARNING, "waiting for %s", text);
+    memcpy(watch->waits[place], text, sizeof(text));
 }
 
-static void update_waits(struct scanner *scanner, const struct interface_list *found, int family)
+static void update_waits(struct interface_watch *watch, const struct interface_list *found,
+                         int family)
 {
-    const struct network_settings *settings = scanner->settings;
+    const struct network_settings *settings = watch->settings;
 
     if (settings->interface_count == 0)
-        set_wait(scanner, 0, "an interface that is up, connected and can multicast",
+        set_wait(watch, 0, "an interface that is up, connected and can multicast",
                  found->count ? NULL : readiness_need(INTERFACE_UNADDRESSED, family));
     for (size_t i = 0; i < settings->interface_count; i++)
-        set_wait(scanner, i, settings->interfaces[i], readiness_need(found->named[i], family));
+        set_wait(watch, i, settings->interfaces[i], readiness_need(found->named[i], family));
 }
 
 static void list_joined(const struct network *network, struct interface_list *list)
@@ -42,19 +44,18 @@ static void list_joined(const struct network *network, struct interface_list *li
             list->items[list->count++] = network_channel(network, number)->interface;
 }
 
-static void log_difference(struct scanner *scanner, const struct interface_list *these,
+static void log_difference(struct interface_watch *watch, const struct interface_list *these,
                            const struct interface_list *without, const char *verb)
 {
     for (size_t i = 0; i < these->count; i++)
         if (!interfaces_contain(without, these->items[i].index))
-            log_limited(scanner->log, &scanner->changes, LOG_INFO, "%s: %s group %s, port %u",
-                        these->items[i].name, verb, scanner->settings->group,
-                        scanner->settings->port);
+            log_limited(watch->log, &watch->changes, LOG_INFO, "%s: %s group %s, port %u",
+                        these->items[i].name, verb, watch->settings->group, watch->settings->port);
 }
 
-static bool update_channels(struct scanner *scanner, struct error *error)
+static bool update_channels(struct interface_watch *watch, struct error *error)
 {
-    const struct network_settings *settings = scanner->settings;
+    const struct network_settings *settings = watch->settings;
     int family = strchr(settings->group, ':') ? AF_INET6 : AF_INET;
     struct interface_list found;
     struct interface_list before;
@@ -62,44 +63,44 @@ static bool update_channels(struct scanner *scanner, struct error *error)
 
     if (!interfaces_scan(settings->interfaces, settings->interface_count, family, &found, error))
         return false;
-    list_joined(scanner->network, &before);
+    list_joined(watch->network, &before);
 
-    bool complete = network_use(scanner->network, &found, error);
+    bool complete = network_use(watch->network, &found, error);
 
-    list_joined(scanner->network, &after);
-    node_set_channels(scanner->node, network_channels(scanner->network));
-    log_difference(scanner, &before, &after, "left");
-    log_difference(scanner, &after, &before, "joined");
-    update_waits(scanner, &found, family);
+    list_joined(watch->network, &after);
+    node_set_channels(watch->node, network_channels(watch->network));
+    log_difference(watch, &before, &after, "left");
+    log_difference(watch, &after, &before, "joined");
+    update_waits(watch, &found, family);
     if (found.overflowed)
-        log_limited(scanner->log, &scanner->failures, LOG_WARNING,
+        log_limited(watch->log, &watch->failures, LOG_WARNING,
                     "only %d interfaces can be used; name those that matter in interfaces",
                     CHANNELS_MAX);
     return complete;
 }
 
-static void scan_within(struct scanner *scanner, double wait_s)
+static void scan_within(struct interface_watch *watch, double wait_s)
 {
-    if (ev_is_active(&scanner->scan) && ev_timer_remaining(scanner->loop, &scanner->scan) <= wait_s)
+    if (ev_is_active(&watch->scan) && ev_timer_remaining(watch->loop, &watch->scan) <= wait_s)
         return;
-    ev_timer_stop(scanner->loop, &scanner->scan);
-    ev_timer_set(&scanner->scan, wait_s, 0);
-    ev_timer_start(scanner->loop, &scanner->scan);
+    ev_timer_stop(watch->loop, &watch->scan);
+    ev_timer_set(&watch->scan, wait_s, 0);
+    ev_timer_start(watch->loop, &watch->scan);
 }
 
-static void scan(struct scanner *scanner)
+static void scan(struct interface_watch *watch)
 {
     struct error error;
 
-    if (!scanner->settings->group[0])
+    if (!watch->settings->group[0])
         return;
 
-    bool complete = update_channels(scanner, &error);
+    bool complete = update_channels(watch, &error);
 
     if (!complete)
-        log_limited(scanner->log, &scanner->failures, LOG_WARNING, "%s", error.text);
-    if (!complete || !ev_is_active(&scanner->notices))
-        scan_within(scanner, POLL_S);
+        log_limited(watch->log, &watch->failures, LOG_WARNING, "%s", error.text);
+    if (!complete || !ev_is_active(&watch->notices))
+        scan_within(watch, POLL_S);
 }
 
 static void on_scan(struct ev_loop *loop, ev_timer *timer, int events)
@@ -111,76 +112,76 @@ static void on_scan(struct ev_loop *loop, ev_timer *timer, int events)
 
 static void on_renew(struct ev_loop *loop, ev_timer *timer, int events)
 {
-    struct scanner *scanner = timer->data;
+    struct interface_watch *watch = timer->data;
 
     (void)loop;
     (void)events;
-    if (!network_renew(scanner->network))
-        scan(scanner);
+    if (!network_renew(watch->network))
+        scan(watch);
 }
 
-static void log_polling(const struct scanner *scanner)
+static void log_polling(const struct interface_watch *watch)
 {
-    log_write(scanner->log, LOG_NOTICE,
+    log_write(watch->log, LOG_NOTICE,
               "cannot watch the interfaces through netlink: %s; looking at them every %g s",
               strerror(errno), POLL_S);
 }
 
-static void stop_notices(struct scanner *scanner)
+static void stop_notices(struct interface_watch *watch)
 {
-    if (!ev_is_active(&scanner->notices))
+    if (!ev_is_active(&watch->notices))
         return;
-    ev_io_stop(scanner->loop, &scanner->notices);
-    close(scanner->notices.fd);
+    ev_io_stop(watch->loop, &watch->notices);
+    close(watch->notices.fd);
 }
 
 static void on_notice(struct ev_loop *loop, ev_io *watcher, int events)
 {
-    struct scanner *scanner = watcher->data;
+    struct interface_watch *watch = watcher->data;
 
     (void)loop;
     (void)events;
     if (!netlink_drain(watcher->fd)) {
-        log_polling(scanner);
-        stop_notices(scanner);
+        log_polling(watch);
+        stop_notices(watch);
     }
-    peers_retry(scanner->peers);
-    scan_within(scanner, GATHER_S);
+    peers_retry(watch->peers);
+    scan_within(watch, GATHER_S);
 }
 
-void scanner_start(struct scanner *scanner)
+void interface_watch_start(struct interface_watch *watch)
 {
     /* Before the first scan, so that no change falls between the two. */
     int fd = netlink_watch();
 
     if (fd >= 0) {
-        ev_io_init(&scanner->notices, on_notice, fd, EV_READ);
-        ev_io_start(scanner->loop, &scanner->notices);
-    } else if (scanner->settings->group[0]) {
-        log_polling(scanner);
+        ev_io_init(&watch->notices, on_notice, fd, EV_READ);
+        ev_io_start(watch->loop, &watch->notices);
+    } else if (watch->settings->group[0]) {
+        log_polling(watch);
     }
-    ev_init(&scanner->scan, on_scan);
-    ev_timer_init(&scanner->renew, on_renew, 1, 1);
-    scanner->notices.data = scanner->scan.data = scanner->renew.data = scanner;
-    scanner->failures.burst = 1;
-    scanner->changes.burst = LOG_BURST;
-    if (scanner->settings->group[0])
-        ev_timer_start(scanner->loop, &scanner->renew);
-    scan(scanner);
+    ev_init(&watch->scan, on_scan);
+    ev_timer_init(&watch->renew, on_renew, 1, 1);
+    watch->notices.data = watch->scan.data = watch->renew.data = watch;
+    watch->failures.burst = 1;
+    watch->changes.burst = LOG_BURST;
+    if (watch->settings->group[0])
+        ev_timer_start(watch->loop, &watch->renew);
+    scan(watch);
 }
 
-void scanner_stop(struct scanner *scanner)
+void interface_watch_stop(struct interface_watch *watch)
 {
-    if (!scanner->loop)
+    if (!watch->loop)
         return;
-    stop_notices(scanner);
-    ev_timer_stop(scanner->loop, &scanner->scan);
-    ev_timer_stop(scanner->loop, &scanner->renew);
+    stop_notices(watch);
+    ev_timer_stop(watch->loop, &watch->scan);
+    ev_timer_stop(watch->loop, &watch->renew);
 }
 
-void scanner_describe(const struct scanner *scanner, struct snapshot *snapshot)
+void interface_watch_describe(const struct interface_watch *watch, struct network_status *status)
 {
     for (size_t i = 0; i < CHANNELS_MAX; i++)
-        if (scanner->waits[i][0])
-            snapshot->waits[snapshot->wait_count++] = scanner->waits[i];
+        if (watch->waits[i][0])
+            status->waits[status->wait_count++] = watch->waits[i];
 }

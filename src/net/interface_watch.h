@@ -8,10 +8,10 @@
 
 #include <ev.h>
 
-#define SCANNER_WAIT_SIZE 96
+#define INTERFACE_WATCH_WAIT_SIZE 96
 
 /* The caller fills in the first six, which must outlive it, and zeroes the rest. */
-struct scanner {
+struct interface_watch {
     const struct log *log;
     struct ev_loop *loop;
     const struct network_settings *settings;
@@ -24,16 +24,16 @@ struct scanner {
     ev_timer renew;
     struct log_limit failures;
     struct log_limit changes;
-    char waits[CHANNELS_MAX][SCANNER_WAIT_SIZE]; /* for each named interface; "": nothing */
+    char waits[CHANNELS_MAX][INTERFACE_WATCH_WAIT_SIZE]; /* for each named interface; "": nothing */
 };
 
 /* Scans at once, and then whenever netlink tells of a change; without netlink, every 5 s. */
-void scanner_start(struct scanner *scanner);
+void interface_watch_start(struct interface_watch *watch);
 
 /* Accepts one that was never started. */
-void scanner_stop(struct scanner *scanner);
+void interface_watch_stop(struct interface_watch *watch);
 
 /* Fills in what the daemon waits for. */
-void scanner_describe(const struct scanner *scanner, struct snapshot *snapshot);
+void interface_watch_describe(const struct interface_watch *watch, struct network_status *status);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "net/nic.h"
 
-#include <errno.h>
 #include <ev.h>
+#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,9 +20,9 @@ struct nic {
     struct error note; /* the last thing logged */
 };
 
-struct nics {
+struct nic_timestamps {
     struct ev_loop *loop;
-    struct phcs *phcs;
+    struct phc_set *phcs;
     struct network *network;
     const struct config *config;
     ev_timer timer;
@@ -30,27 +30,29 @@ struct nics {
     struct nic items[CHANNELS_MAX];
 };
 
-static void note(struct nics *nics, struct nic *nic, int priority, const struct error *text)
+static void note(struct nic_timestamps *nics, struct nic *nic, int priority,
+                 const struct error *text)
 {
     if (strcmp(text->text, nic->note.text) != 0)
         log_limited(nics->phcs->log, &nics->notes, priority, "%s", text->text);
     nic->note = *text;
 }
 
-static const struct phc_device *read_clock(struct phcs *phcs, const char *name, int index,
+static const struct phc_device *read_clock(struct phc_set *phcs, const char *name, int index,
                                            struct error *error)
 {
-    struct phc_device *device = phcs_find(phcs, index);
+    struct phc_device *device = phc_set_find(phcs, index);
 
     if (device)
-        return phcs_read(phcs, device, error) ? device : NULL;
+        return phc_set_read(phcs, device, error) ? device : NULL;
     /* Only a writable clock tells how another program is steering it. */
-    device = phcs_open(phcs, name, true, error);
-    return device ? device : phcs_open(phcs, name, false, error);
+    device = phc_set_open(phcs, name, true, error);
+    return device ? device : phc_set_open(phcs, name, false, error);
 }
 
 /* Returns false, with the cause, unless the interface stamps in both directions. */
-static bool examine(struct nics *nics, struct nic *nic, const char *name, struct error *error)
+static bool examine(struct nic_timestamps *nics, struct nic *nic, const char *name,
+                    struct error *error)
 {
     struct nic_stamping before = nic->stamping;
     int index;
@@ -94,7 +96,7 @@ static bool examine(struct nics *nics, struct nic *nic, const char *name, struct
 }
 
 /* Without a group there are no channels, and the named interfaces stand in for them. */
-static struct interface interface_at(const struct nics *nics, unsigned place)
+static struct interface interface_at(const struct nic_timestamps *nics, unsigned place)
 {
     const struct channel *channel = network_channel(nics->network, place);
     struct interface interface = {0};
@@ -108,7 +110,8 @@ static struct interface interface_at(const struct nics *nics, unsigned place)
     return interface;
 }
 
-static void poll_nic(struct nics *nics, struct nic *nic, const struct interface *interface)
+static void poll_nic(struct nic_timestamps *nics, struct nic *nic,
+                     const struct interface *interface)
 {
     struct error text;
 
@@ -131,15 +134,17 @@ static void poll_nic(struct nics *nics, struct nic *nic, const struct interface 
     }
 }
 
-static const struct phc_device *stamping_clock(const struct nics *nics, const struct nic *nic)
+static const struct phc_device *stamping_clock(const struct nic_timestamps *nics,
+                                               const struct nic *nic)
 {
-    return nic->stamping.transmit || nic->stamping.receive ? phcs_find(nics->phcs, nic->phc_index)
-                                                           : NULL;
+    return nic->stamping.transmit || nic->stamping.receive
+               ? phc_set_find(nics->phcs, nic->phc_index)
+               : NULL;
 }
 
 static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
 {
-    struct nics *nics = timer->data;
+    struct nic_timestamps *nics = timer->data;
     const struct phc_device *source = NULL;
 
     (void)loop;
@@ -154,14 +159,14 @@ static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
         if (device && (device == nics->phcs->source || (!source && device->oscillator.settled)))
             source = device;
     }
-    phcs_set_source(nics->phcs, source);
+    phc_set_use_as_source(nics->phcs, source);
 }
 
 /* The kernel does not say by which interface a unicast datagram left. So with an `interface` of 0
  * the stamp is of use only if all the NICs that stamp share one clock. */
 static bool convert(void *context, unsigned interface, struct instant stamp, struct instant *at)
 {
-    const struct nics *nics = context;
+    const struct nic_timestamps *nics = context;
     const struct phc_device *found = NULL;
 
     for (size_t i = 0; i < CHANNELS_MAX; i++) {
@@ -180,7 +185,7 @@ static bool convert(void *context, unsigned interface, struct instant stamp, str
     return true;
 }
 
-static bool check_required(struct nics *nics, struct error *error)
+static bool check_required(struct nic_timestamps *nics, struct error *error)
 {
     const struct config *config = nics->config;
 
@@ -194,10 +199,11 @@ static bool check_required(struct nics *nics, struct error *error)
     return true;
 }
 
-struct nics *nics_create(struct ev_loop *loop, struct phcs *phcs, struct network *network,
-                         const struct config *config, struct error *error)
+struct nic_timestamps *nic_timestamps_create(struct ev_loop *loop, struct phc_set *phcs,
+                                             struct network *network, const struct config *config,
+                                             struct error *error)
 {
-    struct nics *nics = calloc(1, sizeof(*nics));
+    struct nic_timestamps *nics = calloc(1, sizeof(*nics));
     bool required = config->timestamps == CONFIG_TIMESTAMPS_HARDWARE;
 
     if (!nics) {
@@ -222,16 +228,46 @@ struct nics *nics_create(struct ev_loop *loop, struct phcs *phcs, struct network
     return nics;
 }
 
-void nics_destroy(struct nics *nics)
+void nic_timestamps_destroy(struct nic_timestamps *nics)
 {
     if (nics)
         ev_timer_stop(nics->loop, &nics->timer);
     free(nics);
 }
 
-void nics_describe(const struct nics *nics, struct snapshot *snapshot)
+void nic_timestamps_describe(const struct nic_timestamps *nics, struct network_status *status)
 {
     for (size_t i = 0; i < CHANNELS_MAX; i++)
         if (nics->items[i].faulty)
-            snapshot->nic_faults[snapshot->nic_fault_count++] = nics->items[i].note.text;
+            status->nic_faults[status->nic_fault_count++] = nics->items[i].note.text;
+}
+
+void nic_timestamps_check(const struct nic_timestamps *nics, struct problems *problems)
+{
+    for (size_t i = 0; i < CHANNELS_MAX; i++) {
+        const struct error *fault = &nics->items[i].note;
+
+        if (nics->items[i].faulty)
+            problems_add(problems,
+                         problems_of_fault(problems, "poor_timestamps", fault->text, fault,
+                                           "Mend that, or set timestamps = \"software\"."),
+                         "an interface gives no hardware timestamps");
+    }
+}
+
+static bool host_has_phc(void)
+{
+    glob_t found;
+    bool any = glob("/sys/class/ptp/ptp*", GLOB_NOSORT, NULL, &found) == 0;
+
+    globfree(&found);
+    return any;
+}
+
+unsigned nic_timestamps_privileges(const struct config *config, bool uses_phc)
+{
+    bool stamps = config->timestamps == CONFIG_TIMESTAMPS_HARDWARE ||
+                  (config->timestamps == CONFIG_TIMESTAMPS_AUTO && (uses_phc || host_has_phc()));
+
+    return stamps ? PRIVILEGE_NET_ADMIN | PRIVILEGE_PHC : 0;
 }

@@ -277,15 +277,15 @@ static const char *state_name(const struct peers *peers, const struct peer *peer
     return peer->failure ? "not_found" : "looking_up";
 }
 
-void peers_describe(const struct peers *peers, struct snapshot *snapshot)
+void peers_describe(const struct peers *peers, struct network_status *status)
 {
-    snapshot->peer_count = peers->count;
+    status->peer_count = peers->count;
     for (size_t i = 0; i < peers->count; i++) {
         const struct peer *peer = &peers->items[i];
 
-        snapshot->peers[i] =
-            (struct snapshot_peer){peer->name.host, state_name(peers, peer), peer->failure, ""};
+        status->peers[i] =
+            (struct peer_status){peer->name.host, state_name(peers, peer), peer->failure, ""};
         if (peer->resolved)
-            address_format(&peer->address, peers->port, snapshot->peers[i].address);
+            address_format(&peer->address, peers->port, status->peers[i].address);
     }
 }

@@ -4,7 +4,7 @@
 
 #include "common/log.h"
 #include "config/config.h"
-#include "control/snapshot.h"
+#include "net/status.h"
 
 struct peers;
 struct ev_loop;
@@ -30,6 +30,6 @@ void peers_hear(struct peers *peers, const struct address *source);
  * off wait for ARP in the socket's buffer, and too many would leave no room for the rest. */
 bool peers_may_greet(struct peers *peers, const struct address *address);
 
-void peers_describe(const struct peers *peers, struct snapshot *snapshot);
+void peers_describe(const struct peers *peers, struct network_status *status);
 
 #endif

@@ -1,8 +1,10 @@
-#include "output/chrony_feed.h"
-
+/* Offers the ensemble's time to chronyd, through its `refclock SOCK`, which need not exist yet. */
+#include "clock/hardware.h"
 #include "common/activity.h"
 #include "common/child_process.h"
-#include "daemon/privileges.h"
+#include "common/privileges.h"
+#include "config/config.h"
+#include "output/output.h"
 #include "steer/quality.h"
 
 #include <errno.h>
@@ -26,14 +28,18 @@ struct chrony_sample {
     int magic;
 };
 
-struct feed {
+struct chrony_feed {
     struct hardware_clock *clock;
+    const struct node *node;
     double tolerance_s;
     struct child_process relay;
     int cause; /* the errno of the last sample that the relay has answered for; -1 before that */
     struct sockaddr_un address;
-    struct duty duty;
+    struct activity activity;
 };
+
+static const struct activity_words words = {"chrony_feed", "Chrony feed",  "sending",
+                                            "paused",      "is being fed", "is not being fed"};
 
 _Static_assert(sizeof(((struct sockaddr_un *)0)->sun_path) == CONFIG_SOCKET_SIZE,
                "a path must fit");
@@ -48,7 +54,7 @@ static void relay_samples(int daemon, void *context)
     int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0);
     struct chrony_sample sample;
 
-    (void)needs_drop(~(1ULL << CAP_DAC_OVERRIDE));
+    (void)privileges_drop(~(1ULL << CAP_DAC_OVERRIDE));
     while (TEMP_FAILURE_RETRY(recv(daemon, &sample, sizeof(sample), 0)) == sizeof(sample)) {
         sample.magic = CHRONY_MAGIC;
 
@@ -61,21 +67,34 @@ static void relay_samples(int daemon, void *context)
     close(fd);
 }
 
-struct feed *feed_create(const struct log *log, struct hardware_clock *clock,
-                         const struct config *config, struct error *error)
+static bool configured(const struct config *config)
 {
-    struct feed *feed = malloc(sizeof(*feed));
+    return config->chrony_socket[0];
+}
 
-    if (!feed) {
-        error_set(error, "out of memory");
+static void destroy(void *self)
+{
+    struct chrony_feed *feed = self;
+
+    child_process_stop(&feed->relay);
+    free(feed);
+}
+
+/* The daemon loses CAP_DAC_OVERRIDE here, and only the relay keeps it. */
+static void *create(const struct component_context *context, struct error *error)
+{
+    const struct config *config = context->config;
+    struct chrony_feed *feed = component_allocate(sizeof(*feed), error);
+
+    if (!feed)
         return NULL;
-    }
-    *feed = (struct feed){
-        .clock = clock,
+    *feed = (struct chrony_feed){
+        .clock = context->clock,
+        .node = context->node,
         .tolerance_s = config->node.tolerance_s,
         .cause = -1,
         .address.sun_family = AF_UNIX,
-        .duty = duty_make(log, config->chrony_socket, "is being fed", "is not being fed"),
+        .activity = activity_make(context->log, &words, config->chrony_socket),
     };
     memcpy(feed->address.sun_path, config->chrony_socket, CONFIG_SOCKET_SIZE);
     if (!child_process_start(&feed->relay, "chronosync-feed", relay_samples, &feed->address,
@@ -83,19 +102,12 @@ struct feed *feed_create(const struct log *log, struct hardware_clock *clock,
         free(feed);
         return NULL;
     }
-    if (needs_drop(1ULL << CAP_DAC_OVERRIDE))
+    if (privileges_drop(1ULL << CAP_DAC_OVERRIDE))
         return feed;
-    error_set(error, "cannot give up CAP_DAC_OVERRIDE: %s; let the daemon call capset",
-              strerror(errno));
-    feed_destroy(feed);
+    error_set_errno(error, errno, "cannot give up CAP_DAC_OVERRIDE: %s; let the daemon call capset",
+                    strerror(errno));
+    destroy(feed);
     return NULL;
-}
-
-void feed_destroy(struct feed *feed)
-{
-    if (feed)
-        child_process_stop(&feed->relay);
-    free(feed);
 }
 
 static const char *remedy(int cause)
@@ -115,12 +127,12 @@ static const char *remedy(int cause)
     }
 }
 
-static bool offer(struct feed *feed, const struct node *node, struct error *reason)
+static bool offer(struct chrony_feed *feed, struct error *reason)
 {
     struct clock_pair pair = hardware_clock_pair(feed->clock);
     struct node_status status;
 
-    node_status(node, pair.hardware, &status);
+    node_status(feed->node, pair.hardware, &status);
     if (!quality_assess(&status, 0, feed->tolerance_s).synchronized)
         return error_set(reason, "this host is not known to be within tolerance of an ensemble");
 
@@ -135,21 +147,34 @@ static bool offer(struct feed *feed, const struct node *node, struct error *reas
         feed->cause = answer;
     if (send(feed->relay.socket, &sample, sizeof(sample), MSG_DONTWAIT | MSG_NOSIGNAL) < 0)
         feed->cause = errno;
-    return feed->cause <= 0 ||
-           error_set(reason, "%s; %s", strerror(feed->cause), remedy(feed->cause));
+    return feed->cause <= 0 || error_set_errno(reason, feed->cause, "%s; %s", strerror(feed->cause),
+                                               remedy(feed->cause));
 }
 
-void feed_send(struct feed *feed, const struct node *node)
+/* Sends one sample, if the node's time is good. */
+static void tick(void *self)
 {
+    struct chrony_feed *feed = self;
     struct error reason;
 
-    if (!offer(feed, node, &reason))
-        duty_record(&feed->duty, &reason);
+    if (!offer(feed, &reason))
+        activity_record(&feed->activity, &reason);
     else if (feed->cause == 0)
-        duty_record(&feed->duty, NULL);
+        activity_record(&feed->activity, NULL);
 }
 
-void feed_describe(const struct feed *feed, struct snapshot *snapshot)
+static void report(void *self, struct component_report *report)
 {
-    snapshot->feed = duty_describe(&feed->duty);
+    const struct chrony_feed *feed = self;
+
+    component_report_add(report, activity_status(&feed->activity));
 }
+
+const struct output_type chrony_feed = {
+    .component = {.configured = configured,
+                  .privileges = PRIVILEGE_DAC_OVERRIDE,
+                  .create = create,
+                  .destroy = destroy,
+                  .report = report},
+    .tick = tick,
+};

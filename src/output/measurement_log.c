@@ -1,26 +1,27 @@
-#include "output/measurement_log.h"
-
+/* Each neighbour's offset and delay, as CSV. A worker does the writing, so that no disk can hold up
+ * the event loop. The file need not be writable at the start. */
+#include "clock/hardware.h"
 #include "common/activity.h"
 #include "common/text.h"
+#include "common/worker.h"
+#include "config/config.h"
 #include "net/address.h"
+#include "output/output.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 #define HEADER "time_ns,id,address,verdict,offset_ns,noise_ns,delay_ns\n"
 #define HEADER_LENGTH (sizeof(HEADER) - 1)
 #define STOP_PATIENCE_S 2
 
-/* What belongs to the thread while it runs. */
+/* What belongs to the worker while it runs. */
 struct batch {
     char path[PATH_MAX];
     char *text; /* the header, then the rows */
@@ -28,16 +29,20 @@ struct batch {
     int cause; /* 0 or an errno */
 };
 
-struct measurements {
+struct measurement_log {
     const struct config *config;
-    struct duty duty;
+    struct hardware_clock *clock;
+    const struct node *node;
+    struct activity activity;
     struct instant due;
     bool started;
-    bool writing;
-    pthread_t thread;
+    struct worker worker;
     struct batch batch;
     struct neighbor_report reports[NODE_REPORTS_MAX];
 };
+
+static const struct activity_words words = {
+    .type = "measurement_log", .began = "gets the measurements", .stopped = "cannot be written"};
 
 /* Appends all of the text or none, and gives where it began. Returns 0 or an errno. */
 static int append_whole(int fd, const char *text, size_t length, off_t *start)
@@ -78,7 +83,7 @@ static int append(int fd, const struct batch *batch)
 }
 
 /* Opening the file each time follows any rotation, with no signal. */
-static void *write_batch(void *context)
+static void write_batch(void *context)
 {
     struct batch *batch = context;
     int fd =
@@ -87,17 +92,17 @@ static void *write_batch(void *context)
     batch->cause = fd < 0 ? errno : append(fd, batch);
     if (fd >= 0)
         close(fd);
-    return NULL;
 }
 
-static void record(struct measurements *measurements, int cause)
+static void record(struct measurement_log *measurements, int cause)
 {
     struct error error;
 
-    error_set(&error,
-              "%s; give measurement_log a file that the daemon may write, on a disk with room",
-              cause == ENXIO ? "not a regular file" : strerror(cause));
-    duty_record(&measurements->duty, cause ? &error : NULL);
+    error_set_errno(
+        &error, cause,
+        "%s; give measurement_log a file that the daemon may write, on a disk with room",
+        cause == ENXIO ? "not a regular file" : strerror(cause));
+    activity_record(&measurements->activity, cause ? &error : NULL);
 }
 
 static void print_address(FILE *out, const char *address)
@@ -125,7 +130,8 @@ static void print_row(FILE *out, struct instant time, const struct neighbor_repo
     (void)fputc('\n', out);
 }
 
-static bool compose(struct measurements *measurements, const struct node *node, struct instant now)
+static bool compose(struct measurement_log *measurements, const struct node *node,
+                    struct instant now)
 {
     struct batch *batch = &measurements->batch;
     size_t count = node_neighbors(node, now, measurements->reports);
@@ -148,68 +154,67 @@ static bool compose(struct measurements *measurements, const struct node *node, 
     return fclose(out) == 0 && written;
 }
 
-/* The thread takes no signal, not even the SIGXFSZ of a file that has reached its limit. */
-static int start_thread(struct measurements *measurements)
+/* Starts to append a row for each measured neighbour, if that is due. */
+static void tick(void *self)
 {
-    sigset_t all, before;
+    struct measurement_log *measurements = self;
+    struct instant now = hardware_clock_now(measurements->clock);
 
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-
-    int cause = pthread_create(&measurements->thread, NULL, write_batch, &measurements->batch);
-
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return cause;
-}
-
-void measurements_update(struct measurements *measurements, const struct node *node,
-                         struct instant now)
-{
-    if (measurements->writing && pthread_tryjoin_np(measurements->thread, NULL) == 0) {
-        measurements->writing = false;
+    if (worker_collect(&measurements->worker))
         record(measurements, measurements->batch.cause);
-    }
-    if (measurements->writing ||
+    if (measurements->worker.busy ||
         (measurements->started && instant_diff_ns(now, measurements->due) < 0))
         return;
     measurements->started = true;
     measurements->due = instant_add_s(now, measurements->config->measurement_interval_s);
 
-    int cause = compose(measurements, node, now) ? start_thread(measurements) : ENOMEM;
+    int cause = compose(measurements, measurements->node, now)
+                    ? worker_start(&measurements->worker, write_batch, &measurements->batch)
+                    : ENOMEM;
 
-    measurements->writing = cause == 0;
     if (cause != 0)
         record(measurements, cause);
 }
 
-struct measurements *measurements_create(const struct log *log, const struct config *config)
+static bool configured(const struct config *config)
 {
-    struct measurements *measurements = calloc(1, sizeof(*measurements));
+    return config->measurement_log[0];
+}
+
+static void *create(const struct component_context *context, struct error *error)
+{
+    const struct config *config = context->config;
+    struct measurement_log *measurements = component_allocate(sizeof(*measurements), error);
 
     if (!measurements)
         return NULL;
     measurements->config = config;
-    measurements->duty =
-        duty_make(log, config->measurement_log, "gets the measurements", "cannot be written");
+    measurements->clock = context->clock;
+    measurements->node = context->node;
+    measurements->activity = activity_make(context->log, &words, config->measurement_log);
     memcpy(measurements->batch.path, config->measurement_log, sizeof(measurements->batch.path));
     return measurements;
 }
 
-void measurements_destroy(struct measurements *measurements)
+static void destroy(void *self)
 {
-    if (!measurements)
-        return;
+    struct measurement_log *measurements = self;
 
-    const struct timespec limit = {time(NULL) + STOP_PATIENCE_S, 0};
-
-    /* A thread that a dead disk holds keeps its memory until the process ends. */
-    if (measurements->writing && pthread_timedjoin_np(measurements->thread, NULL, &limit) != 0)
+    /* A worker that a dead disk holds keeps its memory until the process ends. */
+    if (!worker_wait(&measurements->worker, STOP_PATIENCE_S))
         return;
     free(measurements->batch.text);
     free(measurements);
 }
 
-void measurements_describe(const struct measurements *measurements, struct snapshot *snapshot)
+static void report(void *self, struct component_report *report)
 {
-    snapshot->measurement_log = duty_describe(&measurements->duty);
+    const struct measurement_log *measurements = self;
+
+    component_report_add(report, activity_status(&measurements->activity));
 }
+
+const struct output_type measurement_log = {
+    .component = {.configured = configured, .create = create, .destroy = destroy, .report = report},
+    .tick = tick,
+};

@@ -67,8 +67,8 @@ static double growth_needed(const struct outlook *outlook, const struct forecast
     return (astray_ns + fmax(bound_ns - forecast->bound_ns, 0)) / (double)age_ns;
 }
 
-struct forecast forecast_make(const struct node *node, const struct node_settings *settings,
-                              struct instant now, double rate)
+struct forecast page_forecast_make(const struct node *node, const struct node_settings *settings,
+                                   struct instant now, double rate)
 {
     static const enum chronosync_state states[] = {
         [NODE_JOINING] = CHRONOSYNC_JOINING,

@@ -7,7 +7,7 @@
 #include "lib/page.h"
 
 /* `now` is on θ, and `rate` is dθ/d(age). The readings of the host's clocks are left at 0. */
-struct forecast forecast_make(const struct node *node, const struct node_settings *settings,
-                              struct instant now, double rate);
+struct forecast page_forecast_make(const struct node *node, const struct node_settings *settings,
+                                   struct instant now, double rate);
 
 #endif

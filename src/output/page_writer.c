@@ -94,8 +94,9 @@ struct page_writer *page_writer_create(const char *path, const struct forecast *
     writer->fd = mkostemp(draft, O_CLOEXEC);
     if (writer->fd >= 0 && fill_file(writer, first) && rename(draft, path) == 0)
         return writer;
-    error_set(error, "%s: cannot make it: %s; put control_socket in a folder with room for it",
-              path, strerror(errno));
+    error_set_errno(error, errno,
+                    "%s: cannot make it: %s; put control_socket in a folder with room for it", path,
+                    strerror(errno));
     if (writer->fd >= 0)
         unlink(draft);
     release(writer);

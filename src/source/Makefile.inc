@@ -1,4 +1,6 @@
 libparts_a_SOURCES += \
+	src/source/phc_source.c \
+	src/source/source.h \
 	src/source/system_source.c src/source/system_source.h
 
 unit_tests += \

@@ -5,6 +5,7 @@ libparts_a_SOURCES += \
 	src/steer/rate_guard.c src/steer/rate_guard.h \
 	src/steer/rival.c src/steer/rival.h \
 	src/steer/servo.c src/steer/servo.h \
+	src/steer/steered_clock.h \
 	src/steer/system_calls.c src/steer/system_calls.h \
 	src/steer/system_clock.c src/steer/system_clock.h
 

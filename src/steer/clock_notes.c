@@ -19,12 +19,12 @@ enum place {
     PLACES,
 };
 
-static bool make_path(const struct config *config, enum place place, enum custody_kind kind,
+static bool make_path(const struct config *config, enum place place, enum clock_note_kind kind,
                       const char *clock, char path[PATH_MAX])
 {
-    static const char *const kinds[] = {[CUSTODY_SYNCHRONIZED] = "synchronized",
-                                        [CUSTODY_SLEWING] = "slewing",
-                                        [CUSTODY_RATE] = "rate"};
+    static const char *const kinds[] = {[CLOCK_NOTE_SYNCHRONIZED] = "synchronized",
+                                        [CLOCK_NOTE_SLEWING] = "slewing",
+                                        [CLOCK_NOTE_RATE] = "rate"};
     const char *folder = place == PLACE_STATE ? config->state_dir : CONFIG_RUN_FOLDER_DEFAULT;
     char name[CONFIG_RUN_NAME_SIZE];
 
@@ -64,8 +64,8 @@ static bool read_file(const char *path, double *value)
     return current;
 }
 
-bool custody_read(const struct config *config, enum custody_kind kind, const char *clock,
-                  double *value)
+bool clock_note_read(const struct config *config, enum clock_note_kind kind, const char *clock,
+                     double *value)
 {
     char path[PATH_MAX];
 
@@ -87,8 +87,8 @@ static bool write_file(const char *path, const char *text, size_t length)
     return close(fd) == 0 && whole;
 }
 
-bool custody_write(const struct log *log, const struct config *config, enum custody_kind kind,
-                   const char *clock, const double *value)
+bool clock_note_write(const struct log *log, const struct config *config, enum clock_note_kind kind,
+                      const char *clock, const double *value)
 {
     char text[TEXT_SIZE];
     char path[PATH_MAX];
@@ -108,7 +108,7 @@ bool custody_write(const struct log *log, const struct config *config, enum cust
     return false;
 }
 
-void custody_remove(const struct config *config, enum custody_kind kind, const char *clock)
+void clock_note_remove(const struct config *config, enum clock_note_kind kind, const char *clock)
 {
     char path[PATH_MAX];
 

@@ -7,20 +7,20 @@
 #include "common/log.h"
 #include "config/config.h"
 
-enum custody_kind {
-    CUSTODY_SYNCHRONIZED, /* programs rely on the clock */
-    CUSTODY_SLEWING,      /* it is far ahead, and is being slewed back */
-    CUSTODY_RATE,         /* it is being steered; the value is the rate to leave it at */
+enum clock_note_kind {
+    CLOCK_NOTE_SYNCHRONIZED, /* programs rely on the clock */
+    CLOCK_NOTE_SLEWING,      /* it is far ahead, and is being slewed back */
+    CLOCK_NOTE_RATE,         /* it is being steered; the value is the rate to leave it at */
 };
 
 /* `clock` is "system", or a name such as "ptp0". `value` is NULL for a kind that has none. */
-bool custody_read(const struct config *config, enum custody_kind kind, const char *clock,
-                  double *value);
+bool clock_note_read(const struct config *config, enum clock_note_kind kind, const char *clock,
+                     double *value);
 
 /* A failure is logged. */
-bool custody_write(const struct log *log, const struct config *config, enum custody_kind kind,
-                   const char *clock, const double *value);
+bool clock_note_write(const struct log *log, const struct config *config, enum clock_note_kind kind,
+                      const char *clock, const double *value);
 
-void custody_remove(const struct config *config, enum custody_kind kind, const char *clock);
+void clock_note_remove(const struct config *config, enum clock_note_kind kind, const char *clock);
 
 #endif

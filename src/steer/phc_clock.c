@@ -1,10 +1,12 @@
 #include "steer/phc_clock.h"
 
+#include "clock/phc_set.h"
+#include "common/units.h"
 #include "steer/clock_notes.h"
 #include "steer/rate_guard.h"
 #include "steer/servo.h"
+#include "steer/steered_clock.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,8 +15,9 @@
 #define RETRY_S 1.0
 /* The longest slew that is worth it to spare a clock a step at a restart. */
 #define SPARING_SLEW_S 15.0
+#define OFF_PATIENCE_S 5.0
 
-_Static_assert(SNAPSHOT_CLOCKS_MAX >= CONFIG_STEERED_MAX, "every clock must be reported");
+_Static_assert(COMPONENT_CLOCKS_MAX >= CONFIG_STEERED_MAX, "every clock must be reported");
 
 struct target {
     const char *name;
@@ -34,15 +37,15 @@ struct target {
     struct log_limit notices;
 };
 
-struct phc_steering {
-    struct phcs *phcs;
+struct phc_clocks {
+    struct phc_set *phcs;
     struct node *node;
     const struct config *config;
     size_t count;
     struct target targets[CONFIG_STEERED_MAX];
 };
 
-static void lose(struct phc_steering *steering, struct target *target, const struct error *error)
+static void lose(struct phc_clocks *steering, struct target *target, const struct error *error)
 {
     log_limited(steering->phcs->log, &target->failures, LOG_WARNING, "%s", error->text);
     target->fault = *error;
@@ -52,9 +55,9 @@ static void lose(struct phc_steering *steering, struct target *target, const str
     target->retry_due = instant_add_s(hardware_clock_now(steering->phcs->clock), RETRY_S);
 }
 
-static bool acquire(struct phc_steering *steering, struct target *target, struct error *error)
+static bool acquire(struct phc_clocks *steering, struct target *target, struct error *error)
 {
-    const struct phc_device *device = phcs_open(steering->phcs, target->name, true, error);
+    const struct phc_device *device = phc_set_open(steering->phcs, target->name, true, error);
 
     if (!device)
         return false;
@@ -62,13 +65,13 @@ static bool acquire(struct phc_steering *steering, struct target *target, struct
         if (steering->targets[i].index == phc_index(device->phc)) {
             error_set(error, "%s and %s are the same clock; name only one in steer",
                       steering->targets[i].name, target->name);
-            errno = EEXIST;
             return false;
         }
     target->index = phc_index(device->phc);
     (void)snprintf(target->device_name, sizeof(target->device_name), "ptp%d", target->index);
     target->servo = (struct servo){0};
-    target->slewing = custody_read(steering->config, CUSTODY_SLEWING, target->device_name, NULL);
+    target->slewing =
+        clock_note_read(steering->config, CLOCK_NOTE_SLEWING, target->device_name, NULL);
     target->jumps = device->jumps;
     target->retunings = device->retunings;
     log_limited(steering->phcs->log, &target->notices, LOG_INFO, "%s: steering /dev/%s",
@@ -83,36 +86,60 @@ static double reach_of(const struct phc_device *device)
 }
 
 /* The largest error that a restart slews away, in either direction. */
-static double spared_s(const struct phc_steering *steering, const struct phc_device *device)
+static double spared_s(const struct phc_clocks *steering, const struct phc_device *device)
 {
     return fmin(steering->config->node.step_threshold_s, SPARING_SLEW_S * reach_of(device));
 }
 
 /* A PHC that is far ahead and was not being slewed back has been reset, or has a new phc_offset. */
-static void inherit(const struct phc_steering *steering, struct target *target)
+static void inherit(const struct phc_clocks *steering, struct target *target)
 {
-    struct phc_device *device = phcs_find(steering->phcs, target->index);
+    struct phc_device *device = phc_set_find(steering->phcs, target->index);
     struct error ignored;
 
-    if (custody_read(steering->config, CUSTODY_SYNCHRONIZED, target->device_name, NULL))
+    if (clock_note_read(steering->config, CLOCK_NOTE_SYNCHRONIZED, target->device_name, NULL))
         target->servo =
             (struct servo){.spared_s = spared_s(steering, device), .forward_only = target->slewing};
     rate_guard_recover(steering->phcs->log, steering->config, target->index);
     /* That change of rate is no rival's. */
-    if (phcs_read(steering->phcs, device, &ignored))
+    if (phc_set_read(steering->phcs, device, &ignored))
         target->retunings = device->retunings;
 }
 
-struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
-                                         const struct config *config, struct error *error)
+static void destroy(void *self)
 {
-    struct phc_steering *steering = malloc(sizeof(*steering));
+    struct phc_clocks *steering = self;
 
-    if (!steering) {
-        error_set(error, "out of memory");
-        return NULL;
+    for (size_t i = 0; i < steering->count; i++) {
+        struct phc_set *phcs = steering->phcs;
+        struct phc_device *device = phc_set_find(phcs, steering->targets[i].index);
+        double rate = node_rate(steering->node, hardware_clock_now(phcs->clock), 0);
+        struct error error;
+
+        if (device && steering->targets[i].started && !phc_set_tune(phcs, device, rate, &error))
+            log_error(phcs->log, &error);
+        rate_guard_destroy(steering->targets[i].guard);
     }
-    *steering = (struct phc_steering){.phcs = phcs, .node = node, .config = config};
+    free(steering);
+}
+
+static bool configured(const struct config *config)
+{
+    for (size_t i = 0; i < config->steered_count; i++)
+        if (config_names_phc(config->steered[i]))
+            return true;
+    return false;
+}
+
+/* A clock that is not there yet is waited for; one that cannot be used is a failure. */
+static void *create(const struct component_context *context, struct error *error)
+{
+    const struct config *config = context->config;
+    struct phc_clocks *steering = component_allocate(sizeof(*steering), error);
+
+    if (!steering)
+        return NULL;
+    *steering = (struct phc_clocks){.phcs = context->phcs, .node = context->node, .config = config};
     for (size_t i = 0; i < config->steered_count; i++) {
         if (!config_names_phc(config->steered[i]))
             continue;
@@ -124,13 +151,13 @@ struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
                                   .failures = {.burst = 2},
                                   .rivals = {.burst = 4},
                                   .notices = {.burst = 16}};
-        target->guard = rate_guard_create(phcs->log, config, error);
+        target->guard = rate_guard_create(context->log, config, error);
         if (target->guard && acquire(steering, target, error)) {
             inherit(steering, target);
             continue;
         }
-        if (!target->guard || errno != ENODEV) {
-            phc_steering_destroy(steering);
+        if (!target->guard || error->code != ERROR_NO_DEVICE) {
+            destroy(steering);
             return NULL;
         }
         lose(steering, target, error);
@@ -138,30 +165,15 @@ struct phc_steering *phc_steering_create(struct phcs *phcs, struct node *node,
     return steering;
 }
 
-void phc_steering_destroy(struct phc_steering *steering)
-{
-    for (size_t i = 0; steering && i < steering->count; i++) {
-        struct phcs *phcs = steering->phcs;
-        struct phc_device *device = phcs_find(phcs, steering->targets[i].index);
-        double rate = node_rate(steering->node, hardware_clock_now(phcs->clock), 0);
-        struct error error;
-
-        if (device && steering->targets[i].started && !phcs_set_rate(phcs, device, rate, &error))
-            log_write(phcs->log, LOG_ERR, "%s", error.text);
-        rate_guard_destroy(steering->targets[i].guard);
-    }
-    free(steering);
-}
-
 /* The target's clock, freshly read, or NULL. */
-static struct phc_device *reach(struct phc_steering *steering, struct target *target)
+static struct phc_device *reach(struct phc_clocks *steering, struct target *target)
 {
-    struct phcs *phcs = steering->phcs;
-    struct phc_device *device = phcs_find(phcs, target->index);
+    struct phc_set *phcs = steering->phcs;
+    struct phc_device *device = phc_set_find(phcs, target->index);
     struct error error;
 
     if (device && device->writable) {
-        if (phcs_read(phcs, device, &error))
+        if (phc_set_read(phcs, device, &error))
             return device;
     } else {
         if (target->index < 0 &&
@@ -170,14 +182,14 @@ static struct phc_device *reach(struct phc_steering *steering, struct target *ta
         target->index = -1;
         rate_guard_disarm(target->guard);
         if (acquire(steering, target, &error))
-            return phcs_find(phcs, target->index);
+            return phc_set_find(phcs, target->index);
     }
     lose(steering, target, &error);
     return NULL;
 }
 
 /* θ and the clock at its last reading, on the ensemble's scale. */
-static struct clock_pair last_pair(const struct phc_steering *steering,
+static struct clock_pair last_pair(const struct phc_clocks *steering,
                                    const struct phc_device *device)
 {
     const struct oscillator_reading *last = &device->oscillator.last;
@@ -187,7 +199,7 @@ static struct clock_pair last_pair(const struct phc_steering *steering,
 }
 
 /* How far the clock was ahead of the node's time at its last reading. */
-static double lead_s(const struct phc_steering *steering, const struct phc_device *device)
+static double lead_s(const struct phc_clocks *steering, const struct phc_device *device)
 {
     struct clock_pair pair = last_pair(steering, device);
 
@@ -214,23 +226,23 @@ static bool notice_rivals(const struct log *log, struct target *target,
 }
 
 /* `ahead_s` is how much the clock has yet to lose. */
-static void note_slew(const struct phc_steering *steering, struct target *target,
+static void note_slew(const struct phc_clocks *steering, struct target *target,
                       const struct phc_device *device, double ahead_s)
 {
     bool slewing = ahead_s > spared_s(steering, device) / (target->slewing ? 4 : 2);
 
     if (slewing && !target->slewing)
-        custody_write(steering->phcs->log, steering->config, CUSTODY_SLEWING, target->device_name,
-                      NULL);
+        clock_note_write(steering->phcs->log, steering->config, CLOCK_NOTE_SLEWING,
+                         target->device_name, NULL);
     else if (!slewing && target->slewing)
-        custody_remove(steering->config, CUSTODY_SLEWING, target->device_name);
+        clock_note_remove(steering->config, CLOCK_NOTE_SLEWING, target->device_name);
     target->slewing = slewing;
 }
 
-static void steer(struct phc_steering *steering, struct target *target, struct phc_device *device,
+static void steer(struct phc_clocks *steering, struct target *target, struct phc_device *device,
                   const char *reason)
 {
-    struct phcs *phcs = steering->phcs;
+    struct phc_set *phcs = steering->phcs;
     struct clock_pair pair = last_pair(steering, device);
     struct instant now = hardware_clock_now(phcs->clock);
     struct node_status status;
@@ -255,12 +267,13 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
         reason = status.step_reason;
     }
     if (status.was_synchronized && !target->servo.committed)
-        custody_write(phcs->log, steering->config, CUSTODY_SYNCHRONIZED, target->device_name, NULL);
+        clock_note_write(phcs->log, steering->config, CLOCK_NOTE_SYNCHRONIZED, target->device_name,
+                         NULL);
 
     struct servo_action action = servo_decide(&target->servo, &settings, &input);
 
     if (action.step_ns != 0) {
-        if (!phcs_step(phcs, device, action.step_ns, &error)) {
+        if (!phc_set_step(phcs, device, action.step_ns, &error)) {
             lose(steering, target, &error);
             return;
         }
@@ -279,18 +292,18 @@ static void steer(struct phc_steering *steering, struct target *target, struct p
     if (status.was_synchronized)
         note_slew(steering, target, device,
                   status.slew_offset_s - (double)(input.error_ns - action.step_ns) * 1e-9);
-    rate_guard_arm(target->guard, target->index, phcs_own_rate(phcs, device, input.lasting_rate));
-    if (!phcs_set_rate(phcs, device, action.rate, &error))
+    rate_guard_arm(target->guard, target->index,
+                   phc_set_own_rate(phcs, device, input.lasting_rate));
+    if (!phc_set_tune(phcs, device, action.rate, &error))
         lose(steering, target, &error);
 }
 
-struct instant phc_steering_update(struct phc_steering *steering, const char *reason)
+static struct instant update(void *self, const char *reason)
 {
+    struct phc_clocks *steering = self;
     struct node_status status;
     double furthest_s = 0;
 
-    if (steering->count == 0)
-        return node_deadline(steering->node);
     for (size_t i = 0; i < steering->count; i++) {
         struct phc_device *device = reach(steering, &steering->targets[i]);
 
@@ -310,27 +323,58 @@ struct instant phc_steering_update(struct phc_steering *steering, const char *re
     return instant_add_s(now, servo_interval_s(steering->node, &status, now));
 }
 
-bool phc_steering_committed(const struct phc_steering *steering)
+/* Only the clocks that are there count. */
+static bool is_committed(const void *self)
 {
+    const struct phc_clocks *steering = self;
+
     for (size_t i = 0; i < steering->count; i++)
         if (steering->targets[i].index >= 0 && !steering->targets[i].servo.committed)
             return false;
     return true;
 }
 
-void phc_steering_describe(struct phc_steering *steering, struct snapshot *snapshot)
+void phc_clock_check(const struct steered_status *status, double tolerance_s,
+                     struct problems *problems)
 {
+    if (status->has_offset && fabs(status->offset_s) > tolerance_s)
+        problems_add(problems,
+                     (struct complaint){
+                         .code = "clock_off",
+                         .remedy = "A PHC slews no faster than its driver allows. If the gap does "
+                                   "not shrink, stop whatever else adjusts it, such as ptp4l.",
+                         .subject = status->name,
+                         .patience_s = OFF_PATIENCE_S},
+                     "the clock %s is %s this host's time", status->name,
+                     units_lead(status->offset_s).text);
+}
+
+static void report(void *self, struct component_report *report)
+{
+    struct phc_clocks *steering = self;
+
     for (size_t i = 0; i < steering->count; i++) {
         struct target *target = &steering->targets[i];
         const struct phc_device *device = reach(steering, target);
-        struct snapshot_clock *clock = &snapshot->clocks[snapshot->clock_count++];
+        struct steered_status status = {
+            .name = target->name, .fault = device ? NULL : &target->fault, .steps = target->steps};
 
-        *clock = (struct snapshot_clock){.name = target->name,
-                                         .fault = device ? NULL : target->fault.text,
-                                         .steps = target->steps};
         if (device && target->started) {
-            clock->has_offset = true;
-            clock->offset_s = lead_s(steering, device);
+            status.has_offset = true;
+            status.offset_s = lead_s(steering, device);
         }
+        component_report_add_clock(report, status);
+        phc_clock_check(&status, steering->config->node.tolerance_s, report->problems);
     }
 }
+
+const struct steered_clock_type phc_clocks = {
+    .component = {.configured = configured,
+                  .privileges = PRIVILEGE_PHC,
+                  .create = create,
+                  .destroy = destroy,
+                  .report = report},
+    .title = "PTP hardware clocks",
+    .update = update,
+    .committed = is_committed,
+};

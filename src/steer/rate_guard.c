@@ -64,7 +64,7 @@ static bool restore(const struct log *log, const struct config *config, int cloc
         log_write(log, LOG_ERR, "%s", error.text);
         return false;
     }
-    custody_remove(config, CUSTODY_RATE, name_of(clock, name));
+    clock_note_remove(config, CLOCK_NOTE_RATE, name_of(clock, name));
     log_write(log, LOG_WARNING,
               "chronosyncd died while steering the %s clock; put its rate back to %+.3f ppm",
               name_of(clock, name), (rate - 1) * 1e6);
@@ -121,7 +121,7 @@ void rate_guard_arm(struct rate_guard *guard, int clock, double rate)
         return;
     guard->noted_rate = rate;
     guard->unwritable =
-        !custody_write(guard->log, guard->config, CUSTODY_RATE, name_of(clock, name), &rate);
+        !clock_note_write(guard->log, guard->config, CLOCK_NOTE_RATE, name_of(clock, name), &rate);
 }
 
 void rate_guard_disarm(struct rate_guard *guard)
@@ -129,7 +129,7 @@ void rate_guard_disarm(struct rate_guard *guard)
     char name[NAME_SIZE];
 
     if (guard->rate != 0)
-        custody_remove(guard->config, CUSTODY_RATE, name_of(guard->clock, name));
+        clock_note_remove(guard->config, CLOCK_NOTE_RATE, name_of(guard->clock, name));
     guard->rate = 0;
     guard->noted_rate = 0;
 }
@@ -139,7 +139,7 @@ bool rate_guard_recover(const struct log *log, const struct config *config, int 
     char name[NAME_SIZE];
     double rate;
 
-    if (!custody_read(config, CUSTODY_RATE, name_of(clock, name), &rate) ||
+    if (!clock_note_read(config, CLOCK_NOTE_RATE, name_of(clock, name), &rate) ||
         !(fabs(rate - 1) <= ADJUSTMENT_MAX))
         return true;
     return restore(log, config, clock, rate);

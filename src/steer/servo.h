@@ -14,8 +14,8 @@ struct servo {
 struct servo_input {
     int64_t error_ns;    /* the node's time less the steered clock: positive if that is behind */
     double horizon_s;    /* how long the answer will stay in force */
-    double rate;         /* d(time)/dθ over the horizon, with any glide */
-    double lasting_rate; /* the same without a glide */
+    double rate;         /* d(time)/dθ over the horizon, with any slew */
+    double lasting_rate; /* the same without a slew */
 
     bool was_synchronized; /* as in node_status */
     bool step_ordered;     /* the whole ensemble steps, in whichever direction */
@@ -26,7 +26,7 @@ struct servo_action {
     double rate;     /* then make d(steered clock)/dθ this */
 };
 
-/* How long after `now` the servo must run again: at the next tick, or sooner during a glide. */
+/* How long after `now` the servo must run again: at the next tick, or sooner during a slew. */
 double servo_interval_s(const struct node *node, const struct node_status *status,
                         struct instant now);
 

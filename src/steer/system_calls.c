@@ -12,11 +12,12 @@ static bool exchange(struct timex *request, const char *verb, struct error *erro
     if (adjtimex(request) != -1)
         return true;
     if (errno == EPERM)
-        return error_set(error,
-                         "cannot %s the system clock without CAP_SYS_TIME; grant that capability, "
-                         "or set steer = \"none\" to leave the clock alone",
-                         verb);
-    return error_set(error, "cannot %s the system clock: %s", verb, strerror(errno));
+        return error_set_code(
+            error, ERROR_PERMISSION,
+            "cannot %s the system clock without CAP_SYS_TIME; grant that capability, "
+            "or set steer = \"none\" to leave the clock alone",
+            verb);
+    return error_set_errno(error, errno, "cannot %s the system clock: %s", verb, strerror(errno));
 }
 
 static bool adjust(struct timex request, const char *verb, struct error *error)

@@ -1,10 +1,13 @@
 #include "steer/system_clock.h"
 
+#include "clock/hardware.h"
+#include "common/units.h"
 #include "steer/clock_notes.h"
 #include "steer/quality.h"
 #include "steer/rate_guard.h"
 #include "steer/rival.h"
 #include "steer/servo.h"
+#include "steer/steered_clock.h"
 #include "steer/system_calls.h"
 
 #include <math.h>
@@ -13,8 +16,9 @@
 
 /* In between, the kernel widens the bound by 500 µs a second. */
 #define REPORT_INTERVAL_S 2.0
+#define MEDDLING_REMEMBERED_S 600.0
 
-struct steering {
+struct system_clock {
     const struct log *log;
     struct hardware_clock *clock;
     struct node *node;
@@ -36,37 +40,42 @@ struct steering {
     struct log_limit slews;
 };
 
-struct steering *steering_create(const struct log *log, struct hardware_clock *clock,
-                                 struct node *node, const struct config *config,
-                                 struct error *error)
+static bool configured(const struct config *config)
 {
+    return config->steer == CONFIG_STEER_SYSTEM;
+}
+
+static void *create(const struct component_context *context, struct error *error)
+{
+    const struct log *log = context->log;
+    const struct config *config = context->config;
+
     if (!system_clock_claim(error))
         return NULL;
     rate_guard_recover(log, config, RATE_GUARD_SYSTEM);
 
-    bool inherited = custody_read(config, CUSTODY_SYNCHRONIZED, "system", NULL);
+    bool inherited = clock_note_read(config, CLOCK_NOTE_SYNCHRONIZED, "system", NULL);
     struct rate_guard *guard = rate_guard_create(log, config, error);
 
     if (!guard)
         return NULL;
 
-    struct steering *steering = malloc(sizeof(*steering));
+    struct system_clock *steering = component_allocate(sizeof(*steering), error);
 
     if (!steering) {
         rate_guard_destroy(guard);
-        error_set(error, "out of memory");
         return NULL;
     }
-    *steering = (struct steering){
+    *steering = (struct system_clock){
         .log = log,
-        .clock = clock,
-        .node = node,
+        .clock = context->clock,
+        .node = context->node,
         .config = config,
         .servo = {.spared_s = inherited ? config->node.step_threshold_s : 0,
                   .forward_only = inherited},
         .guard = guard,
         .first_reason = "it was off the ensemble's time at the start",
-        .report_due = hardware_clock_now(clock),
+        .report_due = hardware_clock_now(context->clock),
         .failures = {.burst = 1},
         .slews = {.burst = 4},
     };
@@ -75,11 +84,13 @@ struct steering *steering_create(const struct log *log, struct hardware_clock *c
     return steering;
 }
 
-void steering_destroy(struct steering *steering)
+/* The clock is left marked as unsynchronized. */
+static void destroy(void *self)
 {
+    struct system_clock *steering = self;
     struct error error;
 
-    if (steering && steering->started) {
+    if (steering->started) {
         double rate = node_rate(steering->node, hardware_clock_now(steering->clock), 0) *
                       hardware_clock_rate(steering->clock);
         struct timex kernel;
@@ -87,26 +98,25 @@ void steering_destroy(struct steering *steering)
         steering->reported.synchronized = false;
         if (!system_clock_set_rate(rate, &kernel, &error) ||
             !system_clock_report(&steering->reported, &error))
-            log_write(steering->log, LOG_ERR, "%s", error.text);
+            log_error(steering->log, &error);
     }
-    if (steering)
-        rate_guard_destroy(steering->guard);
+    rate_guard_destroy(steering->guard);
     free(steering);
 }
 
-static void log_failure(struct steering *steering, const struct error *error)
+static void log_failure(struct system_clock *steering, const struct error *error)
 {
     log_limited(steering->log, &steering->failures, LOG_ERR, "%s", error->text);
 }
 
 /* The kernel's rates, and so the watch for rivals, are against the base clock. */
-static struct clock_pair on_base(const struct steering *steering, struct clock_pair pair)
+static struct clock_pair on_base(const struct system_clock *steering, struct clock_pair pair)
 {
     return (struct clock_pair){hardware_clock_to_base(steering->clock, pair.hardware), pair.other};
 }
 
 /* Why the clock is off when the node's time has not moved. */
-static const char *likely_cause(const struct steering *steering, bool committed)
+static const char *likely_cause(const struct system_clock *steering, bool committed)
 {
     if (committed)
         return "it was off the ensemble's time";
@@ -114,7 +124,7 @@ static const char *likely_cause(const struct steering *steering, bool committed)
 }
 
 /* Names the rival, and cancels what it left the kernel to do. The servo repairs the rest. */
-static void oppose(struct steering *steering, enum rival rival, double gain_s)
+static void oppose(struct system_clock *steering, enum rival rival, double gain_s)
 {
     char size[48] = "";
     struct error error;
@@ -134,7 +144,7 @@ static void oppose(struct steering *steering, enum rival rival, double gain_s)
 }
 
 /* What has moved the clock since the last update, to complete "because ...", or NULL. */
-static const char *find_disturbance(struct steering *steering, struct clock_pair pair)
+static const char *find_disturbance(struct system_clock *steering, struct clock_pair pair)
 {
     int64_t slept_before_ns = steering->slept_ns;
     struct timex kernel;
@@ -156,7 +166,7 @@ static const char *find_disturbance(struct steering *steering, struct clock_pair
     return rival_deed(rival);
 }
 
-static bool step(struct steering *steering, int64_t step_ns, const char *reason)
+static bool step(struct system_clock *steering, int64_t step_ns, const char *reason)
 {
     struct error error;
 
@@ -171,7 +181,7 @@ static bool step(struct steering *steering, int64_t step_ns, const char *reason)
     return true;
 }
 
-static void set_rate(struct steering *steering, double rate)
+static void set_rate(struct system_clock *steering, double rate)
 {
     struct timex kernel;
     struct error error;
@@ -190,7 +200,7 @@ static void set_rate(struct steering *steering, double rate)
     oppose(steering, rival_watch_set(&steering->watch, pair, rate, &kernel), 0);
 }
 
-static void note_slew(struct steering *steering, double error_s, const char *reason)
+static void note_slew(struct system_clock *steering, double error_s, const char *reason)
 {
     bool slewing = fabs(error_s) > steering->config->node.tolerance_s;
 
@@ -200,7 +210,8 @@ static void note_slew(struct steering *steering, double error_s, const char *rea
     steering->slewing = slewing;
 }
 
-static void report(struct steering *steering, struct clock_quality quality, struct instant now)
+static void tell_kernel(struct system_clock *steering, struct clock_quality quality,
+                        struct instant now)
 {
     struct error error;
 
@@ -214,8 +225,9 @@ static void report(struct steering *steering, struct clock_quality quality, stru
     steering->report_due = instant_add_s(now, REPORT_INTERVAL_S);
 }
 
-struct instant steering_update(struct steering *steering, const char *reason)
+static struct instant update(void *self, const char *reason)
 {
+    struct system_clock *steering = self;
     struct clock_pair pair = hardware_clock_pair(steering->clock);
     struct instant now = pair.hardware;
     struct node_status status;
@@ -230,7 +242,7 @@ struct instant steering_update(struct steering *steering, const char *reason)
     const char *disturbance = find_disturbance(steering, on_base(steering, pair));
 
     if (status.was_synchronized && !steering->servo.committed)
-        custody_write(steering->log, steering->config, CUSTODY_SYNCHRONIZED, "system", NULL);
+        clock_note_write(steering->log, steering->config, CLOCK_NOTE_SYNCHRONIZED, "system", NULL);
     if (status.step_reason)
         reason = status.step_reason;
     if (!reason)
@@ -250,23 +262,54 @@ struct instant steering_update(struct steering *steering, const char *reason)
                    input.lasting_rate * hardware_clock_rate(steering->clock));
     set_rate(steering, action.rate);
     node_steered(steering->node, -error_s);
-    report(steering, quality_assess(&status, error_s, steering->config->node.tolerance_s), now);
+    tell_kernel(steering, quality_assess(&status, error_s, steering->config->node.tolerance_s),
+                now);
     return instant_add_s(now, servo_interval_s(steering->node, &status, now));
 }
 
-bool steering_committed(const struct steering *steering)
+static bool is_committed(const void *self)
 {
+    const struct system_clock *steering = self;
+
     return steering->servo.committed;
 }
 
-void steering_describe(const struct steering *steering, struct snapshot *snapshot)
+/* The node is told how far off this clock is, and has a concern for that. */
+void system_clock_check(const struct steered_status *status, struct problems *problems)
 {
-    snapshot->clocks[snapshot->clock_count++] = (struct snapshot_clock){
+    if (status->meddlings > 0 && status->meddled_ago_s < MEDDLING_REMEMBERED_S)
+        problems_add(problems,
+                     (struct complaint){
+                         .code = "meddling",
+                         .remedy = "Stop that program: a time daemon, phc2sys, a cron job or a "
+                                   "hypervisor's agent. The daemon's log says what it did."},
+                     "another program adjusted the system clock %s ago",
+                     units_seconds(status->meddled_ago_s).text);
+}
+
+static void report(void *self, struct component_report *report)
+{
+    const struct system_clock *steering = self;
+    const struct steered_status status = {
         .name = "system",
         .has_offset = steering->started,
-        .offset_s = instant_diff_s(snapshot->system_time, snapshot->status.time),
+        .offset_s = instant_diff_s(report->system_time, report->node->time),
         .steps = steering->steps,
         .meddlings = steering->meddlings,
         .meddled_ago_s = instant_diff_s(hardware_clock_now(steering->clock), steering->meddled),
     };
+
+    component_report_add_clock(report, status);
+    system_clock_check(&status, report->problems);
 }
+
+const struct steered_clock_type system_clock = {
+    .component = {.configured = configured,
+                  .privileges = PRIVILEGE_SYS_TIME,
+                  .create = create,
+                  .destroy = destroy,
+                  .report = report},
+    .title = "the system clock",
+    .update = update,
+    .committed = is_committed,
+};

@@ -45,7 +45,7 @@ void frame_remember(json_t *history, const json_t *survey)
 static void print_word(FILE *out, const char *text, const char *color,
                        const struct frame_style *style)
 {
-    const char *safe = TEXT_SAFE_N(text, sizeof(struct error));
+    const char *safe = TEXT_SAFE_N(text, ERROR_TEXT_SIZE);
 
     if (style->color)
         (void)fprintf(out, "\033[%sm", color);

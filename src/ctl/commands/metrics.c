@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define LABELS_MAX 3
+#define VALUE_KEY_MAX 64
 
 /* A name that ends in _total is a counter's. A key that ends in _ns or _ppm is scaled to 1. */
 struct metric {
@@ -42,6 +43,11 @@ static const struct metric clock_metrics[] = {
 static const struct metric anchor_metrics[] = {
     {"anchor_used", "used", "Whether an anchor is believed."},
     {"anchor_offset_seconds", "offset_ns", "An anchor's outside time less this host's time."},
+    {0},
+};
+
+static const struct metric component_metrics[] = {
+    {"component_active", "active", "Whether a source, an output or the like is at work."},
     {0},
 };
 
@@ -89,10 +95,9 @@ static void print_series(FILE *out, const char *name, const json_t *object,
 }
 
 /* What is not known has no series. */
-static void print_member(FILE *out, const struct metric *metric, const json_t *object,
-                         const char *const *labels)
+static void print_value(FILE *out, const struct metric *metric, const json_t *value,
+                        const json_t *object, const char *const *labels)
 {
-    const json_t *value = json_object_get(object, metric->key);
     double per_unit = ends_with(metric->key, "_ppm") ? 1e6 : 1;
 
     if (ends_with(metric->key, "_ns"))
@@ -101,6 +106,12 @@ static void print_member(FILE *out, const struct metric *metric, const json_t *o
         print_series(out, metric->name, object, labels, json_is_true(value));
     else if (json_is_number(value))
         print_series(out, metric->name, object, labels, json_number_value(value) / per_unit);
+}
+
+static void print_member(FILE *out, const struct metric *metric, const json_t *object,
+                         const char *const *labels)
+{
+    print_value(out, metric, json_object_get(object, metric->key), object, labels);
 }
 
 /* `source` is an object, or an array of them. */
@@ -149,6 +160,50 @@ static void print_interfaces(FILE *out, const json_t *interfaces)
                      LABELS("name", "transmit_timestamps", "receive_timestamps"), 1);
 }
 
+static json_t *values_of(const json_t *components, size_t index)
+{
+    return json_object_get(json_array_get(components, index), "values");
+}
+
+/* One family for all the components that have a value with this key, unless it has been printed
+ * for one before `first`. */
+static void print_component_value(FILE *out, const json_t *components, size_t first,
+                                  const char *key)
+{
+    char name[VALUE_KEY_MAX + sizeof("component__seconds")];
+    size_t length = strlen(key);
+    const char *unit = "";
+
+    if (length > VALUE_KEY_MAX || key[strspn(key, "abcdefghijklmnopqrstuvwxyz0123456789_")])
+        return;
+    for (size_t i = 0; i < first; i++)
+        if (json_object_get(values_of(components, i), key))
+            return;
+    if (ends_with(key, "_ns") || ends_with(key, "_ppm")) {
+        unit = ends_with(key, "_ns") ? "_seconds" : "_ratio";
+        length = (size_t)(strrchr(key, '_') - key);
+    }
+    (void)snprintf(name, sizeof(name), "component_%.*s%s", (int)length, key, unit);
+
+    const struct metric metric = {name, key, "A value that a component reports."};
+
+    print_family(out, metric.name, metric.help);
+    for (size_t i = first; i < json_array_size(components); i++)
+        print_value(out, &metric, json_object_get(values_of(components, i), key),
+                    json_array_get(components, i), LABELS("type", "name"));
+}
+
+static void print_components(FILE *out, const json_t *components)
+{
+    print_table(out, component_metrics, components, LABELS("type", "name"));
+    for (size_t i = 0; i < json_array_size(components); i++) {
+        json_t *values = values_of(components, i);
+
+        for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at))
+            print_component_value(out, components, i, json_object_iter_key(at));
+    }
+}
+
 static void print_drops(FILE *out, json_t *dropped)
 {
     print_family(out, "packets_dropped_total", "Packets dropped, by cause.");
@@ -178,6 +233,7 @@ static void print_survey(FILE *out, const json_t *survey)
                 json_object_get(status, "notes"));
     print_table(out, clock_metrics, json_object_get(status, "steered"), LABELS("name"));
     print_table(out, anchor_metrics, json_object_get(status, "anchors"), LABELS("id"));
+    print_components(out, json_object_get(status, "components"));
     print_interfaces(out, json_object_get(status, "interfaces"));
     print_table(out, packet_metrics, packets, LABELS(NULL));
     print_drops(out, json_object_get(packets, "dropped"));

@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CTL_COMMANDS_SET_TIME_H
 #define CHRONOSYNC_CTL_COMMANDS_SET_TIME_H
 
-#include "ctl/commands.h"
+#include "ctl/call.h"
 
 #include <jansson.h>
 

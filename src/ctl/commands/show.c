@@ -12,7 +12,7 @@
 #define LABEL "%-14s"
 #define NEIGHBOR_ROW "%-*s  %-16s  %-10s  %10s  %10s  %10s  %10s  %s\n"
 #define TEXT(object, key) TEXT_SAFE(raw_text(object, key))
-#define LONG_TEXT(object, key) TEXT_SAFE_N(raw_text(object, key), sizeof(struct error))
+#define LONG_TEXT(object, key) TEXT_SAFE_N(raw_text(object, key), ERROR_TEXT_SIZE)
 
 __attribute__((format(printf, 2, 3))) static void print(FILE *out, const char *format, ...)
 {
@@ -92,16 +92,58 @@ static void show_note(FILE *out, const json_t *object, const char *key, const ch
         print(out, LABEL "%s %s\n", "", lead, TEXT(object, key));
 }
 
-static void show_duty(FILE *out, const char *label, const json_t *duty, const char *active,
-                      const char *idle)
+static void show_component(FILE *out, const char *label, const char *state, const json_t *component)
 {
-    const char *reason = json_string_value(json_object_get(duty, "reason"));
+    print(out, "%-13s %s (%s)\n", label, TEXT(component, "name"), state);
+    if (json_is_string(json_object_get(component, "reason")))
+        print(out, LABEL "%s\n", "", LONG_TEXT(component, "reason"));
+}
 
-    if (!json_is_object(duty))
+static void show_values(FILE *out, json_t *values)
+{
+    for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at)) {
+        const char *key = json_object_iter_key(at);
+        const char *unit = strrchr(key, '_');
+        const json_t *value = json_object_iter_value(at);
+
+        if (!json_is_number(value))
+            continue;
+        if (unit && strcmp(unit, "_ns") == 0)
+            print(out, LABEL "%.*s %s\n", "", (int)(unit - key), TEXT_SAFE(key),
+                  measure(values, key, units_duration).text);
+        else
+            print(out, LABEL "%s %.15g\n", "", TEXT_SAFE(key), json_number_value(value));
+    }
+}
+
+/* For a daemon that has not been restarted since an upgrade, and lists no components. */
+static void show_released_component(FILE *out, const char *label, const json_t *component,
+                                    const char *active, const char *idle)
+{
+    if (json_is_object(component))
+        show_component(out, label,
+                       json_is_true(json_object_get(component, "active")) ? active : idle,
+                       component);
+}
+
+static void show_components(FILE *out, const json_t *status)
+{
+    const json_t *components = json_object_get(status, "components");
+
+    for (size_t i = 0; i < json_array_size(components); i++) {
+        const json_t *component = json_array_get(components, i);
+
+        if (!json_is_string(json_object_get(component, "label")))
+            continue;
+        show_component(out, TEXT(component, "label"), TEXT(component, "state"), component);
+        show_values(out, json_object_get(component, "values"));
+    }
+    if (components)
         return;
-    print(out, LABEL "%s (%s)\n", label, TEXT(duty, "name"), reason ? idle : active);
-    if (reason)
-        print(out, LABEL "%s\n", "", TEXT_SAFE_N(reason, sizeof(struct error)));
+    show_released_component(out, "Anchor clock", json_object_get(status, "anchor"), "counts",
+                            "does not count");
+    show_released_component(out, "Chrony feed", json_object_get(status, "chrony_feed"), "sending",
+                            "paused");
 }
 
 static void show_anchors(FILE *out, const json_t *status)
@@ -122,8 +164,6 @@ static void show_anchors(FILE *out, const json_t *status)
               measure(anchor, "offset_ns", units_offset).text,
               used ? "" : " is set aside; check its time source");
     }
-    show_duty(out, "Anchor clock", json_object_get(status, "anchor"), "counts", "does not count");
-    show_duty(out, "Chrony feed", json_object_get(status, "chrony_feed"), "sending", "paused");
 }
 
 void show_step(FILE *out, const json_t *step)
@@ -152,12 +192,12 @@ static void show_texts(FILE *out, const char *label, const json_t *texts, const 
     }
 }
 
-static void show_outlet(FILE *out, const char *label, const char *name, const json_t *outlet)
+static void show_sending(FILE *out, const char *label, const char *name, const json_t *sending)
 {
     print(out, LABEL "%s (timestamps: transmit %s, receive %s)\n", label, name,
-          TEXT(outlet, "transmit_timestamps"), TEXT(outlet, "receive_timestamps"));
-    show_note(out, outlet, "transmit_fault", "the kernel's transmit timestamps are");
-    show_note(out, outlet, "send_error", "cannot send; check the firewall and the routes:");
+          TEXT(sending, "transmit_timestamps"), TEXT(sending, "receive_timestamps"));
+    show_note(out, sending, "transmit_fault", "the kernel's transmit timestamps are");
+    show_note(out, sending, "send_error", "cannot send; check the firewall and the routes:");
 }
 
 static void show_interfaces(FILE *out, const json_t *status)
@@ -168,11 +208,11 @@ static void show_interfaces(FILE *out, const json_t *status)
         print(out, LABEL "none\n", "Interface");
     for (size_t i = 0; i < json_array_size(interfaces); i++) {
         const json_t *interface = json_array_get(interfaces, i);
-        show_outlet(out, "Interface", TEXT(interface, "name"), interface);
+        show_sending(out, "Interface", TEXT(interface, "name"), interface);
     }
     show_texts(out, "Waiting for", json_object_get(status, "waiting_for"), "", "");
     if (integer(status, "neighbors_known") > 0)
-        show_outlet(out, "Unicast", "any interface", json_object_get(status, "unicast"));
+        show_sending(out, "Unicast", "any interface", json_object_get(status, "unicast"));
 }
 
 void show_settings(FILE *out, const json_t *settings)
@@ -236,6 +276,7 @@ void show_status(FILE *out, const json_t *status)
               integer(status, "ensemble_size"));
     show_steered(out, json_object_get(status, "steered"));
     show_anchors(out, status);
+    show_components(out, status);
     show_interfaces(out, status);
     show_settings(out, status);
     show_packets(out, json_object_get(status, "packets"));

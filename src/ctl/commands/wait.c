@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #define POLL_S 0.1
-#define SAFE(text) TEXT_SAFE_N(text, sizeof(struct error))
+#define SAFE(text) TEXT_SAFE_N(text, ERROR_TEXT_SIZE)
 
 /* A new reference to a list of problems. `cause` is why there is no status. */
 static json_t *obstacles(const json_t *status, const struct error *cause)

@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CTL_COMMANDS_WATCH_H
 #define CHRONOSYNC_CTL_COMMANDS_WATCH_H
 
-#include "ctl/commands.h"
+#include "ctl/call.h"
 
 /* Runs until a signal or the key q ends it, or `out` fails. */
 bool watch_run(const struct call *call, FILE *out, struct error *error);

@@ -1,6 +1,7 @@
 #include "ctl/doctor/absence.h"
 
 #include "auth/keyring.h"
+#include "common/log.h"
 #include "config/config.h"
 #include "ctl/doctor/processes.h"
 
@@ -23,13 +24,10 @@ static bool denied(const char *path, int mode)
 }
 
 /* For one of the daemon's own messages, which hold their remedy. */
-static void add_refusal(struct findings *findings, const char *lead, const char *message)
+static void add_refusal(struct findings *findings, const char *lead, const struct error *error)
 {
-    bool permission = strstr(message, "CAP_") || strcasestr(message, "permi") ||
-                      strstr(message, "chmod") || strstr(message, strerror(EROFS));
-
-    findings_add(findings, permission ? "permission" : "cannot_start", AS_IT_SAYS, "%s: %s", lead,
-                 message);
+    findings_add(findings, error->code == ERROR_PERMISSION ? "permission" : "cannot_start",
+                 AS_IT_SAYS, "%s: %s", lead, error->text);
 }
 
 static bool read_field(sd_journal *journal, const char *name, struct error *value)
@@ -48,15 +46,19 @@ static bool read_field(sd_journal *journal, const char *name, struct error *valu
 static void ask_journal(struct findings *findings)
 {
     sd_journal *journal;
-    struct error priority, message;
+    struct error priority, code, message = {0};
 
     if (sd_journal_open(&journal, SD_JOURNAL_LOCAL_ONLY | SD_JOURNAL_SYSTEM) < 0)
         return;
     if (sd_journal_add_match(journal, "SYSLOG_IDENTIFIER=chronosyncd", 0) >= 0 &&
         sd_journal_seek_tail(journal) >= 0 && sd_journal_previous(journal) > 0 &&
         read_field(journal, "PRIORITY", &priority) && strcmp(priority.text, "3") == 0 &&
-        read_field(journal, "MESSAGE", &message))
-        add_refusal(findings, "the daemon's last message was", message.text);
+        read_field(journal, "MESSAGE", &message)) {
+        if (read_field(journal, LOG_FIELD_ERROR, &code) &&
+            strcmp(code.text, error_code_name(ERROR_PERMISSION)) == 0)
+            message.code = ERROR_PERMISSION;
+        add_refusal(findings, "the daemon's last message was", &message);
+    }
     sd_journal_close(journal);
 }
 
@@ -92,7 +94,7 @@ static void try_rights(struct findings *findings, const struct config *config)
         struct keyring *keyring = keyring_load(config->key_file, &error);
 
         if (!keyring)
-            add_refusal(findings, "the key cannot be used", error.text);
+            add_refusal(findings, "the key cannot be used", &error);
         keyring_destroy(keyring);
     }
     if (config->steer == CONFIG_STEER_SYSTEM && !processes_may_set_clock("self"))
@@ -126,7 +128,7 @@ static void find_obstacles(struct findings *findings, const struct call *call)
     if (valid)
         try_rights(findings, &config);
     else
-        add_refusal(findings, "the configuration cannot be used", error.text);
+        add_refusal(findings, "the configuration cannot be used", &error);
 }
 
 void absence_explain(struct findings *findings, const struct call *call, const char *cause)

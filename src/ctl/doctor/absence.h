@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CTL_DOCTOR_ABSENCE_H
 #define CHRONOSYNC_CTL_DOCTOR_ABSENCE_H
 
-#include "ctl/commands.h"
+#include "ctl/call.h"
 #include "ctl/doctor/findings.h"
 
 /* `cause` is how the request failed. Adds at least one finding. */

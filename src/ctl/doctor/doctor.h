@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CTL_DOCTOR_DOCTOR_H
 #define CHRONOSYNC_CTL_DOCTOR_DOCTOR_H
 
-#include "ctl/commands.h"
+#include "ctl/call.h"
 
 /* Fails if anything is wrong, after printing what. */
 bool doctor_run(const struct call *call, FILE *out, struct error *error);

@@ -3,6 +3,7 @@
 #include "control/answer.h"
 #include "control/operator.h"
 #include "control/protocol.h"
+#include "control/server.h"
 #include "ctl/client.h"
 
 #include <ev.h>
@@ -33,6 +34,7 @@ static struct problems problems;
 static uid_t client_user;
 static time_t skipped_s;
 static bool bounded;
+static const struct error paused = {.text = "paused"};
 static const uid_t daemon_user = 500;
 
 static void fill(void *context, struct snapshot *snapshot)
@@ -40,11 +42,14 @@ static void fill(void *context, struct snapshot *snapshot)
     (void)context;
     snapshot->status = (struct node_status){
         .id = 0xabc, .state = NODE_SYNCHRONIZED, .time = {1800000000123456789}, .drift_ppm = NAN};
-    snapshot->interfaces[snapshot->interface_count++].name = "e\033\xff";
-    snapshot->dropped[snapshot->cause_count++] = (struct snapshot_drops){"truncated", 3};
+    snapshot->network.interfaces[snapshot->network.interface_count++].name = "e\033\xff";
+    snapshot->network.dropped[snapshot->network.cause_count++] =
+        (struct drop_count){"truncated", 3};
     snapshot->status.bounded = bounded;
     snapshot->status.error_growth = 2e-6;
-    snapshot->feed = (struct snapshot_duty){"feed", "paused"};
+    snapshot->components.items[snapshot->components.count++] = (struct component_status){
+        "chrony_feed", "feed", &paused,
+        .values = {{"lag_ns", -1500.4}, {"rate_ppm", 2}, {"far_ns", NAN}}};
     snapshot->problems = &problems;
     snapshot->neighbor_count = 2;
     snapshot->neighbors[0] =
@@ -178,6 +183,8 @@ START_TEST(reports_keep_every_digit_and_mark_what_is_unknown)
     expect(1, "{\"command\":\"neighbors\"}",
            "\"used\":false,\"verdict\":\"one_way\",\"reason\":\"");
     expect(1, STATUS, "{\"name\":\"feed\",\"active\":false,\"reason\":\"paused\"}");
+    expect(1, STATUS, "\"anchor\":null,");
+    expect(1, STATUS, "\"values\":{\"lag_ns\":-1500,\"rate_ppm\":2.0,\"far_ns\":null}");
     bounded = true;
     expect(1, STATUS, "\"error_growth_ppm\":2.0,");
 }
@@ -386,7 +393,7 @@ END_TEST
 START_TEST(a_reply_that_fills_the_socket_arrives_whole)
 {
     struct control_server *server = serve();
-    char text[sizeof(struct error)] = "", subject[16], piece[4096], last = 0;
+    char text[ERROR_TEXT_SIZE] = "", subject[16], piece[4096], last = 0;
 
     for (size_t i = 0; i + 2 < sizeof(text); i += 2)
         snprintf(text + i, 3, "é");

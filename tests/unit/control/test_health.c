@@ -1,6 +1,8 @@
 #include "unit.h"
 
 #include "control/health.h"
+#include "steer/phc_clock.h"
+#include "steer/system_clock.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -14,18 +16,38 @@
 static struct snapshot snapshot;
 static struct health health;
 static double now_s;
+static struct steered_status phc, system_time;
+static struct component_status outputs[2];
+
+static void report_nothing(void *context, struct component_report *report)
+{
+    (void)context;
+    (void)report;
+}
+
+static void report_components(void *context, struct component_report *report)
+{
+    (void)context;
+    system_clock_check(&system_time, report->problems);
+    component_report_add_clock(report, phc);
+    phc_clock_check(&phc, report->node->settings.tolerance_s, report->problems);
+    for (size_t i = 0; i < 2 && outputs[i].type; i++)
+        component_report_add(report, outputs[i]);
+}
 
 static void set_up(void)
 {
-    snapshot = (struct snapshot){.status = {.settings = NODE_SETTINGS_DEFAULT,
-                                            .id = OURS,
-                                            .state = NODE_SYNCHRONIZED,
-                                            .time = {1800000000 * NS_PER_S},
-                                            .timer_max_s = 0.1},
-                                 .neighbor_count = 1,
-                                 .addresses = {ADDRESS},
-                                 .interface_count = 1,
-                                 .interfaces = {{.name = "eth0"}}};
+    snapshot =
+        (struct snapshot){.status = {.settings = NODE_SETTINGS_DEFAULT,
+                                     .id = OURS,
+                                     .state = NODE_SYNCHRONIZED,
+                                     .time = {1800000000 * NS_PER_S},
+                                     .timer_max_s = 0.1},
+                          .neighbor_count = 1,
+                          .addresses = {ADDRESS},
+                          .network = {.interface_count = 1, .interfaces = {{.name = "eth0"}}}};
+    phc = system_time = (struct steered_status){0};
+    memset(outputs, 0, sizeof(outputs));
     memset(&health, 0, sizeof(health));
     now_s = 1000;
 }
@@ -49,7 +71,8 @@ static const char *judge(void)
     static char codes[4096];
     char *end = codes;
 
-    health_judge(&health, &snapshot, ++now_s);
+    health_judge(&health, &snapshot,
+                 &(struct health_reporters){NULL, report_nothing, report_components}, ++now_s);
     *end = '\0';
     for (const struct problem *item = NULL; (item = problems_next(&health.problems, item, false));)
         end += sprintf(end, "%s ", item->code);
@@ -173,9 +196,9 @@ START_TEST(a_host_without_neighbors_is_told_the_most_exact_cause)
     expect_after(0, "not_synchronized ");
     expect_after(0, "one_way ");
     snapshot.neighbor_count = 0;
-    snapshot.waits[snapshot.wait_count++] = "eth0 to be up";
+    snapshot.network.waits[snapshot.network.wait_count++] = "eth0 to be up";
     expect_after(0, "interface ");
-    snapshot.wait_count = 0;
+    snapshot.network.wait_count = 0;
     snapshot.pending_count = 1;
     expect_after(0, "nobody_heard restart_needed ");
 }
@@ -194,10 +217,11 @@ END_TEST
 
 START_TEST(a_stray_packet_is_no_problem_but_a_stream_is)
 {
-    snapshot.dropped[snapshot.cause_count++] = (struct snapshot_drops){"unknown_key", 1};
+    snapshot.network.dropped[snapshot.network.cause_count++] =
+        (struct drop_count){"unknown_key", 1};
     expect_after(10, "");
     for (int i = 0; i < 10; i++) {
-        snapshot.dropped[0].count++;
+        snapshot.network.dropped[0].count++;
         expect_after(0, i < 3 ? "" : "different_key ");
     }
     expect_after(0, "different_key ");
@@ -209,12 +233,13 @@ END_TEST
 START_TEST(a_fault_counts_only_once_it_has_lasted_without_a_break)
 {
     for (int i = 0; i < 10; i++) {
-        snapshot.interfaces[0].outlet.send_error = i % 3 ? "No buffer space available" : NULL;
+        snapshot.network.interfaces[0].sending.send_error =
+            i % 3 ? "No buffer space available" : NULL;
         expect_after(0, "");
     }
-    snapshot.interfaces[0].outlet.send_error = "Operation not permitted";
+    snapshot.network.interfaces[0].sending.send_error = "Operation not permitted";
     expect_after(3, "cannot_send ");
-    snapshot.interfaces[0].outlet.send_error = NULL;
+    snapshot.network.interfaces[0].sending.send_error = NULL;
     snapshot.status.timer_max_s = 2;
     snapshot.neighbors[0].verdict = NEIGHBOR_NOISY;
     expect_after(18, "poor_timestamps ");
@@ -225,9 +250,10 @@ START_TEST(unicast_is_a_problem_unless_it_was_asked_for)
 {
     snapshot.neighbors[0].unicast = true;
     expect_after(3, "multicast ");
-    snapshot.peers[snapshot.peer_count++] = (struct snapshot_peer){.address = ADDRESS};
+    snapshot.network.peers[snapshot.network.peer_count++] =
+        (struct peer_status){.address = ADDRESS};
     expect_after(5, "");
-    snapshot.peer_count = snapshot.interface_count = 0;
+    snapshot.network.peer_count = snapshot.network.interface_count = 0;
     expect_after(5, "");
 }
 END_TEST
@@ -245,17 +271,17 @@ END_TEST
 
 START_TEST(a_phc_that_stays_off_is_a_problem)
 {
-    struct snapshot_clock *clock = &snapshot.clocks[snapshot.clock_count++];
+    const struct error denied = {"no access", ERROR_PERMISSION};
 
-    *clock = (struct snapshot_clock){.name = "/dev/ptp0", .has_offset = true, .offset_s = 9e-4};
+    phc = (struct steered_status){.name = "/dev/ptp0", .has_offset = true, .offset_s = 9e-4};
     expect_after(10, "");
-    clock->offset_s = -2e-3;
+    phc.offset_s = -2e-3;
     expect_after(5, "clock_off ");
     ck_assert_str_eq(first(false)->message,
                      "the clock /dev/ptp0 is 2.00 ms behind this host's time");
-    *clock = (struct snapshot_clock){.name = "/dev/ptp0", .fault = "Permission denied"};
+    phc = (struct steered_status){.name = "/dev/ptp0", .fault = &denied};
     expect_after(3, "permission ");
-    ck_assert_str_eq(first(false)->message + first(false)->summary_length, ": Permission denied");
+    ck_assert_str_eq(first(false)->message + first(false)->summary_length, ": no access");
 }
 END_TEST
 
@@ -263,30 +289,40 @@ START_TEST(a_host_that_has_just_booted_has_refused_nothing)
 {
     now_s = 0;
     snapshot.status.state = NODE_JOINING;
-    snapshot.dropped[snapshot.cause_count++] = (struct snapshot_drops){"unknown_key", 0};
+    snapshot.network.dropped[snapshot.network.cause_count++] =
+        (struct drop_count){"unknown_key", 0};
     expect_after(3, "");
 }
 END_TEST
 
 START_TEST(an_output_that_is_not_at_work_is_a_problem)
 {
-    snapshot.feed.name = "/run/feed";
+    const struct error fault = {.text = "nobody listens at /run/permits"};
+
+    outputs[0] = (struct component_status){.type = "chrony_feed", .name = "/run/feed"};
     expect_after(5, "");
-    snapshot.feed.reason = "nobody listens";
+    outputs[0].fault = &fault;
+    outputs[0].optional = true;
+    expect_after(5, "");
+    outputs[0].optional = false;
     expect_after(3, "idle ");
     ck_assert_str_eq(first(false)->message,
-                     "chrony_feed (/run/feed) is not at work: nobody listens");
+                     "chrony_feed (/run/feed) is not at work: nobody listens at /run/permits");
+    outputs[1] = outputs[0];
+    outputs[1].name = "/run/other";
+    for (int i = 0; i < 3; i++)
+        expect_after(0, "idle ");
+    expect_after(0, "idle idle ");
 }
 END_TEST
 
 START_TEST(meddling_is_remembered_for_ten_minutes)
 {
-    snapshot.clocks[snapshot.clock_count++] = (struct snapshot_clock){.name = "system"};
     expect_after(0, "");
-    snapshot.clocks[0].meddlings = 1;
-    snapshot.clocks[0].meddled_ago_s = 599;
+    system_time.meddlings = 1;
+    system_time.meddled_ago_s = 599;
     expect_after(0, "meddling ");
-    snapshot.clocks[0].meddled_ago_s = 601;
+    system_time.meddled_ago_s = 601;
     expect_after(0, "");
 }
 END_TEST

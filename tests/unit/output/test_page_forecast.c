@@ -5,7 +5,7 @@
 
 static struct forecast foresee(void)
 {
-    return forecast_make(nodes[0], &settings, hardware(0, 0), rates[0]);
+    return page_forecast_make(nodes[0], &settings, hardware(0, 0), rates[0]);
 }
 
 static void set_up(void)

@@ -24,7 +24,7 @@ START_TEST(the_system_clock_counts_only_while_the_kernel_vouches_for_it)
                                  .maxerror = kernels[_i].max_error_us};
     struct error reason = {.text = ""};
 
-    ck_assert_int_eq(anchor_judge_system(kernels[_i].state, &kernel, &reason),
+    ck_assert_int_eq(system_source_judge(kernels[_i].state, &kernel, &reason),
                      !kernels[_i].refusal);
     ck_assert(!kernels[_i].refusal || strstr(reason.text, kernels[_i].refusal));
 }
@@ -32,9 +32,9 @@ END_TEST
 
 Suite *unit_suite(void)
 {
-    Suite *suite = suite_create("anchor");
+    Suite *suite = suite_create("system source");
 
-    tcase_add_loop_test(unit_case(suite, "anchor"),
+    tcase_add_loop_test(unit_case(suite, "system source"),
                         the_system_clock_counts_only_while_the_kernel_vouches_for_it, 0,
                         sizeof(kernels) / sizeof(*kernels));
     return suite;

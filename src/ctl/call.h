@@ -1,0 +1,21 @@
+/* What the command line asks of one command. */
+#ifndef CHRONOSYNC_CTL_CALL_H
+#define CHRONOSYNC_CTL_CALL_H
+
+#include "common/error.h"
+#include "core/instant.h"
+
+#include <stdio.h>
+
+struct call {
+    const char *socket;
+    const char *operand;
+    const char *config; /* the daemon's file, for doctor; NULL unless it was named */
+    double timeout_s;
+    bool json;
+    bool backward;
+    bool yes;
+    struct instant date; /* the operand, if that is a date */
+};
+
+#endif

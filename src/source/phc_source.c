@@ -1,0 +1,122 @@
+/* A PTP hardware clock as a source, while another program keeps it. */
+#include "clock/hardware.h"
+#include "clock/phc.h"
+#include "common/activity.h"
+#include "config/config.h"
+#include "source/source.h"
+
+#include <stdlib.h>
+
+/* 2020. A PHC that nothing has set often counts from 1970. */
+#define PHC_EARLIEST_S 1577836800LL
+
+struct phc_source {
+    const struct config *config;
+    struct hardware_clock *clock;
+    struct phc *phc; /* NULL while it is not open */
+    struct activity activity;
+};
+
+static const struct activity_words words = SOURCE_ANCHOR_WORDS;
+
+static void close_phc(struct phc_source *source)
+{
+    phc_close(source->phc);
+    source->phc = NULL;
+}
+
+/* A PHC has several names, so the configuration cannot tell. */
+static bool is_steered(const struct phc_source *source)
+{
+    struct error ignored;
+    bool same = false;
+
+    for (size_t i = 0; i < source->config->steered_count && !same; i++) {
+        const char *name = source->config->steered[i];
+        struct phc *steered = config_names_phc(name) ? phc_open(name, false, &ignored) : NULL;
+
+        same = steered && phc_index(steered) == phc_index(source->phc);
+        phc_close(steered);
+    }
+    return same;
+}
+
+static bool open_phc(struct phc_source *source, struct error *error)
+{
+    source->phc = phc_open(source->config->anchor, false, error);
+    if (!source->phc || !is_steered(source))
+        return source->phc != NULL;
+    close_phc(source);
+    return error_set(error,
+                     "anchor \"%s\" is a clock that steer names too; take it out of one of them",
+                     source->config->anchor);
+}
+
+static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct error *reason)
+{
+    struct clock_pair raw;
+
+    if (!source->phc && !open_phc(source, reason))
+        return false;
+    if (!phc_read(source->phc, &raw, NULL, reason)) {
+        close_phc(source);
+        return false;
+    }
+    pair->hardware = hardware_clock_from_base(
+        source->clock, hardware_clock_base_from_raw(source->clock, raw.hardware));
+    pair->other = instant_add_s(raw.other, -source->config->phc_offset_s);
+    return pair->other.ns >= PHC_EARLIEST_S * NS_PER_S ||
+           error_set(reason,
+                     "it shows a date before 2020, so nothing has set it; check ptp4l or ts2phc");
+}
+
+static bool configured(const struct config *config)
+{
+    return config_names_phc(config->anchor);
+}
+
+/* A clock that is missing is waited for. */
+static void *create(const struct component_context *context, struct error *error)
+{
+    struct phc_source *source = component_allocate(sizeof(*source), error);
+
+    if (!source)
+        return NULL;
+    source->config = context->config;
+    source->clock = context->clock;
+    source->activity = activity_make(context->log, &words, context->config->anchor);
+    if (open_phc(source, error) || error->code == ERROR_NO_DEVICE)
+        return source;
+    free(source);
+    return NULL;
+}
+
+static void destroy(void *self)
+{
+    close_phc(self);
+    free(self);
+}
+
+static bool read_clock(void *self, struct clock_pair *pair)
+{
+    struct phc_source *source = self;
+    struct error reason;
+
+    return activity_record(&source->activity, read_phc(source, pair, &reason) ? NULL : &reason);
+}
+
+static void report(void *self, struct component_report *report)
+{
+    const struct phc_source *source = self;
+
+    component_report_add(report, activity_status(&source->activity));
+}
+
+const struct source_type phc_source = {
+    .component = {.configured = configured,
+                  .privileges = PRIVILEGE_PHC,
+                  .create = create,
+                  .destroy = destroy,
+                  .report = report},
+    .read = read_clock,
+};
