@@ -3,8 +3,12 @@
 
 #include "common/text.h"
 #include "sim/certify/certify.h"
+#include "sim/certify/print.h"
+#include "sim/paper/hybrid_system.h"
 #include "sim/plot.h"
+#include "sim/scenario_file.h"
 #include "sim/summary.h"
+#include "sim/world/simulation.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -96,7 +100,8 @@ static int run(const struct scenario *scenario, const struct options *options, b
         return fail(EX_IOERR, error.text);
     }
 
-    json_t *summary = (scenario->model == MODEL_PAPER ? ideal_run : world_run)(scenario, &output);
+    json_t *summary =
+        (scenario->model == MODEL_PAPER ? hybrid_system_run : simulation_run)(scenario, &output);
     progress_finish(&progress);
 
     bool written = close_output(output.trace);

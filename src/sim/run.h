@@ -1,4 +1,4 @@
-/* The two ways to run a scenario. Each returns its summary, or NULL without memory. */
+/* What the two ways to run a scenario share: the paper's model and the daemon's. */
 #ifndef CHRONOSYNC_SIM_RUN_H
 #define CHRONOSYNC_SIM_RUN_H
 
@@ -14,12 +14,6 @@ struct run_output {
     FILE *timers; /* the paper's model: every corner of a few periods of each timer; may be NULL */
     struct progress *progress; /* may be NULL */
 };
-
-/* The paper's hybrid system. */
-json_t *ideal_run(const struct scenario *scenario, const struct run_output *output);
-
-/* The daemon's core on simulated clocks and a simulated network. */
-json_t *world_run(const struct scenario *scenario, const struct run_output *output);
 
 /* JSON has no infinity and no NaN. */
 static inline json_t *run_number(double value)

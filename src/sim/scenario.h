@@ -143,11 +143,10 @@ struct scenario {
     uint8_t shared_lans[SCENARIO_HOSTS_MAX][SCENARIO_HOSTS_MAX]; /* a bit for each */
 };
 
-/* Each returns NULL on failure, or a scenario to be passed to free. */
-struct scenario *scenario_load(const char *path, struct error *error);
+/* The paper's example. Returns NULL on failure, or a scenario to be passed to free. */
 struct scenario *scenario_paper(struct error *error);
 
-/* Draws the hosts' clocks from `seed`. The two above have done so with the scenario's own. */
+/* Draws the hosts' clocks from `seed`. A loaded scenario was drawn from its own. */
 void scenario_draw(struct scenario *scenario, uint64_t seed);
 
 unsigned scenario_degree(const struct scenario *scenario, unsigned host);
@@ -158,7 +157,8 @@ double scenario_weight(const struct scenario *scenario, unsigned p, unsigned q);
 /* A host that cannot be reached from host 0, or 0 if the graph is connected. */
 unsigned scenario_unreachable(const struct scenario *scenario);
 
-/* For scenario_file.c: the defaults, and the graph from the edges, LANs or topology. */
+/* For one that is read from a file: the defaults, and the graph from the edges, LANs or topology.
+ */
 struct scenario *scenario_create(struct error *error);
 void scenario_connect(struct scenario *scenario);
 

@@ -1,6 +1,6 @@
-/* Reads a scenario, and refuses one that makes no sense. */
+#include "sim/scenario_file.h"
+
 #include "config/node_settings.h"
-#include "sim/scenario.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -38,7 +38,7 @@ static bool parse_set(struct reader *reader, const config_setting_t *setting, vo
 {
     static const struct field list = LIST(host_set, "hosts", hosts, count, &host_number);
 
-    return reader_value(reader, setting, &list, value);
+    return fields_read_one(reader, setting, &list, value);
 }
 
 static const struct field lan = {"LAN", FIELD_CUSTOM, .size = sizeof(struct host_set),
@@ -260,7 +260,7 @@ struct scenario *scenario_load(const char *path, struct error *error)
 {
     struct scenario *scenario = scenario_create(error);
     struct reader *reader = scenario ? reader_open(path, error) : NULL;
-    bool sound = reader && reader_read(reader, fields, scenario) && check_model(reader, scenario) &&
+    bool sound = reader && fields_read(reader, fields, scenario) && check_model(reader, scenario) &&
                  check_graph(reader, scenario) && check_overrides(reader, scenario) &&
                  check_events(reader, scenario);
 

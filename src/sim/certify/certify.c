@@ -1,7 +1,7 @@
 #include "sim/certify/certify.h"
 
 #include "sim/certify/search.h"
-#include "sim/run.h"
+#include "sim/paper/hybrid_system.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -122,7 +122,7 @@ static bool diverges_in_simulation(struct scenario *scenario, double longest_s)
     scenario->duration_s = TRIAL_PERIODS * longest_s;
     scenario->sample_interval_s = scenario->disturbance_interval_s = longest_s;
 
-    json_t *summary = ideal_run(scenario, &(struct run_output){0});
+    json_t *summary = hybrid_system_run(scenario, &(struct run_output){0});
     bool diverged = json_is_true(json_object_get(summary, "diverged"));
     json_decref(summary);
     scenario->duration_s = kept[0];

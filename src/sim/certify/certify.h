@@ -10,7 +10,4 @@
  * to check it; else NULL. The scenario is as before on return. */
 json_t *certify(struct scenario *scenario, json_t **matrices, struct error *error);
 
-/* The findings, for people. */
-void certify_print(const json_t *findings);
-
 #endif

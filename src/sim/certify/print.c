@@ -1,5 +1,7 @@
-#include "sim/certify/certify.h"
+#include "sim/certify/print.h"
 
+#include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 static double number(const json_t *findings, const char *key)

@@ -1,7 +1,7 @@
-/* The paper's hybrid system: the daemon's law module, handed true time. */
+#include "sim/paper/hybrid_system.h"
+
 #include "core/consensus/law.h"
 #include "core/random.h"
-#include "sim/run.h"
 
 #include <stdlib.h>
 
@@ -26,7 +26,7 @@ struct errors {
     double clock_estimate_s;
 };
 
-struct ideal {
+struct hybrid_system {
     const struct scenario *scenario;
     struct random random;
     struct agent *agents;
@@ -44,79 +44,79 @@ static double drift_error(const struct agent *agent)
     return agent->drift + agent->disturbance + law_control(&agent->law) - agent->law.target_drift;
 }
 
-static void set_timer(struct ideal *ideal, unsigned host)
+static void set_timer(struct hybrid_system *model, unsigned host)
 {
-    const struct host_plan *plan = &ideal->scenario->plans[host];
+    const struct host_plan *plan = &model->scenario->plans[host];
 
-    ideal->agents[host].timer_s =
-        law_timer_s(plan->timer.min_s, plan->timer.max_s, random_between(&ideal->random, 0, 1));
+    model->agents[host].timer_s =
+        law_timer_s(plan->timer.min_s, plan->timer.max_s, random_between(&model->random, 0, 1));
 }
 
-static void couple(struct ideal *ideal)
+static void couple(struct hybrid_system *model)
 {
-    size_t hosts = ideal->scenario->hosts;
+    size_t hosts = model->scenario->hosts;
 
     for (size_t p = 0; p < hosts; p++) {
         double sum_s = 0;
 
         for (size_t q = 0; q < hosts; q++)
             sum_s +=
-                ideal->weights[p * hosts + q] * (ideal->agents[q].held_s - ideal->agents[p].held_s);
-        ideal->agents[p].law.disagreement_s = sum_s;
+                model->weights[p * hosts + q] * (model->agents[q].held_s - model->agents[p].held_s);
+        model->agents[p].law.disagreement_s = sum_s;
     }
 }
 
-static void start(struct ideal *ideal)
+static void start(struct hybrid_system *model)
 {
-    const struct scenario *scenario = ideal->scenario;
+    const struct scenario *scenario = model->scenario;
 
     for (unsigned p = 0; p < scenario->hosts; p++) {
-        struct agent *agent = &ideal->agents[p];
+        struct agent *agent = &model->agents[p];
 
         law_init(&agent->law, &scenario->node.gains, scenario->node.target_drift,
                  (struct instant){0}, 1);
         agent->drift = 1 + scenario->plans[p].drift_ppm * 1e-6;
         agent->held_s = agent->start_s = scenario->plans[p].offset_s;
-        set_timer(ideal, p);
+        set_timer(model, p);
         for (unsigned q = 0; q < scenario->hosts; q++)
-            ideal->weights[(size_t)p * scenario->hosts + q] = scenario_weight(scenario, p, q);
+            model->weights[(size_t)p * scenario->hosts + q] = scenario_weight(scenario, p, q);
     }
-    couple(ideal);
+    couple(model);
 }
 
-static double timer_rate(const struct ideal *ideal, unsigned host)
+static double timer_rate(const struct hybrid_system *model, unsigned host)
 {
-    return ideal->scenario->plans[host].timer_rate - ideal->agents[host].disturbance;
+    return model->scenario->plans[host].timer_rate - model->agents[host].disturbance;
 }
 
 /* Flows for at most `limit_s`, up to the next broadcast, and returns for how long. */
-static double flow(struct ideal *ideal, double limit_s)
+static double flow(struct hybrid_system *model, double limit_s)
 {
-    unsigned hosts = ideal->scenario->hosts;
+    unsigned hosts = model->scenario->hosts;
     double elapsed_s = limit_s;
     bool jumped = false;
 
     for (unsigned host = 0; host < hosts; host++)
-        elapsed_s = fmin(elapsed_s, ideal->agents[host].timer_s / timer_rate(ideal, host));
+        elapsed_s = fmin(elapsed_s, model->agents[host].timer_s / timer_rate(model, host));
     for (unsigned host = 0; host < hosts; host++) {
-        struct agent *agent = &ideal->agents[host];
+        struct agent *agent = &model->agents[host];
 
         law_advance(&agent->law, elapsed_s, agent->drift + agent->disturbance);
-        agent->timer_s -= elapsed_s * timer_rate(ideal, host);
+        agent->timer_s -= elapsed_s * timer_rate(model, host);
         if (agent->timer_s < 1e-12) {
             agent->held_s = offset_s(agent);
-            set_timer(ideal, host);
+            set_timer(model, host);
             jumped = true;
         }
     }
     if (jumped)
-        couple(ideal);
+        couple(model);
     return elapsed_s;
 }
 
-static struct errors measure(const struct ideal *ideal)
+static struct errors measure(const struct hybrid_system *model)
 {
-    unsigned hosts = ideal->scenario->hosts;
+    unsigned hosts = model->scenario->hosts;
     struct errors errors = {0};
     double mean_s = 0;
     double low_s = INFINITY;
@@ -124,9 +124,9 @@ static struct errors measure(const struct ideal *ideal)
     double squares = 0;
 
     for (unsigned host = 0; host < hosts; host++)
-        mean_s += offset_s(&ideal->agents[host]) / hosts;
+        mean_s += offset_s(&model->agents[host]) / hosts;
     for (unsigned host = 0; host < hosts; host++) {
-        const struct agent *agent = &ideal->agents[host];
+        const struct agent *agent = &model->agents[host];
         double apart_s = offset_s(agent) - mean_s;
         double stale_s = offset_s(agent) - agent->held_s;
         double misjudged = agent->drift - agent->law.drift_estimate;
@@ -155,14 +155,15 @@ static void keep_worst(struct errors *worst, const struct errors *errors)
     worst->clock_estimate_s = fmax(worst->clock_estimate_s, errors->clock_estimate_s);
 }
 
-static void trace(const struct ideal *ideal, FILE *file, double time_s, const struct errors *errors)
+static void trace(const struct hybrid_system *model, FILE *file, double time_s,
+                  const struct errors *errors)
 {
     if (time_s == 0)
         (void)fputs("time_s,host,offset_s,drift_error,drift_estimate_error,clock_estimate_error_s,"
                     "timer_s,distance,disagreement_s\n",
                     file);
-    for (unsigned host = 0; host < ideal->scenario->hosts; host++) {
-        const struct agent *agent = &ideal->agents[host];
+    for (unsigned host = 0; host < model->scenario->hosts; host++) {
+        const struct agent *agent = &model->agents[host];
 
         (void)fprintf(file, "%.6f,%u,%.9e,%.6e,%.6e,%.6e,%.6f,%.6e,%.6e\n", time_s, host,
                       offset_s(agent), drift_error(agent), agent->drift - agent->law.drift_estimate,
@@ -172,9 +173,9 @@ static void trace(const struct ideal *ideal, FILE *file, double time_s, const st
 }
 
 /* The timers are too fast for the samples, so a short stretch of them is kept in full. */
-static void trace_timers(const struct ideal *ideal, FILE *file, double time_s)
+static void trace_timers(const struct hybrid_system *model, FILE *file, double time_s)
 {
-    const struct scenario *scenario = ideal->scenario;
+    const struct scenario *scenario = model->scenario;
     double since_s = time_s - scenario->duration_s * 0.8;
 
     if (time_s == 0)
@@ -182,13 +183,13 @@ static void trace_timers(const struct ideal *ideal, FILE *file, double time_s)
     for (unsigned host = 0;
          since_s >= 0 && since_s <= 5 * scenario->node.timer_max_s && host < scenario->hosts;
          host++)
-        (void)fprintf(file, "%.6f,%u,%.6f\n", time_s, host, ideal->agents[host].timer_s);
+        (void)fprintf(file, "%.6f,%u,%.6f\n", time_s, host, model->agents[host].timer_s);
 }
 
-static json_t *simulate(struct ideal *ideal, const struct run_output *output)
+static json_t *simulate(struct hybrid_system *model, const struct run_output *output)
 {
-    const struct scenario *scenario = ideal->scenario;
-    struct errors first = measure(ideal);
+    const struct scenario *scenario = model->scenario;
+    struct errors first = measure(model);
     struct errors errors = first;
     struct errors worst = {0};
     double time_s = 0;
@@ -199,20 +200,20 @@ static json_t *simulate(struct ideal *ideal, const struct run_output *output)
     while (time_s < scenario->duration_s && !diverged) {
         if (time_s >= next_draw_s - 1e-9) {
             for (unsigned host = 0; host < scenario->hosts; host++)
-                ideal->agents[host].disturbance = scenario->plans[host].disturbance_ppm *
-                                                  random_between(&ideal->random, -1e-6, 1e-6);
+                model->agents[host].disturbance = scenario->plans[host].disturbance_ppm *
+                                                  random_between(&model->random, -1e-6, 1e-6);
             next_draw_s += scenario->disturbance_interval_s;
         }
         if (time_s >= next_sample_s - 1e-9) {
             if (output->trace)
-                trace(ideal, output->trace, time_s, &errors);
+                trace(model, output->trace, time_s, &errors);
             next_sample_s += scenario->sample_interval_s;
         }
         if (output->timers)
-            trace_timers(ideal, output->timers, time_s);
+            trace_timers(model, output->timers, time_s);
         progress_update(output->progress, time_s / scenario->duration_s);
-        time_s += flow(ideal, fmin(next_draw_s, next_sample_s) - time_s);
-        errors = measure(ideal);
+        time_s += flow(model, fmin(next_draw_s, next_sample_s) - time_s);
+        errors = measure(model);
         diverged = errors.distance > DIVERGED * fmax(first.distance, 1);
         if (time_s >= scenario->measure_from_s || diverged)
             keep_worst(&worst, &errors);
@@ -225,10 +226,10 @@ static json_t *simulate(struct ideal *ideal, const struct run_output *output)
                      "pair_error_max_s", worst.pair_s);
 }
 
-json_t *ideal_run(const struct scenario *scenario, const struct run_output *output)
+json_t *hybrid_system_run(const struct scenario *scenario, const struct run_output *output)
 {
     size_t hosts = scenario->hosts;
-    struct ideal ideal = {
+    struct hybrid_system model = {
         .scenario = scenario,
         .random = {scenario->seed},
         .agents = calloc(hosts, sizeof(struct agent)),
@@ -236,11 +237,11 @@ json_t *ideal_run(const struct scenario *scenario, const struct run_output *outp
     };
     json_t *summary = NULL;
 
-    if (ideal.agents && ideal.weights) {
-        start(&ideal);
-        summary = simulate(&ideal, output);
+    if (model.agents && model.weights) {
+        start(&model);
+        summary = simulate(&model, output);
     }
-    free(ideal.agents);
-    free(ideal.weights);
+    free(model.agents);
+    free(model.weights);
     return summary;
 }

@@ -2,6 +2,7 @@
 #ifndef CHRONOSYNC_SIM_WORLD_AUDIT_H
 #define CHRONOSYNC_SIM_WORLD_AUDIT_H
 
+#include "sim/world/reading.h"
 #include "sim/world/world.h"
 
 struct audit;

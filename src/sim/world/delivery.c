@@ -1,21 +1,9 @@
-/* Carries datagrams between simulated hosts: late, twice, out of order or not at all. */
-#include "sim/world/world.h"
+#include "sim/world/delivery.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* A datagram that is out of order or repeated comes up to this many timer periods late. */
 #define STRAGGLE_PERIODS 3
-
-int network_host_at(const struct world *world, const struct address *address)
-{
-    unsigned index = (unsigned)address->bytes[0] << 8 | address->bytes[1];
-
-    if (index >= world->scenario->hosts ||
-        memcmp(world->hosts[index].address.bytes, address->bytes, sizeof(address->bytes)) != 0)
-        return -1;
-    return (int)index;
-}
 
 static bool chance(struct world *world, double probability)
 {
@@ -93,10 +81,10 @@ static void deliver(struct world *world, struct datagram *datagram, double wait_
         carry(world, datagram, to, wait_s);
 }
 
-void network_send(struct world *world, const struct host *host, const struct route *route,
-                  const struct message *message)
+void delivery_send(struct world *world, const struct host *host, const struct route *route,
+                   const struct message *message)
 {
-    int recipient = route->unicast ? network_host_at(world, &route->address) : -1;
+    int recipient = route->unicast ? world_host_at(world, &route->address) : -1;
 
     /* A real receiver would refuse an invalid message, too. */
     if ((route->unicast && recipient < 0) || !message_valid(message))
@@ -116,20 +104,21 @@ void network_send(struct world *world, const struct host *host, const struct rou
                                       !(message->sample.flags & MESSAGE_RUNNING),
                                   1};
     deliver(world, datagram, 0);
-    if (world->recording && world->tape_length < WORLD_TAPE_MAX)
-        world->tape[world->tape_length++] = datagram;
+    if (world->recording && world->recorded_count < WORLD_RECORDING_MAX)
+        world->recorded[world->recorded_count++] = datagram;
     else
-        network_release(datagram);
+        datagram_release(datagram);
 }
 
-void network_release(struct datagram *datagram)
+void datagram_release(struct datagram *datagram)
 {
     if (--datagram->references == 0)
         free(datagram);
 }
 
-void network_replay(struct world *world)
+void delivery_replay(struct world *world)
 {
-    for (size_t i = 0; i < world->tape_length; i++)
-        deliver(world, world->tape[i], instant_diff_s(world->tape[i]->sent, world->tape[0]->sent));
+    for (size_t i = 0; i < world->recorded_count; i++)
+        deliver(world, world->recorded[i],
+                instant_diff_s(world->recorded[i]->sent, world->recorded[0]->sent));
 }

@@ -1,5 +1,7 @@
-/* What a scenario's timed events do. */
-#include "sim/world/world.h"
+#include "sim/world/events.h"
+
+#include "sim/world/delivery.h"
+#include "sim/world/host.h"
 
 /* A host whose clock has broken the bound's assumptions must drop its bound with the first datagram
  * that shows a long standstill, and within a few of them otherwise. If none comes, it must have
@@ -159,7 +161,7 @@ void event_apply(struct world *world, const struct event_plan *event, bool start
     if (event->action == ACTION_RECORD)
         world->recording = starting;
     if (event->action == ACTION_REPLAY && starting)
-        network_replay(world);
+        delivery_replay(world);
     for (unsigned i = 0; i < world->scenario->hosts; i++)
         if (contains(&event->hosts, i))
             apply_to(world, event, &world->hosts[i], starting);

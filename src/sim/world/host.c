@@ -1,5 +1,6 @@
-/* One simulated host: what the daemon does around the core, and the clocks under it. */
-#include "sim/world/world.h"
+#include "sim/world/host.h"
+
+#include "sim/world/delivery.h"
 
 /* How long before its departure a program reads the clock, at least and at most. */
 #define SEND_LATENCY_MIN_S 5e-6
@@ -99,7 +100,7 @@ static void transmit(struct world *world, struct host *host, const struct route 
     for (size_t i = 0; i < count; i++) {
         node_compose(host->node, &routes[i], &message);
         message.sample.software = instant_add_s(message.sample.software, host->lie_s);
-        network_send(world, host, &routes[i], &message);
+        delivery_send(world, host, &routes[i], &message);
         host->sent++;
         node_sent(host->node, &routes[i],
                   timestamps == TIMESTAMPS_PROMPT
@@ -134,15 +135,14 @@ void host_stop(struct world *world, struct host *host, bool orderly)
 void host_take_snapshot(struct world *world, struct host *host)
 {
     node_destroy(host->snapshot.node);
-    host->snapshot =
-        (struct snapshot_of_host){host->node ? node_copy(host->node) : NULL, host->servo,
-                                  host_hardware(world, host), host->system};
+    host->snapshot = (struct host_snapshot){host->node ? node_copy(host->node) : NULL, host->servo,
+                                            host_hardware(world, host), host->system};
     world->out_of_memory |= host->node && !host->snapshot.node;
 }
 
 void host_restore(struct world *world, struct host *host, const struct host *source)
 {
-    const struct snapshot_of_host *snapshot = &source->snapshot;
+    const struct host_snapshot *snapshot = &source->snapshot;
 
     if (!snapshot->node)
         return;

@@ -1,4 +1,5 @@
-/* Watches the simulated hosts from outside, where true time is known. */
+#include "sim/world/meter.h"
+
 #include "sim/world/audit.h"
 
 #include <inttypes.h>
@@ -329,7 +330,7 @@ static json_t *describe_host(const struct meter *meter, const struct world *worl
     for (size_t i = 0; i < count; i++)
         if (reports[i].verdict != NEIGHBOR_NOT_CHOSEN)
             json_array_append_new(
-                neighbors, json_pack("{si ss}", "host", network_host_at(world, &reports[i].address),
+                neighbors, json_pack("{si ss}", "host", world_host_at(world, &reports[i].address),
                                      "verdict", neighbor_verdict_name(reports[i].verdict)));
     json_t *refused = json_array();
     for (unsigned i = 0; reading->up && i < reading->status.anchor_count; i++)

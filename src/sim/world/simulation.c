@@ -1,14 +1,11 @@
-#include "sim/world/world.h"
+#include "sim/world/simulation.h"
+
+#include "sim/world/delivery.h"
+#include "sim/world/events.h"
+#include "sim/world/host.h"
+#include "sim/world/meter.h"
 
 #include <stdlib.h>
-
-void world_plan(struct world *world, struct item item)
-{
-    if (!agenda_add(&world->agenda, item))
-        world->out_of_memory = true;
-    else if (item.datagram)
-        item.datagram->references++;
-}
 
 static void plan_in(struct world *world, double delay_s, enum item_kind kind, size_t index)
 {
@@ -16,23 +13,6 @@ static void plan_in(struct world *world, double delay_s, enum item_kind kind, si
     world_plan(world, (struct item){.at = instant_add_s(world->now, delay_s),
                                     .kind = kind,
                                     .index = (unsigned)index});
-}
-
-bool world_linked(const struct world *world, unsigned p, unsigned q)
-{
-    const struct host *a = &world->hosts[p];
-    const struct host *b = &world->hosts[q];
-
-    return world->scenario->shared_lans[p][q] && a->node && b->node &&
-           a->paused + a->frozen + b->paused + b->frozen == 0 &&
-           !world_wire(world, p, q)->blocked && !world_wire(world, q, p)->blocked;
-}
-
-double world_normal(struct world *world)
-{
-    double radius = sqrt(-2 * log1p(-random_between(&world->random, 0, 1)));
-
-    return radius * cos(random_between(&world->random, 0, 2 * M_PI));
 }
 
 static void move_oscillators(struct world *world)
@@ -123,12 +103,12 @@ static json_t *simulate(struct world *world, struct meter *meter)
                 end_ns = world->now.ns;
         }
         if (item.datagram)
-            network_release(item.datagram);
+            datagram_release(item.datagram);
     }
     return world->out_of_memory ? NULL : meter_summary(meter, world);
 }
 
-json_t *world_run(const struct scenario *scenario, const struct run_output *output)
+json_t *simulation_run(const struct scenario *scenario, const struct run_output *output)
 {
     size_t hosts = scenario->hosts;
     struct world world = {
@@ -145,8 +125,8 @@ json_t *world_run(const struct scenario *scenario, const struct run_output *outp
         node_destroy(world.hosts[i].node);
         node_destroy(world.hosts[i].snapshot.node);
     }
-    for (size_t i = 0; i < world.tape_length; i++)
-        network_release(world.tape[i]);
+    for (size_t i = 0; i < world.recorded_count; i++)
+        datagram_release(world.recorded[i]);
     agenda_free(&world.agenda);
     meter_destroy(meter);
     free(world.hosts);

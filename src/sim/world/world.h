@@ -1,5 +1,5 @@
-/* The simulated world of the daemon's model, shared by the files that run it: world.c (the main
- * loop), host.c, network.c, events.c and meter.c. True time starts at 0. */
+/* The simulated world of the daemon's model: its hosts, its links and what is to happen.
+ * True time starts at 0. */
 #ifndef CHRONOSYNC_SIM_WORLD_WORLD_H
 #define CHRONOSYNC_SIM_WORLD_WORLD_H
 
@@ -11,7 +11,7 @@
 
 /* The true date at the start: 2027-01-01. */
 #define WORLD_EPOCH_NS (1798761600 * NS_PER_S)
-#define WORLD_TAPE_MAX 20000
+#define WORLD_RECORDING_MAX 20000
 
 struct datagram {
     struct message message;
@@ -24,7 +24,7 @@ struct datagram {
 };
 
 /* A virtual machine's memory and clocks. */
-struct snapshot_of_host {
+struct host_snapshot {
     struct node *node; /* NULL: none was taken */
     struct servo servo;
     struct instant hardware;
@@ -59,7 +59,7 @@ struct host {
     struct route late_route;     /* whose transmit timestamp has yet to be handed over */
     struct instant late_stamp;
 
-    struct snapshot_of_host snapshot;
+    struct host_snapshot snapshot;
     struct instant restored; /* when it was last put back to one */
 
     uint64_t sent;
@@ -91,8 +91,8 @@ struct world {
     struct wire *wires;
 
     bool recording;
-    size_t tape_length;
-    struct datagram *tape[WORLD_TAPE_MAX];
+    size_t recorded_count;
+    struct datagram *recorded[WORLD_RECORDING_MAX];
 };
 
 void world_plan(struct world *world, struct item item);
@@ -116,49 +116,7 @@ static inline struct instant host_hardware(const struct world *world, const stru
 /* Whether both run, and datagrams pass straight between them both ways. */
 bool world_linked(const struct world *world, unsigned p, unsigned q);
 
-void host_init(struct world *world, struct host *host, unsigned index);
-void host_start(struct world *world, struct host *host);
-void host_stop(struct world *world, struct host *host, bool orderly);
-void host_wake(struct world *world, struct host *host);
-void host_receive(struct world *world, struct host *host, const struct datagram *datagram);
-
-void host_take_snapshot(struct world *world, struct host *host);
-
-/* The daemon and the clocks go on from where they were in `source`'s snapshot, if it has one. */
-void host_restore(struct world *world, struct host *host, const struct host *source);
-
-/* Call after a change to the oscillator, or after a pause. */
-void host_retime(struct world *world, struct host *host, double disturbance);
-
 /* The host that `address` belongs to now, or -1. */
-int network_host_at(const struct world *world, const struct address *address);
-void network_send(struct world *world, const struct host *host, const struct route *route,
-                  const struct message *message);
-void network_release(struct datagram *datagram);
-void network_replay(struct world *world);
-
-/* Starts an event, or ends one that has a duration. */
-void event_apply(struct world *world, const struct event_plan *event, bool starting);
-
-/* One host at one instant. */
-struct reading {
-    bool up;
-    struct node_status status;
-    struct instant system;
-    struct instant last_time; /* the latest that it has shown while or since it was synchronized */
-    uint64_t last_id;
-    struct instant last_read;
-    unsigned island; /* the lowest host that it can exchange datagrams with, by any way round */
-};
-
-struct meter;
-struct meter *meter_create(const struct scenario *scenario, FILE *trace);
-void meter_sample(struct meter *meter, const struct world *world);
-
-/* For how long, since the last event, all hosts have been synchronized in one ensemble, with their
- * clocks on its time. */
-double meter_calm_s(const struct meter *meter);
-json_t *meter_summary(const struct meter *meter, const struct world *world);
-void meter_destroy(struct meter *meter);
+int world_host_at(const struct world *world, const struct address *address);
 
 #endif

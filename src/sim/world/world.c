@@ -1,0 +1,38 @@
+#include "sim/world/world.h"
+
+#include <string.h>
+
+void world_plan(struct world *world, struct item item)
+{
+    if (!agenda_add(&world->agenda, item))
+        world->out_of_memory = true;
+    else if (item.datagram)
+        item.datagram->references++;
+}
+
+bool world_linked(const struct world *world, unsigned p, unsigned q)
+{
+    const struct host *a = &world->hosts[p];
+    const struct host *b = &world->hosts[q];
+
+    return world->scenario->shared_lans[p][q] && a->node && b->node &&
+           a->paused + a->frozen + b->paused + b->frozen == 0 &&
+           !world_wire(world, p, q)->blocked && !world_wire(world, q, p)->blocked;
+}
+
+double world_normal(struct world *world)
+{
+    double radius = sqrt(-2 * log1p(-random_between(&world->random, 0, 1)));
+
+    return radius * cos(random_between(&world->random, 0, 2 * M_PI));
+}
+
+int world_host_at(const struct world *world, const struct address *address)
+{
+    unsigned index = (unsigned)address->bytes[0] << 8 | address->bytes[1];
+
+    if (index >= world->scenario->hosts ||
+        memcmp(world->hosts[index].address.bytes, address->bytes, sizeof(address->bytes)) != 0)
+        return -1;
+    return (int)index;
+}
