@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CONFIG_COMPARE_H
 #define CHRONOSYNC_CONFIG_COMPARE_H
 
-#include "config/reader.h"
+#include "config/fields.h"
 
 /* Gives the names of the top-level settings that differ. Returns how many, up to `room`. The value
  * of a FIELD_CUSTOM is compared byte by byte. */

@@ -105,11 +105,6 @@ static bool parse_peer(struct reader *reader, const config_setting_t *setting, v
                          "\"2001:db8::7\", \"[2001:db8::7]:21319\"]");
 }
 
-bool config_names_phc(const char *name)
-{
-    return strcmp(name, "system") != 0 && strcmp(name, "none") != 0;
-}
-
 static bool check_steered(struct reader *reader, const config_setting_t *setting, void *value)
 {
     const char *name = value;
@@ -210,24 +205,6 @@ static bool complete(struct reader *reader, struct config *config)
     return node_settings_check_steerable(reader, &config->node);
 }
 
-void config_defaults(struct config *config)
-{
-    *config = (struct config){
-        .group = "239.255.67.83",
-        .port = 21319,
-        .steered = {"system"},
-        .steered_count = 1,
-        .steer = CONFIG_STEER_SYSTEM,
-        .anchor = "none",
-        .node = NODE_SETTINGS_DEFAULT,
-        .authentication = CONFIG_AUTHENTICATION_KEY,
-        .key_file = CONFIG_KEY_FILE_DEFAULT,
-        .control_socket = CONFIG_SOCKET_DEFAULT,
-        .state_dir = "/var/lib/chronosync",
-        .measurement_interval_s = 10,
-    };
-}
-
 bool config_load(const char *path, struct config *config, struct error *error)
 {
     struct reader *reader = reader_open(path, error);
@@ -235,22 +212,12 @@ bool config_load(const char *path, struct config *config, struct error *error)
 
     config_defaults(&loaded);
 
-    bool valid = reader && reader_read(reader, config_fields, &loaded) && complete(reader, &loaded);
+    bool valid = reader && fields_read(reader, config_fields, &loaded) && complete(reader, &loaded);
 
     reader_close(reader);
     if (valid)
         *config = loaded;
     return valid;
-}
-
-bool config_run_path(const struct config *config, const char *name, char path[CONFIG_RUN_PATH_SIZE])
-{
-    const char *socket = config->control_socket;
-    const char *slash = strrchr(socket, '/');
-
-    (void)snprintf(path, CONFIG_RUN_PATH_SIZE, "%.*s%s", slash ? (int)(slash + 1 - socket) : 0,
-                   socket, name);
-    return socket[0] != '\0';
 }
 
 size_t config_differences(const struct config *a, const struct config *b, const char **names,

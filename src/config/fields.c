@@ -1,18 +1,12 @@
 /* Settings to values, by the table. The recursion is as deep as the table, whatever the file. */
-#include "config/reader.h"
+#include "config/fields.h"
 
 #include "common/text.h"
+#include "config/phrase.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdint.h>
 #include <string.h>
-
-#define SHOWN_SIZE 64
-
-struct phrase {
-    char text[320];
-};
 
 /* The known words, and the nearest of them to a word that is not known. */
 struct guess {
@@ -22,67 +16,6 @@ struct guess {
     const char *group; /* a group that has a setting of just that name */
     struct phrase known;
 };
-
-__attribute__((format(printf, 2, 3))) static void append(struct phrase *phrase, const char *format,
-                                                         ...)
-{
-    size_t used = strlen(phrase->text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    (void)vsnprintf(phrase->text + used, sizeof(phrase->text) - used, format, arguments);
-    va_end(arguments);
-}
-
-/* Such as timer.min or edges[3][0]. */
-static void append_path(struct phrase *phrase, const config_setting_t *setting)
-{
-    if (config_setting_is_root(setting))
-        return;
-    append_path(phrase, config_setting_parent(setting));
-    if (config_setting_name(setting))
-        append(phrase, "%s%s", phrase->text[0] ? "." : "", config_setting_name(setting));
-    else
-        append(phrase, "[%d]", config_setting_index(setting));
-}
-
-static void append_value(struct phrase *phrase, const config_setting_t *setting)
-{
-    switch (config_setting_type(setting)) {
-    case CONFIG_TYPE_INT64:
-        append(phrase, "%lld", config_setting_get_int64(setting));
-        break;
-    case CONFIG_TYPE_FLOAT:
-        append(phrase, "%.15g", config_setting_get_float(setting));
-        break;
-    case CONFIG_TYPE_STRING:
-        append(phrase, "\"%s\"", TEXT_SAFE_N(config_setting_get_string(setting), SHOWN_SIZE));
-        break;
-    case CONFIG_TYPE_BOOL:
-        append(phrase, "%s", config_setting_get_bool(setting) ? "true" : "false");
-        break;
-    case CONFIG_TYPE_GROUP:
-        append(phrase, "a group");
-        break;
-    default:
-        append(phrase, "a list of %d", config_setting_length(setting));
-    }
-}
-
-bool reader_refuse(struct reader *reader, const config_setting_t *setting, const char *format, ...)
-{
-    struct phrase subject = {""};
-    struct phrase remedy;
-    va_list arguments;
-
-    append_path(&subject, setting);
-    append(&subject, " is ");
-    append_value(&subject, setting);
-    va_start(arguments, format);
-    (void)vsnprintf(remedy.text, sizeof(remedy.text), format, arguments);
-    va_end(arguments);
-    return reader_fail(reader, setting, "%s; %s", subject.text, remedy.text);
-}
 
 static struct guess guess_start(const char *word)
 {
@@ -95,7 +28,7 @@ static void guess_try(struct guess *guess, const char *known, const char *quote)
 {
     size_t distance = text_distance(guess->word, known);
 
-    append(&guess->known, "%s%s%s%s", guess->known.text[0] ? ", " : "", quote, known, quote);
+    phrase_append(&guess->known, "%s%s%s%s", guess->known.text[0] ? ", " : "", quote, known, quote);
     if (distance < guess->distance) {
         guess->distance = distance;
         guess->nearest = known;
@@ -131,13 +64,13 @@ static bool refuse_unknown(struct reader *reader, const config_setting_t *settin
 
     guess_fields(&guess, fields);
     if (guess.group)
-        append(&remedy, "it belongs inside %s = { ... };", guess.group);
+        phrase_append(&remedy, "it belongs inside %s = { ... };", guess.group);
     else if (guess.nearest)
-        append(&remedy, "did you mean \"%s\"?", guess.nearest);
+        phrase_append(&remedy, "did you mean \"%s\"?", guess.nearest);
     else
-        append(&remedy, "the settings here are %s", guess.known.text);
+        phrase_append(&remedy, "the settings here are %s", guess.known.text);
     return reader_fail(reader, setting, "unknown setting \"%s\"; %s",
-                       TEXT_SAFE_N(guess.word, SHOWN_SIZE), remedy.text);
+                       TEXT_SAFE_N(guess.word, PHRASE_WORD_SIZE), remedy.text);
 }
 
 /* NaN, which is in no range, for anything but a number. */
@@ -249,7 +182,7 @@ static bool read_members(struct reader *reader, const config_setting_t *group,
         if (field->type == FIELD_INLINE)
             read = read_members(reader, group, field->fields, target + field->offset);
         else if (member)
-            read = reader_value(reader, member, field, target + field->offset);
+            read = fields_read_one(reader, member, field, target + field->offset);
         else if (field->required)
             read = reader_fail(reader, group, "the setting \"%s\" is missing; add it", field->name);
         if (!read)
@@ -301,7 +234,7 @@ static bool read_list(struct reader *reader, const config_setting_t *setting,
             memcpy(slot, element->initial, element->size);
         else
             memset(slot, 0, element->size);
-        if (!reader_value(reader, item, element, slot))
+        if (!fields_read_one(reader, item, element, slot))
             return false;
     }
     if (!fixed)
@@ -334,9 +267,16 @@ static bool read_typed(struct reader *reader, const config_setting_t *setting,
     return true;
 }
 
-bool reader_value(struct reader *reader, const config_setting_t *setting, const struct field *field,
-                  void *value)
+bool fields_read_one(struct reader *reader, const config_setting_t *setting,
+                     const struct field *field, void *value)
 {
     return read_typed(reader, setting, field, value) &&
            (!field->parse || field->parse(reader, setting, value));
+}
+
+bool fields_read(struct reader *reader, const struct field *fields, void *target)
+{
+    const struct field file = {.name = "", .type = FIELD_GROUP, .fields = fields};
+
+    return fields_read_one(reader, reader_root(reader), &file, target);
 }

@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_CONFIG_NODE_SETTINGS_H
 #define CHRONOSYNC_CONFIG_NODE_SETTINGS_H
 
-#include "config/reader.h"
+#include "config/fields.h"
 #include "core/settings.h"
 
 /* Describes struct node_settings, for a FIELD_INLINE. Start from NODE_SETTINGS_DEFAULT. */

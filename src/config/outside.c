@@ -4,16 +4,6 @@
 
 #include <string.h>
 
-bool config_has_anchor(const struct config *config)
-{
-    return strcmp(config->anchor, "none") != 0;
-}
-
-bool config_anchor_is_system(const struct config *config)
-{
-    return strcmp(config->anchor, "system") == 0;
-}
-
 bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value)
 {
     const char *name = value;

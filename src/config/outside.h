@@ -2,8 +2,8 @@
 #ifndef CHRONOSYNC_CONFIG_OUTSIDE_H
 #define CHRONOSYNC_CONFIG_OUTSIDE_H
 
-#include "config/config.h"
 #include "config/reader.h"
+#include "config/values.h"
 
 /* The `parse` of the string `anchor`. */
 bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value);

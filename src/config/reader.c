@@ -1,8 +1,8 @@
-/* The file behind a reader. fields.c reads the settings in it. */
 #include "config/reader.h"
 
 #include "common/text.h"
 #include "common/textfile.h"
+#include "config/phrase.h"
 #include "config/prepare.h"
 
 #include <errno.h>
@@ -84,11 +84,9 @@ void reader_close(struct reader *reader)
     free(reader);
 }
 
-bool reader_read(struct reader *reader, const struct field *fields, void *target)
+const config_setting_t *reader_root(const struct reader *reader)
 {
-    const struct field file = {.name = "", .type = FIELD_GROUP, .fields = fields};
-
-    return reader_value(reader, config_root_setting(&reader->tree), &file, target);
+    return config_root_setting(&reader->tree);
 }
 
 const config_setting_t *reader_find(const struct reader *reader, const char *path)
@@ -109,4 +107,55 @@ bool reader_fail(struct reader *reader, const config_setting_t *setting, const c
         (void)snprintf(line, sizeof(line), ":%u", config_setting_source_line(setting));
     return error_set(reader->error, "%s%s: %s", reader->name, line,
                      TEXT_SAFE_N(text, sizeof(text)));
+}
+
+/* Such as timer.min or edges[3][0]. */
+static void append_path(struct phrase *phrase, const config_setting_t *setting)
+{
+    if (config_setting_is_root(setting))
+        return;
+    append_path(phrase, config_setting_parent(setting));
+    if (config_setting_name(setting))
+        phrase_append(phrase, "%s%s", phrase->text[0] ? "." : "", config_setting_name(setting));
+    else
+        phrase_append(phrase, "[%d]", config_setting_index(setting));
+}
+
+static void append_value(struct phrase *phrase, const config_setting_t *setting)
+{
+    switch (config_setting_type(setting)) {
+    case CONFIG_TYPE_INT64:
+        phrase_append(phrase, "%lld", config_setting_get_int64(setting));
+        break;
+    case CONFIG_TYPE_FLOAT:
+        phrase_append(phrase, "%.15g", config_setting_get_float(setting));
+        break;
+    case CONFIG_TYPE_STRING:
+        phrase_append(phrase, "\"%s\"",
+                      TEXT_SAFE_N(config_setting_get_string(setting), PHRASE_WORD_SIZE));
+        break;
+    case CONFIG_TYPE_BOOL:
+        phrase_append(phrase, "%s", config_setting_get_bool(setting) ? "true" : "false");
+        break;
+    case CONFIG_TYPE_GROUP:
+        phrase_append(phrase, "a group");
+        break;
+    default:
+        phrase_append(phrase, "a list of %d", config_setting_length(setting));
+    }
+}
+
+bool reader_refuse(struct reader *reader, const config_setting_t *setting, const char *format, ...)
+{
+    struct phrase subject = {""};
+    struct phrase remedy;
+    va_list arguments;
+
+    append_path(&subject, setting);
+    phrase_append(&subject, " is ");
+    append_value(&subject, setting);
+    va_start(arguments, format);
+    (void)vsnprintf(remedy.text, sizeof(remedy.text), format, arguments);
+    va_end(arguments);
+    return reader_fail(reader, setting, "%s; %s", subject.text, remedy.text);
 }

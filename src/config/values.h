@@ -1,8 +1,7 @@
-/* The daemon's configuration file. chronosync.conf(5) describes each setting. */
-#ifndef CHRONOSYNC_CONFIG_CONFIG_H
-#define CHRONOSYNC_CONFIG_CONFIG_H
+/* The daemon's settings as plain values, and their defaults. */
+#ifndef CHRONOSYNC_CONFIG_VALUES_H
+#define CHRONOSYNC_CONFIG_VALUES_H
 
-#include "common/error.h"
 #include "core/node.h"
 
 #include <limits.h>
@@ -81,18 +80,11 @@ bool config_names_phc(const char *name);
 /* The settings of an empty file. */
 void config_defaults(struct config *config);
 
-/* Reads and checks the file, but not the key file. On failure `config` is left as it was. */
-bool config_load(const char *path, struct config *config, struct error *error);
-
 bool config_has_anchor(const struct config *config);
 bool config_anchor_is_system(const struct config *config);
 
 /* The path of a file beside the control socket. Returns false if there is no socket. */
 bool config_run_path(const struct config *config, const char *name,
                      char path[CONFIG_RUN_PATH_SIZE]);
-
-/* Gives the names of the settings that differ, as static text. Returns how many, up to `room`. */
-size_t config_differences(const struct config *a, const struct config *b, const char **names,
-                          size_t room);
 
 #endif

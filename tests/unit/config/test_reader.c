@@ -1,4 +1,4 @@
-#include "config/reader.h"
+#include "config/fields.h"
 #include "scratch.h"
 #include "unit.h"
 
@@ -48,7 +48,7 @@ static struct error error;
 static bool load(const char *text)
 {
     struct reader *reader = reader_open(scratch_text(text), &error);
-    bool loaded = reader && reader_read(reader, plan_fields, &plan);
+    bool loaded = reader && fields_read(reader, plan_fields, &plan);
 
     reader_close(reader);
     return loaded;

@@ -1,0 +1,47 @@
+#include "config/values.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void config_defaults(struct config *config)
+{
+    *config = (struct config){
+        .group = "239.255.67.83",
+        .port = 21319,
+        .steered = {"system"},
+        .steered_count = 1,
+        .steer = CONFIG_STEER_SYSTEM,
+        .anchor = "none",
+        .node = NODE_SETTINGS_DEFAULT,
+        .authentication = CONFIG_AUTHENTICATION_KEY,
+        .key_file = CONFIG_KEY_FILE_DEFAULT,
+        .control_socket = CONFIG_SOCKET_DEFAULT,
+        .state_dir = "/var/lib/chronosync",
+        .measurement_interval_s = 10,
+    };
+}
+
+bool config_names_phc(const char *name)
+{
+    return strcmp(name, "system") != 0 && strcmp(name, "none") != 0;
+}
+
+bool config_has_anchor(const struct config *config)
+{
+    return strcmp(config->anchor, "none") != 0;
+}
+
+bool config_anchor_is_system(const struct config *config)
+{
+    return strcmp(config->anchor, "system") == 0;
+}
+
+bool config_run_path(const struct config *config, const char *name, char path[CONFIG_RUN_PATH_SIZE])
+{
+    const char *socket = config->control_socket;
+    const char *slash = strrchr(socket, '/');
+
+    (void)snprintf(path, CONFIG_RUN_PATH_SIZE, "%.*s%s", slash ? (int)(slash + 1 - socket) : 0,
+                   socket, name);
+    return socket[0] != '\0';
+}
