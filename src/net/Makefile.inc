@@ -2,10 +2,12 @@ libparts_a_SOURCES += \
 	src/net/address.c src/net/address.h \
 	src/net/departures.c src/net/departures.h \
 	src/net/endpoint.c src/net/endpoint.h \
+	src/net/endpoint_set.c src/net/endpoint_set.h \
 	src/net/exchange.c src/net/exchange.h \
 	src/net/interface_watch.c src/net/interface_watch.h \
 	src/net/interfaces.c src/net/interfaces.h \
 	src/net/lookup.c src/net/lookup.h \
+	src/net/multicast.c src/net/multicast.h \
 	src/net/netlink.c src/net/netlink.h \
 	src/net/network.c src/net/network.h \
 	src/net/nic.c src/net/nic.h \
@@ -15,7 +17,12 @@ libparts_a_SOURCES += \
 	src/net/stamping.c src/net/stamping.h \
 	src/net/status.h \
 	src/net/traffic.c src/net/traffic.h \
-	src/net/udp.c src/net/udp.h
+	src/net/transport.h \
+	src/net/transports.c src/net/transports.h \
+	src/net/udp.c src/net/udp.h \
+	src/net/udp_port.c src/net/udp_port.h \
+	src/net/unicast.c src/net/unicast.h
 
 unit_tests += \
-	tests/unit/net/test_net
+	tests/unit/net/test_net \
+	tests/unit/net/test_transports

@@ -1,26 +1,22 @@
 #include "net/network.h"
 
-#include <errno.h>
+#include "net/transports.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    ENDPOINT_IPV4,
-    ENDPOINT_IPV6,
-    ENDPOINT_LOOPBACK,
-    ENDPOINTS
-};
 
 struct network {
     struct network_settings settings;
     struct network_handlers handlers;
-    bool multicast;
     bool hardware_required;
-    struct address group;
-    struct endpoint *endpoints[ENDPOINTS]; /* NULL where there is none */
+    struct endpoint_set endpoints;
+    struct endpoint_handlers endpoint_handlers;
+    struct udp_port port;
     uint32_t in_use;
     struct channel channels[CHANNELS_MAX];
     struct outlet unicast;
+    size_t transport_count;
+    void *selves[]; /* the state of each of `transports` */
 };
 
 uint32_t network_channels(const struct network *network)
@@ -93,65 +89,54 @@ static void on_departed(void *context, const struct route *route, struct instant
     network->handlers.departed(network->handlers.context, route, sent);
 }
 
-static int endpoint_kind(const struct address *address)
+static bool names_loopback(const struct network_settings *settings)
 {
-    return address_family(address) == AF_INET ? ENDPOINT_IPV4 : ENDPOINT_IPV6;
-}
-
-static bool multicasts_on_loopback(const struct network *network)
-{
-    for (size_t i = 0; i < network->settings.interface_count; i++)
-        if (strcmp(network->settings.interfaces[i], "lo") == 0)
-            return network->multicast;
+    for (size_t i = 0; i < settings->interface_count; i++)
+        if (strcmp(settings->interfaces[i], "lo") == 0)
+            return true;
     return false;
 }
 
-static bool open_failure(unsigned port, int cause, struct error *error)
+/* A host may lack either IP version, as long as it is not the group's. */
+static bool open_port(struct network *network, struct error *error)
 {
-    const char *remedy = "";
+    const struct network_settings *settings = &network->settings;
+    struct address group;
+    bool grouped = address_parse(settings->group, settings->port, &group);
 
-    if (cause == EADDRINUSE)
-        remedy = "; stop the other chronosyncd, or choose another port";
-    else if (cause == EACCES)
-        remedy = "; choose a port above 1023";
-    else if (cause == EAFNOSUPPORT)
-        remedy = "; choose a group of the other IP version";
-    return error_set_errno(error, cause, "cannot listen on UDP port %u: %s%s", port,
-                           strerror(cause), remedy);
+    network->port = (struct udp_port){
+        .number = settings->port,
+        .family = grouped ? address_family(&group) : AF_INET,
+        .shared = grouped && names_loopback(settings),
+    };
+    return udp_port_open(&network->port, &network->endpoints, &network->endpoint_handlers, error);
 }
 
-/* A host may lack either IP version, as long as it is not the group's. */
-static bool open_endpoints(struct network *network, struct ev_loop *loop,
-                           struct hardware_clock *clock, struct error *error)
+static bool open_transports(struct network *network, struct error *error)
 {
-    static const char *const wildcard[] = {[ENDPOINT_IPV4] = "0.0.0.0", [ENDPOINT_IPV6] = "::"};
-    static const char *const loopback[] = {[ENDPOINT_IPV4] = "127.0.0.1", [ENDPOINT_IPV6] = "::1"};
-    const struct endpoint_handlers handlers = {network, on_arrived, on_departed};
-    const unsigned port = network->settings.port;
-    bool shared = multicasts_on_loopback(network);
-    int needed = network->multicast ? endpoint_kind(&network->group) : ENDPOINT_IPV4;
-    struct address local = {0};
+    const struct transport_parts parts = {&network->settings, &network->port, &network->endpoints,
+                                          &network->endpoint_handlers};
 
-    for (int kind = ENDPOINT_IPV4; kind <= ENDPOINT_IPV6; kind++) {
-        address_parse(wildcard[kind], port, &local);
-        network->endpoints[kind] = endpoint_create(loop, clock, &local, shared, &handlers);
-        if (!network->endpoints[kind] && (kind == needed || errno == EADDRINUSE))
-            return open_failure(port, errno, error);
+    for (size_t i = 0; i < network->transport_count; i++) {
+        network->selves[i] = calloc(1, transports[i]->size);
+        if (!network->selves[i])
+            return error_set(error, "out of memory");
+        if (!transports[i]->open(network->selves[i], &parts, error))
+            return false;
     }
-    if (!shared)
-        return true;
-    address_parse(loopback[needed], 0, &local);
-    network->endpoints[ENDPOINT_LOOPBACK] = endpoint_create(loop, clock, &local, false, &handlers);
-    return network->endpoints[ENDPOINT_LOOPBACK] ||
-           error_set_errno(error, errno, "lo: cannot listen on %s: %s; try \"ip link set lo up\"",
-                           loopback[needed], strerror(errno));
+    return true;
 }
 
 struct network *network_create(struct ev_loop *loop, struct hardware_clock *clock,
                                const struct network_settings *settings,
                                const struct network_handlers *handlers, struct error *error)
 {
-    struct network *network = calloc(1, sizeof(*network));
+    size_t count = 0;
+
+    while (transports[count])
+        count++;
+
+    struct network *network = calloc(1, sizeof(*network) + count * sizeof(void *));
 
     if (!network) {
         error_set(error, "out of memory");
@@ -159,8 +144,10 @@ struct network *network_create(struct ev_loop *loop, struct hardware_clock *cloc
     }
     network->settings = *settings;
     network->handlers = *handlers;
-    network->multicast = address_parse(settings->group, settings->port, &network->group);
-    if (!open_endpoints(network, loop, clock, error)) {
+    network->endpoints = (struct endpoint_set){.loop = loop, .clock = clock};
+    network->endpoint_handlers = (struct endpoint_handlers){network, on_arrived, on_departed};
+    network->transport_count = count;
+    if (!open_port(network, error) || !open_transports(network, error)) {
         network_destroy(network);
         return NULL;
     }
@@ -171,15 +158,29 @@ void network_destroy(struct network *network)
 {
     if (!network)
         return;
-    for (int kind = 0; kind < ENDPOINTS; kind++)
-        endpoint_destroy(network->endpoints[kind]);
+    endpoint_set_each(&network->endpoints, endpoint_destroy);
+    for (size_t i = 0; i < network->transport_count; i++)
+        free(network->selves[i]);
     free(network);
 }
 
-static bool set_membership(struct network *network, const struct interface *interface, bool member)
+/* With the first `count` transports. */
+static void leave(struct network *network, const struct interface *interface, size_t count)
 {
-    return udp_set_membership(endpoint_fd(network->endpoints[endpoint_kind(&network->group)]),
-                              &network->group, interface->index, member);
+    for (size_t i = 0; i < count; i++)
+        if (transports[i]->leave)
+            transports[i]->leave(network->selves[i], interface);
+}
+
+/* With all transports, or with none. */
+static bool join(struct network *network, const struct interface *interface, struct error *error)
+{
+    for (size_t i = 0; i < network->transport_count; i++)
+        if (transports[i]->join && !transports[i]->join(network->selves[i], interface, error)) {
+            leave(network, interface, i);
+            return false;
+        }
+    return true;
 }
 
 static bool add_channel(struct network *network, const struct interface *interface,
@@ -191,12 +192,8 @@ static bool add_channel(struct network *network, const struct interface *interfa
         network->channels[number].interface = *interface; /* it may have been renamed */
         return true;
     }
-    if (!set_membership(network, interface, true))
-        return error_set_errno(error, errno, "%s: cannot join the multicast group: %s%s",
-                               interface->name, strerror(errno),
-                               errno == ENOBUFS ? "; name fewer interfaces, or raise the sysctl "
-                                                  "net.ipv4.igmp_max_memberships"
-                                                : "");
+    if (!join(network, interface, error))
+        return false;
     /* A scan finds at most CHANNELS_MAX, so if no other number is free, the last one is. */
     while (number < CHANNELS_MAX - 1 && network_channel(network, number))
         number++;
@@ -213,7 +210,7 @@ bool network_use(struct network *network, const struct interface_list *found, st
         const struct channel *channel = network_channel(network, number);
 
         if (channel && !interfaces_contain(found, channel->interface.index)) {
-            set_membership(network, &channel->interface, false);
+            leave(network, &channel->interface, network->transport_count);
             network->in_use &= ~(1U << number);
         }
     }
@@ -225,14 +222,13 @@ bool network_use(struct network *network, const struct interface_list *found, st
 void network_use_hardware(struct network *network, const struct stamp_converter *converter)
 {
     network->hardware_required = converter->required;
-    for (int kind = 0; kind < ENDPOINTS; kind++)
-        if (network->endpoints[kind])
-            endpoint_use_hardware(network->endpoints[kind], converter);
+    endpoint_set_use_hardware(&network->endpoints, converter);
 }
 
 bool network_renew(struct network *network)
 {
     uint32_t before = network->in_use;
+    struct error ignored; /* network_use meets it again */
 
     for (unsigned number = 0; number < CHANNELS_MAX; number++) {
         struct channel *channel = &network->channels[number];
@@ -241,59 +237,45 @@ bool network_renew(struct network *network)
             !renewal_due(&channel->renewal))
             continue;
         /* The kernel sends a report unasked only when it joins. */
-        set_membership(network, &channel->interface, false);
-        if (!set_membership(network, &channel->interface, true))
+        leave(network, &channel->interface, network->transport_count);
+        if (!join(network, &channel->interface, &ignored))
             network->in_use &= ~(1U << number);
     }
     return network->in_use == before;
 }
 
-static struct endpoint *choose_endpoint(const struct network *network,
-                                        const struct address *destination, bool loopback)
-{
-    struct endpoint *own = network->endpoints[ENDPOINT_LOOPBACK];
-
-    if (loopback && own && address_family(destination) == address_family(&network->group))
-        return own;
-    return network->endpoints[endpoint_kind(destination)];
-}
-
 bool network_send(struct network *network, const struct route *route, const uint8_t *bytes,
                   size_t length, struct error *error)
 {
-    static const struct interface routed = {0};
     const struct interface *interface =
-        route->unicast ? &routed : &network->channels[route->channel].interface;
-    const struct address *destination = route->unicast ? &route->address : &network->group;
-    struct endpoint *endpoint = choose_endpoint(
-        network, destination, interface->loopback || address_is_loopback(destination));
-    char text[ADDRESS_TEXT_SIZE];
-    int cause = EAFNOSUPPORT;
+        route->unicast ? NULL : &network->channels[route->channel].interface;
 
-    if (endpoint)
-        cause = endpoint_send(endpoint, route, destination, interface->index, bytes, length)
-                    ? 0
-                    : errno;
-    if (!is_greeting(route))
-        find_outlet(network, route)->send_error = cause;
-    if (cause == 0)
-        return true;
-    return error_set_errno(
-        error, cause, "%s%scannot send to %s: %s; check %s", interface->name,
-        route->unicast ? "" : ": ", address_format(destination, network->settings.port, text),
-        strerror(cause), cause == EPERM ? "the firewall" : "the link, its address and the routes");
+    for (size_t i = 0; i < network->transport_count; i++) {
+        if (!transports[i]->carries(network->selves[i], route))
+            continue;
+
+        int cause = transports[i]->send(network->selves[i], route, interface, bytes, length, error);
+
+        if (!is_greeting(route))
+            find_outlet(network, route)->send_error = cause;
+        return cause == 0;
+    }
+    return error_set(error, "no transport carries this datagram");
+}
+
+void network_report(struct network *network, struct component_report *report)
+{
+    for (size_t i = 0; i < network->transport_count; i++)
+        if (transports[i]->report)
+            transports[i]->report(network->selves[i], report);
 }
 
 void network_catch_up(struct network *network)
 {
-    for (int kind = 0; kind < ENDPOINTS; kind++)
-        if (network->endpoints[kind])
-            endpoint_catch_up(network->endpoints[kind]);
+    endpoint_set_each(&network->endpoints, endpoint_catch_up);
 }
 
 void network_flush(struct network *network)
 {
-    for (int kind = 0; kind < ENDPOINTS; kind++)
-        if (network->endpoints[kind])
-            endpoint_flush(network->endpoints[kind]);
+    endpoint_set_each(&network->endpoints, endpoint_flush);
 }

@@ -1,23 +1,11 @@
-/* The daemon's sockets and multicast interfaces. It carries out the node's routes.
- *
- * Every datagram leaves from the port that it goes to, so a firewall needs one rule. The exception
- * is loopback. Several daemons can share the port there, and a unicast datagram to it would reach
- * only one of them, so each sends from a port of its own, to which its neighbours answer. */
+/* Carries out the node's routes through the transports, and keeps the channels. */
 #ifndef CHRONOSYNC_NET_NETWORK_H
 #define CHRONOSYNC_NET_NETWORK_H
 
-#include "net/endpoint.h"
-#include "net/interfaces.h"
 #include "net/renewal.h"
+#include "net/transport.h"
 
 struct network;
-
-struct network_settings {
-    const char *group; /* "": unicast only */
-    unsigned port;
-    const char (*interfaces)[IF_NAMESIZE]; /* must outlive the network */
-    size_t interface_count;                /* 0: all that are up and can multicast */
-};
 
 /* How datagrams fare on one way out. */
 struct outlet {
@@ -77,6 +65,9 @@ const struct channel *network_channel(const struct network *network, unsigned nu
 
 bool network_send(struct network *network, const struct route *route, const uint8_t *bytes,
                   size_t length, struct error *error);
+
+/* Lets each transport add its own status and problems. */
+void network_report(struct network *network, struct component_report *report);
 
 /* Call it before a tick. */
 void network_catch_up(struct network *network);

@@ -1,0 +1,27 @@
+/* All the sockets of all transports, for what is done to each alike. */
+#ifndef CHRONOSYNC_NET_ENDPOINT_SET_H
+#define CHRONOSYNC_NET_ENDPOINT_SET_H
+
+#include "net/endpoint.h"
+
+#define ENDPOINT_SET_MAX 8
+
+/* The caller fills in the loop and the clock, and zeroes the rest. */
+struct endpoint_set {
+    struct ev_loop *loop;
+    struct hardware_clock *clock;
+    size_t count;
+    struct endpoint *items[ENDPOINT_SET_MAX];
+};
+
+/* As endpoint_create. The set owns the endpoint. */
+struct endpoint *endpoint_set_add(struct endpoint_set *set, const struct address *local,
+                                  bool shared, const struct endpoint_handlers *handlers);
+
+/* Calls a function such as endpoint_flush or endpoint_destroy on each. */
+void endpoint_set_each(const struct endpoint_set *set, void (*action)(struct endpoint *endpoint));
+
+void endpoint_set_use_hardware(const struct endpoint_set *set,
+                               const struct stamp_converter *converter);
+
+#endif
