@@ -110,33 +110,42 @@ static void take_over(struct reloader *reloader, struct reading *reading)
 }
 
 /* `cause` is NULL if the reload was done. */
-static void conclude(struct reloader *reloader, const char *cause)
+static void conclude(struct reloader *reloader, const struct error *cause)
 {
     struct error failure;
 
     reloader->asked = reloader->signalled = false;
     reloader->latest = NULL;
     if (cause) {
-        error_set(&failure, "not reloaded, so the old settings stay: %s", cause);
-        log_write(reloader->log, LOG_ERR, "%s", failure.text);
+        error_set_code(&failure, cause->code, "not reloaded, so the old settings stay: %s",
+                       cause->text);
+        log_error(reloader->log, &failure);
     }
     if (reloader->control)
         control_server_reloaded(reloader->control, cause ? &failure : NULL);
 }
 
+static void abandon(struct reloader *reloader, const char *why)
+{
+    struct error cause;
+
+    error_set(&cause, "%s", why);
+    conclude(reloader, &cause);
+}
+
 static void finish_reading(struct reloader *reloader, struct reading *reading)
 {
     if (!reading->valid) {
-        conclude(reloader, reading->error.text);
+        conclude(reloader, &reading->error);
     } else if (!reloader->signalled && !control_server_awaits_reload(reloader->control)) {
-        conclude(reloader, "the client gave up before the files were read");
+        abandon(reloader, "the client gave up before the files were read");
     } else {
         take_over(reloader, reading);
         conclude(reloader, NULL);
     }
 }
 
-static void tend(struct reloader *reloader, struct reading **place)
+static void advance(struct reloader *reloader, struct reading **place)
 {
     if (*place && worker_collect(&(*place)->worker)) {
         if (*place == reloader->latest)
@@ -147,7 +156,7 @@ static void tend(struct reloader *reloader, struct reading **place)
         int cause = start_reading(reloader, place);
 
         if (cause != 0)
-            conclude(reloader, strerror(cause));
+            abandon(reloader, strerror(cause));
     }
 }
 
@@ -158,13 +167,13 @@ static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
 
     (void)events;
     for (size_t i = 0; i < RELOADER_READINGS_MAX; i++) {
-        tend(reloader, &reloader->readings[i]);
+        advance(reloader, &reloader->readings[i]);
         reading = reading || reloader->readings[i];
     }
     if (reloader->asked &&
         instant_diff_ns(instant_read(CLOCK_MONOTONIC_RAW), reloader->deadline) > 0)
-        conclude(reloader, "reading the configuration and the key takes too long; check the disk "
-                           "that holds them");
+        abandon(reloader, "reading the configuration and the key takes too long; check the disk "
+                          "that holds them");
     timer->repeat = reading ? fmin(2 * timer->repeat, POLL_MAX_S) : 0;
     ev_timer_again(loop, timer);
 }

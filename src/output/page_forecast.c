@@ -48,7 +48,7 @@ static void find_step(const struct outlook *outlook, struct forecast *forecast)
 }
 
 /* The growth that it takes to hold the node's own interval at that age. The law's corrections and
- * the bends of a glide take that interval away from the line. */
+ * the bends of a slew take that interval away from the line. */
 static double growth_needed(const struct outlook *outlook, const struct forecast *forecast,
                             int64_t age_ns)
 {
@@ -84,7 +84,7 @@ struct forecast page_forecast_make(const struct node *node, const struct node_se
     double slope = node_rate(node, now, status->timer_max_s);
     double due_s = fmax(instant_diff_s(node_deadline(node), now), 0) +
                    fmax(GRACE_TIMERS * status->timer_max_s, GRACE_MIN_S);
-    /* Unseen, the ensemble may start a glide, besides any that this host is on. */
+    /* Unseen, the ensemble may start a slew, besides any that this host is on. */
     double slews = status->slew_remaining_s > 0 ? 2 : 1;
     struct forecast forecast = {
         .time_ns = status->time.ns,

@@ -61,7 +61,7 @@ static bool restore(const struct log *log, const struct config *config, int cloc
     struct error error;
 
     if (!set_rate(clock, rate, &error)) {
-        log_write(log, LOG_ERR, "%s", error.text);
+        log_error(log, &error);
         return false;
     }
     clock_note_remove(config, CLOCK_NOTE_RATE, name_of(clock, name));

@@ -2,19 +2,19 @@
 
 #include <math.h>
 
-#define GLIDE_INTERVAL_S 0.1
+#define SLEW_INTERVAL_S 0.1
 /* A run that comes a whole horizon late overshoots by the error that it meant to remove, so the
  * horizon stays well above the scheduler's delays however fast the timer is. */
 #define HORIZON_MIN_S 0.1
-/* The share of the slew limit that is left for corrections on top of a glide at full speed. */
-#define GLIDE_HEADROOM 0.05
+/* The share of the slew limit that is left for corrections on top of a slew at full speed. */
+#define SLEW_HEADROOM 0.05
 
 double servo_interval_s(const struct node *node, const struct node_status *status,
                         struct instant now)
 {
     double until_tick_s = fmax(instant_diff_s(node_deadline(node), now), 0);
 
-    return status->slew_offset_s != 0 ? fmin(until_tick_s, GLIDE_INTERVAL_S) : until_tick_s;
+    return status->slew_offset_s != 0 ? fmin(until_tick_s, SLEW_INTERVAL_S) : until_tick_s;
 }
 
 struct servo_input servo_observe(const struct node *node, const struct node_status *status,
@@ -58,9 +58,9 @@ struct servo_action servo_decide(struct servo *servo, const struct node_settings
     servo->committed = servo->committed || input->was_synchronized;
 
     double max_slew = settings->max_slew_ppm * 1e-6;
-    double glide = input->rate - input->lasting_rate;
-    double limit = fmax(max_slew, fabs(glide) + GLIDE_HEADROOM * max_slew);
-    double slew = glide + error_s / input->horizon_s;
+    double own_slew = input->rate - input->lasting_rate;
+    double limit = fmax(max_slew, fabs(own_slew) + SLEW_HEADROOM * max_slew);
+    double slew = own_slew + error_s / input->horizon_s;
 
     action.rate = input->lasting_rate + fmin(fmax(slew, -limit), limit);
     return action;

@@ -39,6 +39,8 @@ def test_promtool_accepts_the_metrics_and_the_rules(network, lan, add_daemon, pr
     assert values["chronosync_up"] == values['chronosync_state{state="synchronized"}'] == "1"
     labels = f'address="198.18.1.2",id="{daemon.neighbors()[0]["id"]}",interface="a\\"b\\\\c"'
     assert 0 < float(values[f"chronosync_neighbor_delay_seconds{{{labels}}}"]) < 0.01
+    page, = (part["name"] for part in daemon.status()["components"] if part["type"] == "time_page")
+    assert values[f'chronosync_component_active{{type="time_page",name="{page}"}}'] == "1"
 
     process.run(promtool, "check", "rules", RULES)
     for name in re.findall(r"chronosync_\w+", RULES.read_text()):

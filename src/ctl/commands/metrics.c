@@ -214,7 +214,7 @@ static void print_drops(FILE *out, json_t *dropped)
     }
 }
 
-static void print_survey(FILE *out, const json_t *survey)
+void metrics_print(FILE *out, const json_t *survey)
 {
     const json_t *status = json_object_get(survey, "status");
     const json_t *packets = json_object_get(status, "packets");
@@ -247,7 +247,7 @@ bool metrics_run(const struct call *call, FILE *out, struct error *error)
 
     if (!survey)
         return error_set(error, "out of memory");
-    (call->json ? survey_print : print_survey)(out, survey);
+    (call->json ? survey_print : metrics_print)(out, survey);
     json_decref(survey);
     return true;
 }

@@ -4,6 +4,11 @@
 
 #include "ctl/call.h"
 
+#include <jansson.h>
+
+/* `survey` is as survey_take gives it. */
+void metrics_print(FILE *out, const json_t *survey);
+
 /* A daemon that is away is no failure: it is `chronosync_up 0`. */
 bool metrics_run(const struct call *call, FILE *out, struct error *error);
 

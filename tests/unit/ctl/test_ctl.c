@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include "common/units.h"
+#include "ctl/commands/metrics.h"
 #include "ctl/commands/show.h"
 #include "ctl/options.h"
 
@@ -122,6 +123,66 @@ START_TEST(an_unused_neighbor_is_shown_with_its_reason_and_no_controls)
 }
 END_TEST
 
+static const char *printed(void (*print)(FILE *, const json_t *), json_t *value)
+{
+    static char text[8192];
+    FILE *out = fmemopen(text, sizeof(text), "w");
+
+    print(out, value);
+    fclose(out);
+    json_decref(value);
+    return text;
+}
+
+static json_t *status_with_components(void)
+{
+    return json_pack("{s:[{s:s, s:s, s:b, s:s, s:s, s:{s:i, s:i, s:i}}, {s:s, s:s, s:b, s:{s:i}}]}",
+                     "components", "type", "radio", "name", "a", "active", 1, "label", "Radio",
+                     "state", "locked", "values", "lag_ns", -1500, "frames_total", 7, "bad key\n",
+                     1, "type", "radio", "name", "hidden", "active", 0, "values", "lag_ns", 2000);
+}
+
+START_TEST(status_shows_any_component_that_has_a_label)
+{
+    const char *text = printed(show_status, status_with_components());
+
+    ck_assert_msg(
+        strstr(
+            text,
+            "Radio         a (locked)\n              lag -1.50 us\n              frames_total 7\n"),
+        "%s", text);
+    ck_assert(!strstr(text, "hidden") && !strstr(text, "key\n"));
+}
+END_TEST
+
+START_TEST(status_shows_the_feed_of_a_daemon_that_lists_no_components)
+{
+    json_t *status = json_pack("{s:{s:s, s:b}}", "chrony_feed", "name", "/run/feed", "active", 1);
+
+    ck_assert_ptr_nonnull(
+        strstr(printed(show_status, status), "Chrony feed   /run/feed (sending)\n"));
+}
+END_TEST
+
+START_TEST(each_value_of_the_components_is_one_family_of_metrics)
+{
+    const char *text = printed(
+        metrics_print, json_pack("{s:b, s:o}", "up", 1, "status", status_with_components()));
+
+    ck_assert_msg(
+        strstr(text, "chronosync_component_active{type=\"radio\",name=\"hidden\"} 0\n"
+                     "# HELP chronosync_component_lag_seconds A value that a component reports.\n"
+                     "# TYPE chronosync_component_lag_seconds gauge\n"
+                     "chronosync_component_lag_seconds{type=\"radio\",name=\"a\"} -1.5e-06\n"
+                     "chronosync_component_lag_seconds{type=\"radio\",name=\"hidden\"} 2e-06\n"
+                     "# HELP chronosync_component_frames_total A value that a component reports.\n"
+                     "# TYPE chronosync_component_frames_total counter\n"
+                     "chronosync_component_frames_total{type=\"radio\",name=\"a\"} 7\n"
+                     "# HELP chronosync_interface_info"),
+        "%s", text);
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("ctl");
@@ -133,5 +194,8 @@ Suite *unit_suite(void)
                         sizeof(dates) / sizeof(*dates));
     tcase_add_test(tests, numbers_get_readable_units);
     tcase_add_test(tests, an_unused_neighbor_is_shown_with_its_reason_and_no_controls);
+    tcase_add_test(tests, status_shows_any_component_that_has_a_label);
+    tcase_add_test(tests, status_shows_the_feed_of_a_daemon_that_lists_no_components);
+    tcase_add_test(tests, each_value_of_the_components_is_one_family_of_metrics);
     return suite;
 }

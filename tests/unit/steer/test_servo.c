@@ -17,7 +17,7 @@ START_TEST(a_correction_stops_at_the_slew_limit_either_way)
     ck_assert_double_eq_tol(servo_decide(&servo, &settings, &input).rate, 1.0001 + sign * 0.08,
                             1e-12);
 
-    /* A glide at full speed leaves a little room on top. */
+    /* A slew at full speed leaves a little room on top. */
     input.rate += sign * 0.08;
     ck_assert_double_eq_tol(servo_decide(&servo, &settings, &input).rate, 1.0001 + sign * 0.084,
                             1e-12);
