@@ -96,8 +96,9 @@ static void name_address(const struct daemon *daemon, const struct address *addr
 
 static void report_transports(void *context, struct component_report *report)
 {
-    (void)context;
-    (void)report;
+    const struct daemon *daemon = context;
+
+    network_report(exchange_network(daemon->exchange), report);
 }
 
 static void report_others(void *context, struct component_report *report)
