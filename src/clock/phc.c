@@ -59,10 +59,8 @@ static bool fail(const char *name, const char *verb, struct error *error)
         remedy = "name a /dev/ptp device or an interface";
     else if (cause == EBUSY)
         remedy = "it has virtual clocks, so write 0 to its n_vclocks in /sys/class/ptp";
-    error_set_errno(error, cause, "%s: cannot %s the PTP hardware clock: %s; %s", name, verb,
-                    strerror(cause), remedy);
-    errno = cause;
-    return false;
+    return error_set_errno(error, cause, "%s: cannot %s the PTP hardware clock: %s; %s", name, verb,
+                           strerror(cause), remedy);
 }
 
 bool phc_ask_interface(const char *interface, unsigned long command, void *data)
@@ -91,13 +89,11 @@ static bool find_index(const char *interface, int *index, struct error *error)
     *index = info.phc_index;
     if (answered && info.phc_index >= 0)
         return true;
-    error_set_code(
+    return error_set_code(
         error, ERROR_NO_DEVICE,
         "%s: the interface has no PTP hardware clock; bring its link up, or choose one for "
         "which `ethtool -T` shows a clock",
         interface);
-    errno = ENODEV;
-    return false;
 }
 
 static bool open_device(struct phc *phc, const char *path, bool writable, struct error *error)
@@ -133,11 +129,7 @@ struct phc *phc_open(const char *name, bool writable, struct error *error)
     snprintf(phc->name, sizeof(phc->name), "%s", name);
     if (open_device(phc, index < 0 ? name : path, writable, error))
         return phc;
-
-    int cause = errno;
-
     phc_close(phc);
-    errno = cause;
     return NULL;
 }
 

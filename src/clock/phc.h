@@ -8,8 +8,8 @@
 struct phc;
 
 /* `name` is a device, such as "/dev/ptp0", or an interface. Only a `writable` clock can be
- * adjusted. On failure it returns NULL and leaves the cause in errno too: ENODEV if the clock is
- * not there, which it may be later. */
+ * adjusted. Returns NULL on failure, with ERROR_NO_DEVICE if the clock is not there, which it may
+ * be later. */
 struct phc *phc_open(const char *name, bool writable, struct error *error);
 
 /* Makes an ioctl that takes an interface's name and a pointer, such as SIOCETHTOOL. Sets errno. */

@@ -28,7 +28,7 @@ static bool finish(int fd, bool done)
     return done;
 }
 
-/* Returns false and sets errno on failure, like the other helpers here. */
+/* Returns false and sets errno on failure, like the other static functions here. */
 static bool read_text(int folder, char *text, size_t size, size_t *length)
 {
     int fd = openat(folder, NAME, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
