@@ -1,10 +1,10 @@
 libparts_a_SOURCES += \
+	src/config/clause.h \
 	src/config/compare.c src/config/compare.h \
 	src/config/config.c src/config/config.h \
 	src/config/fields.c src/config/fields.h \
 	src/config/node_settings.c src/config/node_settings.h \
 	src/config/outside.c src/config/outside.h \
-	src/config/phrase.h \
 	src/config/prepare.c src/config/prepare.h \
 	src/config/reader.c src/config/reader.h \
 	src/config/values.c src/config/values.h

@@ -2,7 +2,7 @@
 #include "config/fields.h"
 
 #include "common/text.h"
-#include "config/phrase.h"
+#include "config/clause.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -14,7 +14,7 @@ struct guess {
     const char *nearest;
     size_t distance;
     const char *group; /* a group that has a setting of just that name */
-    struct phrase known;
+    struct clause known;
 };
 
 static struct guess guess_start(const char *word)
@@ -28,7 +28,7 @@ static void guess_try(struct guess *guess, const char *known, const char *quote)
 {
     size_t distance = text_distance(guess->word, known);
 
-    phrase_append(&guess->known, "%s%s%s%s", guess->known.text[0] ? ", " : "", quote, known, quote);
+    clause_append(&guess->known, "%s%s%s%s", guess->known.text[0] ? ", " : "", quote, known, quote);
     if (distance < guess->distance) {
         guess->distance = distance;
         guess->nearest = known;
@@ -60,17 +60,17 @@ static bool refuse_unknown(struct reader *reader, const config_setting_t *settin
                            const struct field *fields)
 {
     struct guess guess = guess_start(config_setting_name(setting));
-    struct phrase remedy = {""};
+    struct clause remedy = {""};
 
     guess_fields(&guess, fields);
     if (guess.group)
-        phrase_append(&remedy, "it belongs inside %s = { ... };", guess.group);
+        clause_append(&remedy, "it belongs inside %s = { ... };", guess.group);
     else if (guess.nearest)
-        phrase_append(&remedy, "did you mean \"%s\"?", guess.nearest);
+        clause_append(&remedy, "did you mean \"%s\"?", guess.nearest);
     else
-        phrase_append(&remedy, "the settings here are %s", guess.known.text);
+        clause_append(&remedy, "the settings here are %s", guess.known.text);
     return reader_fail(reader, setting, "unknown setting \"%s\"; %s",
-                       TEXT_SAFE_N(guess.word, PHRASE_WORD_SIZE), remedy.text);
+                       TEXT_SAFE_N(guess.word, CLAUSE_WORD_SIZE), remedy.text);
 }
 
 /* NaN, which is in no range, for anything but a number. */

@@ -2,7 +2,7 @@
 
 #include "common/text.h"
 #include "common/textfile.h"
-#include "config/phrase.h"
+#include "config/clause.h"
 #include "config/prepare.h"
 
 #include <errno.h>
@@ -110,49 +110,49 @@ bool reader_fail(struct reader *reader, const config_setting_t *setting, const c
 }
 
 /* Such as timer.min or edges[3][0]. */
-static void append_path(struct phrase *phrase, const config_setting_t *setting)
+static void append_path(struct clause *clause, const config_setting_t *setting)
 {
     if (config_setting_is_root(setting))
         return;
-    append_path(phrase, config_setting_parent(setting));
+    append_path(clause, config_setting_parent(setting));
     if (config_setting_name(setting))
-        phrase_append(phrase, "%s%s", phrase->text[0] ? "." : "", config_setting_name(setting));
+        clause_append(clause, "%s%s", clause->text[0] ? "." : "", config_setting_name(setting));
     else
-        phrase_append(phrase, "[%d]", config_setting_index(setting));
+        clause_append(clause, "[%d]", config_setting_index(setting));
 }
 
-static void append_value(struct phrase *phrase, const config_setting_t *setting)
+static void append_value(struct clause *clause, const config_setting_t *setting)
 {
     switch (config_setting_type(setting)) {
     case CONFIG_TYPE_INT64:
-        phrase_append(phrase, "%lld", config_setting_get_int64(setting));
+        clause_append(clause, "%lld", config_setting_get_int64(setting));
         break;
     case CONFIG_TYPE_FLOAT:
-        phrase_append(phrase, "%.15g", config_setting_get_float(setting));
+        clause_append(clause, "%.15g", config_setting_get_float(setting));
         break;
     case CONFIG_TYPE_STRING:
-        phrase_append(phrase, "\"%s\"",
-                      TEXT_SAFE_N(config_setting_get_string(setting), PHRASE_WORD_SIZE));
+        clause_append(clause, "\"%s\"",
+                      TEXT_SAFE_N(config_setting_get_string(setting), CLAUSE_WORD_SIZE));
         break;
     case CONFIG_TYPE_BOOL:
-        phrase_append(phrase, "%s", config_setting_get_bool(setting) ? "true" : "false");
+        clause_append(clause, "%s", config_setting_get_bool(setting) ? "true" : "false");
         break;
     case CONFIG_TYPE_GROUP:
-        phrase_append(phrase, "a group");
+        clause_append(clause, "a group");
         break;
     default:
-        phrase_append(phrase, "a list of %d", config_setting_length(setting));
+        clause_append(clause, "a list of %d", config_setting_length(setting));
     }
 }
 
 bool reader_refuse(struct reader *reader, const config_setting_t *setting, const char *format, ...)
 {
-    struct phrase subject = {""};
-    struct phrase remedy;
+    struct clause subject = {""};
+    struct clause remedy;
     va_list arguments;
 
     append_path(&subject, setting);
-    phrase_append(&subject, " is ");
+    clause_append(&subject, " is ");
     append_value(&subject, setting);
     va_start(arguments, format);
     (void)vsnprintf(remedy.text, sizeof(remedy.text), format, arguments);
