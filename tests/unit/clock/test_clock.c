@@ -1,5 +1,6 @@
 #include "clock/pairing.h"
 #include "clock/timex.h"
+#include "steer/quality.h"
 #include "steer/servo.h"
 #include "unit.h"
 
