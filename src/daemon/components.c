@@ -69,7 +69,7 @@ bool components_create(struct components *components, enum component_kind kind, 
 void components_destroy(struct components *components, enum component_kind kind)
 {
     for (size_t i = COMPONENT_ROWS_MAX; i-- > 0;) {
-        if (components->selves[kind][i])
+        if (heads[kind][i] && components->selves[kind][i])
             heads[kind][i]->destroy(components->selves[kind][i]);
         components->selves[kind][i] = NULL;
     }
@@ -81,7 +81,7 @@ void components_report(struct components *components, enum component_kind kind,
     for (size_t turn = 0; turn < COMPONENT_ROWS_MAX; turn++) {
         size_t i = kind == COMPONENT_STEERED_CLOCK ? COMPONENT_ROWS_MAX - 1 - turn : turn;
 
-        if (components->selves[kind][i])
+        if (heads[kind][i] && components->selves[kind][i])
             heads[kind][i]->report(components->selves[kind][i], report);
     }
 }

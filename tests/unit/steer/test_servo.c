@@ -1,5 +1,6 @@
 #include "clock/timex.h"
 #include "pair.h"
+#include "steer/quality.h"
 #include "steer/servo.h"
 #include "unit.h"
 
