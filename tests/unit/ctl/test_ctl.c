@@ -179,7 +179,7 @@ START_TEST(each_value_of_the_components_is_one_family_of_metrics)
                      "# TYPE chronosync_component_frames_total counter\n"
                      "chronosync_component_frames_total{type=\"radio\",name=\"a\"} 7\n"
                      "# HELP chronosync_interface_info"),
-        "%s", text);
+        "%s", strstr(text, "chronosync_component_"));
 }
 END_TEST
 
