@@ -3,6 +3,14 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
+
+#define NAME_COUNT (sizeof(names) / sizeof(names[0]))
+
+static const char *const names[] = {
+    [ERROR_OTHER] = "other",   [ERROR_PERMISSION] = "permission", [ERROR_NO_DEVICE] = "no_device",
+    [ERROR_IN_USE] = "in_use", [ERROR_READ_ONLY] = "read_only",
+};
 
 __attribute__((format(printf, 3, 0))) static void fill(struct error *error, enum error_code code,
                                                        const char *format, va_list arguments)
@@ -46,13 +54,14 @@ enum error_code error_code_from_errno(int cause)
     switch (cause) {
     case EACCES:
     case EPERM:
-    case EROFS:
         return ERROR_PERMISSION;
     case ENODEV:
     case ENXIO:
         return ERROR_NO_DEVICE;
     case EADDRINUSE:
         return ERROR_IN_USE;
+    case EROFS:
+        return ERROR_READ_ONLY;
     default:
         return ERROR_OTHER;
     }
@@ -60,15 +69,13 @@ enum error_code error_code_from_errno(int cause)
 
 const char *error_code_name(enum error_code code)
 {
-    switch (code) {
-    case ERROR_PERMISSION:
-        return "permission";
-    case ERROR_NO_DEVICE:
-        return "no_device";
-    case ERROR_IN_USE:
-        return "in_use";
-    case ERROR_OTHER:
-        break;
-    }
-    return "other";
+    return (size_t)code < NAME_COUNT ? names[code] : names[ERROR_OTHER];
+}
+
+enum error_code error_code_from_name(const char *name)
+{
+    for (size_t code = 0; code < NAME_COUNT; code++)
+        if (strcmp(name, names[code]) == 0)
+            return (enum error_code)code;
+    return ERROR_OTHER;
 }

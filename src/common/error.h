@@ -12,6 +12,7 @@ enum error_code {
     ERROR_PERMISSION, /* a right or a capability is lacking, or a file's mode is wrong */
     ERROR_NO_DEVICE,  /* it is not there, which it may be later */
     ERROR_IN_USE,     /* another program has the address */
+    ERROR_READ_ONLY,  /* the file system is */
 };
 
 struct error {
@@ -31,5 +32,8 @@ enum error_code error_code_from_errno(int cause);
 
 /* Such as "permission". It stands in the journal, so it never changes. */
 const char *error_code_name(enum error_code code);
+
+/* ERROR_OTHER for a name that is not known. */
+enum error_code error_code_from_name(const char *name);
 
 #endif

@@ -26,8 +26,10 @@ static bool denied(const char *path, int mode)
 /* For one of the daemon's own messages, which hold their remedy. */
 static void add_refusal(struct findings *findings, const char *lead, const struct error *error)
 {
-    findings_add(findings, error->code == ERROR_PERMISSION ? "permission" : "cannot_start",
-                 AS_IT_SAYS, "%s: %s", lead, error->text);
+    bool permission = error->code == ERROR_PERMISSION || error->code == ERROR_READ_ONLY;
+
+    findings_add(findings, permission ? "permission" : "cannot_start", AS_IT_SAYS, "%s: %s", lead,
+                 error->text);
 }
 
 static bool read_field(sd_journal *journal, const char *name, struct error *value)
@@ -54,9 +56,8 @@ static void ask_journal(struct findings *findings)
         sd_journal_seek_tail(journal) >= 0 && sd_journal_previous(journal) > 0 &&
         read_field(journal, "PRIORITY", &priority) && strcmp(priority.text, "3") == 0 &&
         read_field(journal, "MESSAGE", &message)) {
-        if (read_field(journal, LOG_FIELD_ERROR, &code) &&
-            strcmp(code.text, error_code_name(ERROR_PERMISSION)) == 0)
-            message.code = ERROR_PERMISSION;
+        if (read_field(journal, LOG_FIELD_ERROR, &code))
+            message.code = error_code_from_name(code.text);
         add_refusal(findings, "the daemon's last message was", &message);
     }
     sd_journal_close(journal);

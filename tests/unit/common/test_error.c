@@ -13,15 +13,17 @@ START_TEST(the_code_follows_the_errno_and_not_the_text)
     static const struct {
         int cause;
         const char *name;
-    } cases[] = {{EACCES, "permission"}, {EPERM, "permission"},  {EROFS, "permission"},
+    } cases[] = {{EACCES, "permission"}, {EPERM, "permission"},  {EROFS, "read_only"},
                  {ENODEV, "no_device"},  {EADDRINUSE, "in_use"}, {ENOENT, "other"}};
     struct error error;
 
     for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
         ck_assert(!error_set_errno(&error, cases[i].cause, "check the %s", "permissions"));
         ck_assert_str_eq(error_code_name(error.code), cases[i].name);
+        ck_assert_int_eq(error_code_from_name(cases[i].name), error.code);
         ck_assert_str_eq(error.text, "check the permissions");
     }
+    ck_assert_int_eq(error_code_from_name("of_a_later_version"), ERROR_OTHER);
 }
 END_TEST
 
