@@ -1,40 +1,55 @@
 libparts_a_SOURCES += \
+	src/core/address.h \
 	src/core/concern.c src/core/concern.h \
-	src/core/consensus/consensus.c \
+	src/core/consensus/consensus.c src/core/consensus/consensus.h \
 	src/core/consensus/law.c src/core/consensus/law.h \
 	src/core/consensus/timebase.c src/core/consensus/timebase.h \
 	src/core/course/anchor_vote.c src/core/course/anchor_vote.h \
+	src/core/course/anchors.c src/core/course/anchors.h \
 	src/core/course/course.c src/core/course/course.h \
 	src/core/course/jump.c src/core/course/jump.h \
 	src/core/course/outside_fit.c src/core/course/outside_fit.h \
+	src/core/course/report.c src/core/course/report.h \
 	src/core/course/slew.c src/core/course/slew.h \
-	src/core/course/timescale.c \
+	src/core/course/timescale.c src/core/course/timescale.h \
+	src/core/edge.h \
+	src/core/events.c src/core/events.h \
 	src/core/group/attendance.c src/core/group/attendance.h \
 	src/core/group/bound.c src/core/group/bound.h \
+	src/core/group/bounding.c src/core/group/bounding.h \
 	src/core/group/census.c src/core/group/census.h \
 	src/core/group/founders.c src/core/group/founders.h \
-	src/core/group/gap.c \
+	src/core/group/gap.c src/core/group/gap.h \
 	src/core/group/given_up.c src/core/group/given_up.h \
-	src/core/group/membership.c \
+	src/core/group/group.c src/core/group/group.h \
+	src/core/group/membership.c src/core/group/membership.h \
+	src/core/group/move.c src/core/group/move.h \
 	src/core/group/pace.c src/core/group/pace.h \
 	src/core/group/pause.c src/core/group/pause.h \
 	src/core/group/precedence.c src/core/group/precedence.h \
+	src/core/group/report.c src/core/group/report.h \
+	src/core/group/review.c src/core/group/review.h \
 	src/core/group/roster.c src/core/group/roster.h \
 	src/core/group/steadiness.c src/core/group/steadiness.h \
+	src/core/group/survey.c src/core/group/survey.h \
+	src/core/group/verdict.c src/core/group/verdict.h \
 	src/core/instant.h \
-	src/core/measure/edge.c src/core/measure/edge.h \
+	src/core/measure/edge_rule.c src/core/measure/edge_rule.h \
 	src/core/measure/first_fit.c src/core/measure/first_fit.h \
+	src/core/measure/link.c src/core/measure/link.h \
 	src/core/measure/link_filter.c src/core/measure/link_filter.h \
-	src/core/measure/neighbor.c src/core/measure/neighbor.h \
+	src/core/measure/measure.c src/core/measure/measure.h \
 	src/core/measure/path.c src/core/measure/path.h \
+	src/core/measure/routes.c src/core/measure/routes.h \
 	src/core/measure/track.c src/core/measure/track.h \
 	src/core/measure/track_set.c src/core/measure/track_set.h \
 	src/core/message.c src/core/message.h \
+	src/core/neighbor.c src/core/neighbor.h \
 	src/core/node.c src/core/node.h \
 	src/core/node_private.h \
 	src/core/random.h \
-	src/core/report.c \
-	src/core/settings.h
+	src/core/settings.h \
+	src/core/status.c src/core/status.h
 
 unit_tests += \
 	tests/unit/core/consensus/test_law \
@@ -51,8 +66,8 @@ unit_tests += \
 	tests/unit/core/group/test_roster \
 	tests/unit/core/measure/test_doubt \
 	tests/unit/core/measure/test_edge \
+	tests/unit/core/measure/test_link \
 	tests/unit/core/measure/test_link_filter \
-	tests/unit/core/measure/test_neighbor \
 	tests/unit/core/measure/test_path \
 	tests/unit/core/measure/test_track \
 	tests/unit/core/test_flood \

@@ -3,7 +3,7 @@
 #ifndef CHRONOSYNC_CORE_CONCERN_H
 #define CHRONOSYNC_CORE_CONCERN_H
 
-#include "core/node.h"
+#include "core/status.h"
 
 #define CONCERNS_MAX 64
 
@@ -64,8 +64,15 @@ struct concern {
 /* One word for programs, such as "jump_held". */
 const char *concern_name(enum concern_kind kind);
 
-/* Returns how many there are. */
-size_t node_concerns(const struct node *node, struct instant now,
-                     struct concern concerns[CONCERNS_MAX]);
+/* Room for CONCERNS_MAX, which each part adds its own to. */
+struct concern_list {
+    struct concern *concerns;
+    size_t count;
+};
+
+void concern_add(struct concern_list *list, struct concern concern);
+
+/* Whether an operator's word can settle it. */
+bool concern_acceptable(const struct concern *concern);
 
 #endif

@@ -20,11 +20,11 @@ static bool course_valid(const struct course *course)
 {
     if (course->version == 0)
         return course->author == 0 && course->cause == 0 && course->offset_ns == 0 &&
-               course->rate_before == 0 && course->rate == 0 && course->glide.start.ns == 0 &&
-               course->glide.amount_ns == 0 && course->glide.slew == 0 && course->order.flags == 0;
+               course->rate_before == 0 && course->rate == 0 && course->slew.start.ns == 0 &&
+               course->slew.amount_ns == 0 && course->slew.speed == 0 && course->order.flags == 0;
     return within(course->rate_before, -COURSE_RATE_MAX, COURSE_RATE_MAX) &&
            within(course->rate, -COURSE_RATE_MAX, COURSE_RATE_MAX) &&
-           within(course->glide.slew, 0, 0.5);
+           within(course->slew.speed, 0, 0.5);
 }
 
 static bool claim_valid(const struct claim *claim)
@@ -49,7 +49,7 @@ static bool sample_valid(const struct sample *sample)
            within(sample->census.spread_s, 0, SPAN_MAX_S) &&
            within(sample->reference.low_s, -SPAN_MAX_S, sample->reference.high_s) &&
            within(sample->reference.high_s, -SPAN_MAX_S, SPAN_MAX_S) &&
-           within(sample->reference.growth, 0, 1) && within(sample->glide.slew, 0, 0.5) &&
+           within(sample->reference.growth, 0, 1) && within(sample->slew.speed, 0, 0.5) &&
            within(sample->clock.lead_s, -SPAN_MAX_S, SPAN_MAX_S) &&
            within(sample->clock.remaining_s, 0, SPAN_MAX_S) &&
            within(sample->pause.lost_s, 0, SPAN_MAX_S) && reach_valid(&sample->reach_below) &&

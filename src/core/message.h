@@ -100,10 +100,10 @@ struct reference {
 };
 
 /* A clock that may not step is ahead of ϑ by `amount_ns` until `start`, then slews onto it. */
-struct glide {
+struct slew {
     struct instant start; /* on ϑ */
-    int64_t amount_ns;    /* 0: no glide */
-    float slew;           /* the top speed, s/s; 0: a step */
+    int64_t amount_ns;    /* 0: no slew */
+    float speed;          /* the top speed, s/s; 0: a step */
 };
 
 enum course_cause {
@@ -122,16 +122,16 @@ struct order {
     char name[OPERATOR_NAME_SIZE]; /* any bytes, padded with zeros */
 };
 
-/* The time that an ensemble shows is ϑ + offset + rate · (ϑ - glide.start) + what is left of the
- * glide. */
+/* The time that an ensemble shows is ϑ + offset + rate · (ϑ - slew.start) + what is left of the
+ * slew. */
 struct course {
     uint32_t version; /* 0: none */
     uint64_t author;
     uint8_t cause; /* enum course_cause */
     int64_t offset_ns;
-    double rate_before; /* until glide.start */
+    double rate_before; /* until slew.start */
     double rate;
-    struct glide glide;
+    struct slew slew;
     struct order order;
 };
 
@@ -187,7 +187,7 @@ struct sample {
     float typical_sigma_s; /* `seen_sigma_s` of one of the sender's better links */
     struct census census;
     struct reference reference;
-    struct glide glide;
+    struct slew slew;
     struct course course;
     uint8_t standing; /* enum standing_flag */
     struct clock_lead clock;
@@ -206,6 +206,12 @@ struct message {
     uint8_t claim_count;
     struct claim claims[MESSAGE_CLAIMS_MAX];
 };
+
+/* Sequence numbers wrap, and 0 comes before all. */
+static inline bool sequence_after(uint32_t a, uint32_t b)
+{
+    return a != 0 && (b == 0 || (int32_t)(a - b) > 0);
+}
 
 /* Whether every field is in the range that the core can work with. */
 bool message_valid(const struct message *message);

@@ -4,6 +4,9 @@
 
 #include <stdbool.h>
 
+/* The most that ln ρ may be, either way. */
+#define NODE_LOG_SECOND_MAX 9.9e-3
+
 struct gains {
     double consensus; /* k_u, 1/s */
     double drift;     /* k_a, 1/s² */

@@ -46,7 +46,7 @@ struct frame {
     X(sample.census.parent) X(sample.census.hops) X(sample.census.subtree)                     \
     X(sample.census.size) X(sample.census.spread_s)                                            \
     X(sample.reference.low_s) X(sample.reference.high_s) X(sample.reference.growth)            \
-    X(sample.glide.start.ns) X(sample.glide.amount_ns) X(sample.glide.slew)                    \
+    X(sample.slew.start.ns) X(sample.slew.amount_ns) X(sample.slew.speed)                    \
     X(channel)                                                                                 \
     X(departures[0].sequence) X(departures[0].hardware.ns)                                     \
     X(departures[1].sequence) X(departures[1].hardware.ns)
@@ -94,7 +94,7 @@ static const struct record claim_record = {
 static const struct record sample_records[] = {
     {RECORD_COURSE,
      {COURSE(version), COURSE(author), COURSE(cause), COURSE(offset_ns), COURSE(rate_before),
-      COURSE(rate), COURSE(glide.start), COURSE(glide.amount_ns), COURSE(glide.slew)}},
+      COURSE(rate), COURSE(slew.start), COURSE(slew.amount_ns), COURSE(slew.speed)}},
     {RECORD_STANDING, {IN(sample, standing)}},
     {RECORD_REACH,
      {IN(sample, reach_below.radius_s), IN(sample, reach_below.growth), IN(sample, reach.radius_s),

@@ -2,7 +2,7 @@
  *
  * Random datagrams would never get past the greeting. So three real nodes talk, and the input
  * says how their datagrams are changed on the way: one byte for the age of the LAN, then acts. */
-#include "core/concern.h"
+#include "core/node.h"
 #include "core/node_private.h"
 #include "fuzz.h"
 #include "wire/codec.h"

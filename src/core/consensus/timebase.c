@@ -1,6 +1,6 @@
 #include "core/consensus/timebase.h"
 
-#include "core/node.h"
+#include "core/settings.h"
 
 #include <math.h>
 

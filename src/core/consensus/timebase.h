@@ -4,7 +4,7 @@
 #ifndef CHRONOSYNC_CORE_CONSENSUS_TIMEBASE_H
 #define CHRONOSYNC_CORE_CONSENSUS_TIMEBASE_H
 
-#include "core/measure/edge.h"
+#include "core/edge.h"
 
 struct timebase {
     double log_second; /* ln ρ */

@@ -3,136 +3,139 @@
 #include <math.h>
 #include <stddef.h>
 
-#define EACH_JUROR(jury, juror) \
-    for (__auto_type(juror) = &(jury)->jurors[0]; (juror) < (jury)->jurors + JURY_SEATS; (juror)++)
+#define EACH_VOTER(vote, voter)                                                             \
+    for (__auto_type(voter) = &(vote)->voters[0]; (voter) < (vote)->voters + ANCHOR_VOTERS; \
+         (voter)++)
 
-/* An empty seat, else that of the anchor that has been silent longest. Half the seats never sit. */
-static struct juror *free_seat(struct jury *jury)
+/* An empty place, else that of the anchor that has been silent longest. Half the places never
+ * count. */
+static struct anchor_voter *free_place(struct anchor_vote *vote)
 {
-    struct juror *chosen = NULL;
+    struct anchor_voter *chosen = NULL;
 
-    EACH_JUROR (jury, juror) {
-        if (juror->claim.id == 0)
-            return juror;
-        if (!juror->sitting && (!chosen || instant_diff_ns(juror->beaten, chosen->beaten) < 0))
-            chosen = juror;
+    EACH_VOTER (vote, voter) {
+        if (voter->claim.id == 0)
+            return voter;
+        if (!voter->counted && (!chosen || instant_diff_ns(voter->beaten, chosen->beaten) < 0))
+            chosen = voter;
     }
     return chosen;
 }
 
-void jury_hear(struct jury *jury, const struct claim *claim, struct instant as_of,
-               struct instant software)
+void anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim, struct instant as_of,
+                      struct instant software)
 {
-    struct juror *seat = NULL;
+    struct anchor_voter *place = NULL;
 
-    EACH_JUROR (jury, juror)
-        if (juror->claim.id == claim->id)
-            seat = juror;
-    if (seat && (int32_t)(claim->beat - seat->claim.beat) <= 0)
+    EACH_VOTER (vote, voter)
+        if (voter->claim.id == claim->id)
+            place = voter;
+    if (place && (int32_t)(claim->beat - place->claim.beat) <= 0)
         return;
-    if (!seat) {
-        seat = free_seat(jury);
-        *seat = (struct juror){0};
+    if (!place) {
+        place = free_place(vote);
+        *place = (struct anchor_voter){0};
     }
-    seat->claim = *claim;
-    seat->as_of = as_of;
-    seat->beaten = software;
+    place->claim = *claim;
+    place->as_of = as_of;
+    place->beaten = software;
 }
 
-int64_t juror_offset_ns(const struct juror *juror, struct instant software)
+int64_t anchor_voter_offset_ns(const struct anchor_voter *voter, struct instant software)
 {
-    return ns_sum(juror->claim.offset_ns,
-                  ns_from_s(juror->claim.rate * instant_diff_s(software, juror->as_of)));
+    return ns_sum(voter->claim.offset_ns,
+                  ns_from_s(voter->claim.rate * instant_diff_s(software, voter->as_of)));
 }
 
-static bool alive(const struct juror *juror, struct instant software, double timeout_s)
+static bool alive(const struct anchor_voter *voter, struct instant software, double timeout_s)
 {
-    return juror->claim.id != 0 && instant_diff_s(software, juror->beaten) < timeout_s;
+    return voter->claim.id != 0 && instant_diff_s(software, voter->beaten) < timeout_s;
 }
 
-static double apart_s(const struct juror *juror, struct instant software, int64_t offset_ns)
+static double apart_s(const struct anchor_voter *voter, struct instant software, int64_t offset_ns)
 {
-    return (double)ns_difference(juror_offset_ns(juror, software), offset_ns) * 1e-9;
+    return (double)ns_difference(anchor_voter_offset_ns(voter, software), offset_ns) * 1e-9;
 }
 
-static void seat(struct jury *jury, struct instant software, double timeout_s)
+static void choose_voters(struct anchor_vote *vote, struct instant software, double timeout_s)
 {
-    EACH_JUROR (jury, juror) {
+    EACH_VOTER (vote, voter) {
         unsigned lower = 0;
 
-        juror->sitting = alive(juror, software, timeout_s);
-        if (!juror->sitting)
+        voter->counted = alive(voter, software, timeout_s);
+        if (!voter->counted)
             continue;
-        EACH_JUROR (jury, other)
-            lower += alive(other, software, timeout_s) && other->claim.id < juror->claim.id;
-        juror->sitting = lower < MESSAGE_CLAIMS_MAX;
+        EACH_VOTER (vote, other)
+            lower += alive(other, software, timeout_s) && other->claim.id < voter->claim.id;
+        voter->counted = lower < MESSAGE_CLAIMS_MAX;
     }
 }
 
-static const struct juror *most_agreed_with(const struct jury *jury, struct instant software,
-                                            double tolerance_s, int64_t aim_ns)
+static const struct anchor_voter *most_agreed_with(const struct anchor_vote *vote,
+                                                   struct instant software, double tolerance_s,
+                                                   int64_t aim_ns)
 {
-    const struct juror *best = NULL;
+    const struct anchor_voter *best = NULL;
     unsigned most = 0;
 
-    EACH_JUROR (jury, juror) {
+    EACH_VOTER (vote, voter) {
         unsigned votes = 0;
 
-        if (!juror->sitting)
+        if (!voter->counted)
             continue;
-        EACH_JUROR (jury, other)
-            votes +=
-                other->sitting &&
-                fabs(apart_s(other, software, juror_offset_ns(juror, software))) <= tolerance_s;
+        EACH_VOTER (vote, other)
+            votes += other->counted &&
+                     fabs(apart_s(other, software, anchor_voter_offset_ns(voter, software))) <=
+                         tolerance_s;
         if (!best || votes > most ||
             (votes == most &&
-             fabs(apart_s(juror, software, aim_ns)) < fabs(apart_s(best, software, aim_ns)))) {
-            best = juror;
+             fabs(apart_s(voter, software, aim_ns)) < fabs(apart_s(best, software, aim_ns)))) {
+            best = voter;
             most = votes;
         }
     }
     return best;
 }
 
-struct finding jury_vote(struct jury *jury, struct instant software, double timeout_s,
-                         double tolerance_s, int64_t aim_ns)
+struct anchor_result anchor_vote_hold(struct anchor_vote *vote, struct instant software,
+                                      double timeout_s, double tolerance_s, int64_t aim_ns)
 {
-    struct finding finding = {0};
+    struct anchor_result result = {0};
     double sum_s = 0;
     unsigned count = 0;
 
-    seat(jury, software, timeout_s);
+    choose_voters(vote, software, timeout_s);
 
-    const struct juror *centre = most_agreed_with(jury, software, tolerance_s, aim_ns);
-    int64_t centre_ns = centre ? juror_offset_ns(centre, software) : 0;
-    EACH_JUROR (jury, juror) {
-        juror->believed =
-            juror->sitting && fabs(apart_s(juror, software, centre_ns)) <= tolerance_s;
-        juror->doubted = juror->sitting && !juror->believed ? juror->doubted + 1 : 0;
-        if (!juror->believed)
+    const struct anchor_voter *centre = most_agreed_with(vote, software, tolerance_s, aim_ns);
+    int64_t centre_ns = centre ? anchor_voter_offset_ns(centre, software) : 0;
+    EACH_VOTER (vote, voter) {
+        voter->believed =
+            voter->counted && fabs(apart_s(voter, software, centre_ns)) <= tolerance_s;
+        voter->doubted = voter->counted && !voter->believed ? voter->doubted + 1 : 0;
+        if (!voter->believed)
             continue;
         count++;
-        sum_s += apart_s(juror, software, centre_ns);
-        finding.rate += (juror->claim.rate - finding.rate) / count;
-        if (finding.speaker == 0 || juror->claim.id < finding.speaker)
-            finding.speaker = juror->claim.id;
+        sum_s += apart_s(voter, software, centre_ns);
+        result.rate += (voter->claim.rate - result.rate) / count;
+        if (result.speaker == 0 || voter->claim.id < result.speaker)
+            result.speaker = voter->claim.id;
     }
-    finding.sources = count;
+    result.sources = count;
     if (count > 0)
-        finding.offset_ns = ns_sum(centre_ns, ns_from_s(sum_s / count));
-    return finding;
+        result.offset_ns = ns_sum(centre_ns, ns_from_s(sum_s / count));
+    return result;
 }
 
-uint8_t jury_claims(const struct jury *jury, struct instant software,
-                    struct claim claims[MESSAGE_CLAIMS_MAX])
+uint8_t anchor_vote_claims(const struct anchor_vote *vote, struct instant software,
+                           struct claim claims[MESSAGE_CLAIMS_MAX])
 {
     uint8_t count = 0;
 
-    EACH_JUROR (jury, juror) {
-        if (!juror->sitting)
+    EACH_VOTER (vote, voter) {
+        if (!voter->counted)
             continue;
-        claims[count] = juror->claim;
-        claims[count++].offset_ns = juror_offset_ns(juror, software);
+        claims[count] = voter->claim;
+        claims[count++].offset_ns = anchor_voter_offset_ns(voter, software);
     }
     return count;
 }

@@ -6,27 +6,27 @@
 
 #include "core/message.h"
 
-/* Anchors that have fallen silent keep a seat for a while, so that old news cannot revive them. */
-#define JURY_SEATS (2 * MESSAGE_CLAIMS_MAX)
+/* Anchors that have fallen silent keep a place for a while, so that old news cannot revive them. */
+#define ANCHOR_VOTERS (2 * MESSAGE_CLAIMS_MAX)
 
 /* An anchor that is set aside in this many votes in a row is worth a report. */
-#define JURY_DOUBTED_VOTES 20
+#define ANCHOR_DOUBTED_VOTES 20
 
-struct juror {
-    struct claim claim;    /* its id is 0 for an empty seat */
+struct anchor_voter {
+    struct claim claim;    /* its id is 0 for an empty place */
     struct instant as_of;  /* on ϑ */
     struct instant beaten; /* when its beat last rose, on ϑ */
-    bool sitting;          /* alive, and among the few that messages have room for */
+    bool counted;          /* alive, and among the few that messages have room for */
     bool believed;
     unsigned doubted; /* votes in a row that have set it aside */
 };
 
 /* All zero is no anchor. */
-struct jury {
-    struct juror jurors[JURY_SEATS];
+struct anchor_vote {
+    struct anchor_voter voters[ANCHOR_VOTERS];
 };
 
-struct finding {
+struct anchor_result {
     uint64_t speaker; /* the anchor that sets the course; 0: there is none */
     int64_t offset_ns;
     double rate;
@@ -34,18 +34,18 @@ struct finding {
 };
 
 /* `claim` holds when ϑ reads `as_of`, and it reads `software` now. */
-void jury_hear(struct jury *jury, const struct claim *claim, struct instant as_of,
-               struct instant software);
+void anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim, struct instant as_of,
+                      struct instant software);
 
-/* Outside time less ϑ by that juror. */
-int64_t juror_offset_ns(const struct juror *juror, struct instant software);
+/* Outside time less ϑ by that voter. */
+int64_t anchor_voter_offset_ns(const struct anchor_voter *voter, struct instant software);
 
 /* Between groups of one size, the one nearest to `aim_ns`, the present course, wins. */
-struct finding jury_vote(struct jury *jury, struct instant software, double timeout_s,
-                         double tolerance_s, int64_t aim_ns);
+struct anchor_result anchor_vote_hold(struct anchor_vote *vote, struct instant software,
+                                      double timeout_s, double tolerance_s, int64_t aim_ns);
 
-/* The sitting jurors' claims as of `software`. Returns how many. */
-uint8_t jury_claims(const struct jury *jury, struct instant software,
-                    struct claim claims[MESSAGE_CLAIMS_MAX]);
+/* The counted voters' claims as of `software`. Returns how many. */
+uint8_t anchor_vote_claims(const struct anchor_vote *vote, struct instant software,
+                           struct claim claims[MESSAGE_CLAIMS_MAX]);
 
 #endif

@@ -1,7 +1,6 @@
 #include "core/course/course.h"
 
 #include "core/course/slew.h"
-#include "core/measure/path.h"
 
 #include <math.h>
 
@@ -10,24 +9,24 @@
 
 double course_rate(const struct course *course, struct instant software)
 {
-    return instant_diff_ns(software, course->glide.start) < 0 ? course->rate_before : course->rate;
+    return instant_diff_ns(software, course->slew.start) < 0 ? course->rate_before : course->rate;
 }
 
 int64_t course_aim_ns(const struct course *course, struct instant software)
 {
-    double gained_s = course_rate(course, software) * instant_diff_s(software, course->glide.start);
+    double gained_s = course_rate(course, software) * instant_diff_s(software, course->slew.start);
 
     return ns_sum(course->offset_ns, ns_from_s(gained_s));
 }
 
 int64_t course_offset_ns(const struct course *course, struct instant software)
 {
-    return ns_sum(course_aim_ns(course, software), glide_left_ns(&course->glide, software));
+    return ns_sum(course_aim_ns(course, software), slew_left_ns(&course->slew, software));
 }
 
 bool course_steps(const struct course *course)
 {
-    return course->glide.amount_ns != 0 && course->glide.slew == 0;
+    return course->slew.amount_ns != 0 && course->slew.speed == 0;
 }
 
 bool course_had_outside_time(const struct course *course)
@@ -53,17 +52,17 @@ static struct course successor(const struct course *course, uint64_t author)
 }
 
 struct course course_change(const struct course *course, uint64_t author, enum course_cause cause,
-                            struct instant start, int64_t offset_ns, double rate, double slew)
+                            struct instant start, int64_t offset_ns, double rate, double speed)
 {
     struct course next = successor(course, author);
     int64_t amount_ns = ns_difference(course_offset_ns(course, start), offset_ns);
-    double gentle = fabs((double)amount_ns) * 1e-9 * GLIDE_RAMP_S / (GENTLE_S * GENTLE_S);
+    double gentle = fabs((double)amount_ns) * 1e-9 * SLEW_RAMP_S / (GENTLE_S * GENTLE_S);
 
     next.cause = (uint8_t)cause;
     next.offset_ns = offset_ns;
     next.rate_before = course->rate;
     next.rate = rate;
-    next.glide = (struct glide){start, amount_ns, (float)fmin(slew, gentle)};
+    next.slew = (struct slew){start, amount_ns, (float)fmin(speed, gentle)};
     return next;
 }
 
@@ -77,7 +76,7 @@ struct course course_order(const struct course *course, uint64_t author, const s
     next.order = *order;
     if (course_had_outside_time(course))
         next.order.flags |= ORDER_HAD_OUTSIDE_TIME;
-    next.glide.amount_ns =
+    next.slew.amount_ns =
         ns_difference(course_offset_ns(course, software), course_aim_ns(&next, software));
     return next;
 }
@@ -86,8 +85,8 @@ struct course course_brake(const struct course *course, uint64_t author, struct 
 {
     struct course next = successor(course, author);
 
-    next.glide = glide_cut_short(&course->glide, when);
+    next.slew = slew_cut_short(&course->slew, when);
     next.offset_ns =
-        ns_sum(course->offset_ns, ns_difference(course->glide.amount_ns, next.glide.amount_ns));
+        ns_sum(course->offset_ns, ns_difference(course->slew.amount_ns, next.slew.amount_ns));
     return next;
 }

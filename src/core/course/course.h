@@ -25,9 +25,9 @@ bool course_had_outside_time(const struct course *course);
 bool course_newer(const struct course *a, const struct course *b);
 
 /* The next course: as `course` until `start`, then on its way to `offset_ns` and `rate` at up to
- * `slew`, or in one step if that is 0. */
+ * `speed`, or in one step if that is 0. */
 struct course course_change(const struct course *course, uint64_t author, enum course_cause cause,
-                            struct instant start, int64_t offset_ns, double rate, double slew);
+                            struct instant start, int64_t offset_ns, double rate, double speed);
 
 /* The next course: stays as `course` is at `software`, and steps to `offset_ns` at `start`. It
  * replaces any change that is under way, and one that an anchor announces at the same moment. */

@@ -22,15 +22,15 @@ static bool too_far(const struct node_settings *settings, double amount_s)
 }
 
 void jump_review(struct jump *jump, const struct node_settings *settings,
-                 const struct finding *finding, const struct course *course,
+                 const struct anchor_result *result, const struct course *course,
                  struct instant software, double claim_life_s)
 {
     double least_s = fmax(settings->tolerance_s, JUMP_MIN_S);
-    double amount_s = ahead_s(finding->offset_ns, course_aim_ns(course, software));
+    double amount_s = ahead_s(result->offset_ns, course_aim_ns(course, software));
     bool jumped =
-        finding->speaker != 0 && jump_guarded(settings, course) && fabs(amount_s) > least_s;
-    bool same = finding->speaker != 0 && fabs(ahead_s(finding->offset_ns, jump->offset_ns)) <=
-                                             fmax(least_s, fabs(amount_s) / 1000);
+        result->speaker != 0 && jump_guarded(settings, course) && fabs(amount_s) > least_s;
+    bool same = result->speaker != 0 && fabs(ahead_s(result->offset_ns, jump->offset_ns)) <=
+                                            fmax(least_s, fabs(amount_s) / 1000);
 
     if (jump->stage == JUMP_HELD && !same) {
         jump->ended.source = jump->source;
@@ -45,14 +45,14 @@ void jump_review(struct jump *jump, const struct node_settings *settings,
         jump->stage = JUMP_HELD;
         jump->since = jump->single = software;
     }
-    jump->source = finding->speaker;
-    jump->offset_ns = finding->offset_ns;
+    jump->source = result->speaker;
+    jump->offset_ns = result->offset_ns;
     jump->amount_s = amount_s;
     /* During a long slew, outside time may have come back to the time that is still shown. */
     jump->too_far =
         too_far(settings, amount_s) &&
-        too_far(settings, ahead_s(finding->offset_ns, course_offset_ns(course, software)));
-    if (finding->sources < 2)
+        too_far(settings, ahead_s(result->offset_ns, course_offset_ns(course, software)));
+    if (result->sources < 2)
         jump->single = software;
     /* An anchor that restarts would otherwise be a second source to its own last claim. */
     if (instant_diff_s(software, jump->single) > claim_life_s ||

@@ -35,7 +35,7 @@ bool jump_guarded(const struct node_settings *settings, const struct course *cou
 
 /* Call it after each vote. A claim outlives its anchor by `claim_life_s`. */
 void jump_review(struct jump *jump, const struct node_settings *settings,
-                 const struct finding *finding, const struct course *course,
+                 const struct anchor_result *result, const struct course *course,
                  struct instant software, double claim_life_s);
 
 #endif

@@ -10,22 +10,22 @@
 #define SPAN_NEEDED_S 3.0
 #define STRIKES_MAX 3
 
-static double slope(const struct outside *outside)
+static double slope(const struct outside_fit *outside)
 {
     return outside->spread > 0 ? outside->trend / outside->spread : 0;
 }
 
-static double line_s(const struct outside *outside, double time_s)
+static double line_s(const struct outside_fit *outside, double time_s)
 {
     return outside->mean_offset_s + slope(outside) * (time_s - outside->mean_time_s);
 }
 
-void outside_add(struct outside *outside, struct instant software, struct instant time,
-                 double jump_s)
+void outside_fit_add(struct outside_fit *outside, struct instant software, struct instant time,
+                     double jump_s)
 {
     if (outside->readings == 0 || outside->strikes >= STRIKES_MAX)
-        *outside =
-            (struct outside){.first = software, .first_offset_ns = instant_diff_ns(time, software)};
+        *outside = (struct outside_fit){.first = software,
+                                        .first_offset_ns = instant_diff_ns(time, software)};
 
     double time_s = instant_diff_s(software, outside->first);
     double offset_s = instant_diff_s(time, instant_add_ns(software, outside->first_offset_ns));
@@ -51,23 +51,23 @@ void outside_add(struct outside *outside, struct instant software, struct instan
     outside->strikes = 0;
 }
 
-static bool measured(const struct outside *outside)
+static bool measured(const struct outside_fit *outside)
 {
     return outside->readings >= READINGS_NEEDED && outside->last_s >= SPAN_NEEDED_S &&
            outside->strikes == 0;
 }
 
-double outside_excessive_rate(const struct outside *outside)
+double outside_fit_excessive_rate(const struct outside_fit *outside)
 {
     return measured(outside) && fabs(slope(outside)) >= COURSE_RATE_MAX / 2 ? slope(outside) : 0;
 }
 
-bool outside_predict(const struct outside *outside, struct instant software, int64_t *offset_ns,
-                     double *rate)
+bool outside_fit_predict(const struct outside_fit *outside, struct instant software,
+                         int64_t *offset_ns, double *rate)
 {
     double offset_s = line_s(outside, instant_diff_s(software, outside->first)) + outside->excess_s;
 
     *offset_ns = ns_sum(outside->first_offset_ns, ns_from_s(offset_s));
     *rate = slope(outside);
-    return measured(outside) && outside_excessive_rate(outside) == 0;
+    return measured(outside) && outside_fit_excessive_rate(outside) == 0;
 }

@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 /* All zero is empty. */
-struct outside {
+struct outside_fit {
     struct instant first; /* on ϑ; times count from here */
     int64_t first_offset_ns;
     double last_s;
@@ -23,14 +23,14 @@ struct outside {
 };
 
 /* Readings that stay more than `jump_s` off the line start a new one. */
-void outside_add(struct outside *outside, struct instant software, struct instant time,
-                 double jump_s);
+void outside_fit_add(struct outside_fit *outside, struct instant software, struct instant time,
+                     double jump_s);
 
 /* Outside time less ϑ, and its slope. Returns false until the line can be trusted. */
-bool outside_predict(const struct outside *outside, struct instant software, int64_t *offset_ns,
-                     double *rate);
+bool outside_fit_predict(const struct outside_fit *outside, struct instant software,
+                         int64_t *offset_ns, double *rate);
 
 /* The slope, if that alone keeps the line from being trusted; else 0. */
-double outside_excessive_rate(const struct outside *outside);
+double outside_fit_excessive_rate(const struct outside_fit *outside);
 
 #endif

@@ -1,62 +1,119 @@
-/* The time that a host shows: ϑ, the ensemble's course, and any glide of its own. Anchors and
- * operators change the course here. */
-#include "core/concern.h"
-#include "core/course/course.h"
+#include "core/course/timescale.h"
+
 #include "core/course/slew.h"
-#include "core/node_private.h"
 
 #include <math.h>
-#include <string.h>
 
-/* A group's hosts move one after another, and start their glide together after this long. */
-#define GLIDE_GRACE_TIMEOUTS 5
-/* An anchor's claim outlasts the time that it needs to measure anew after a jump. */
-#define CLAIM_TIMEOUTS 3
+/* A group's hosts move one after another, and start their slew together after this long. */
+#define SLEW_GRACE_TIMEOUTS 5
 
-struct instant helm_time(const struct node *node, struct instant software)
+struct instant timescale_time(const struct timescale *timescale, struct instant software)
 {
-    return instant_add_ns(software, ns_sum(course_offset_ns(&node->helm.course, software),
-                                           glide_left_ns(&node->glide, software)));
+    return instant_add_ns(software, ns_sum(course_offset_ns(&timescale->course, software),
+                                           slew_left_ns(&timescale->slew, software)));
+}
+
+static int64_t slewing_ns(const struct timescale *timescale, struct instant software)
+{
+    const struct course *course = &timescale->course;
+
+    return ns_sum(timescale->slew.speed == 0 ? 0 : slew_left_ns(&timescale->slew, software),
+                  course_steps(course) ? 0 : slew_left_ns(&course->slew, software));
+}
+
+double timescale_rate(const struct timescale *timescale, struct instant software, double pace,
+                      double horizon_s)
+{
+    double rate = pace * (1 + course_rate(&timescale->course, software));
+
+    if (horizon_s <= 0)
+        return rate;
+
+    int64_t slewed_ns =
+        ns_difference(slewing_ns(timescale, instant_add_s(software, pace * horizon_s)),
+                      slewing_ns(timescale, software));
+    return rate + (double)slewed_ns * 1e-9 / horizon_s;
+}
+
+bool timescale_slewing(const struct timescale *timescale, const struct node_settings *settings,
+                       struct instant software)
+{
+    return timescale->slew.speed > 0 && fabs((double)slew_left_ns(&timescale->slew, software) *
+                                             1e-9) > settings->tolerance_s / 2;
+}
+
+void timescale_tidy(struct timescale *timescale, struct instant software)
+{
+    if (slew_remaining_s(&timescale->slew, software) == 0)
+        timescale->slew = (struct slew){0};
+}
+
+void timescale_steered(struct timescale *timescale, const struct node_settings *settings,
+                       bool running, double lead_s)
+{
+    /* The servo's ordinary error is not worth its place in a message. */
+    bool slight = !(fabs(lead_s) > settings->tolerance_s / 10);
+    bool slewing = !slight && running;
+
+    timescale->clock = (struct clock_lead){
+        slight ? 0 : (float)lead_s,
+        slewing ? (float)fmin(fabs(lead_s) / (settings->max_slew_ppm * 1e-6), 1e10) : 0};
+}
+
+void timescale_restart(struct timescale *timescale, const struct course *course,
+                       struct instant hardware)
+{
+    const struct anchoring *old = &timescale->anchoring;
+
+    timescale->course = *course;
+    timescale->anchoring = (struct anchoring){.restarted = hardware,
+                                              .claimed = hardware,
+                                              .last_spoken = old->last_spoken,
+                                              .beat = old->beat,
+                                              .has_outside = old->has_outside,
+                                              .outside_read = old->outside_read};
 }
 
 /* Hosts that were together before a move stay together while they slew. */
-static struct glide plan_glide(const struct node *node, int64_t amount_ns)
+static struct slew plan_slew(const struct timescale_input *input, int64_t amount_ns)
 {
-    struct instant software = node->motion.law.software;
+    struct instant software = input->software;
     double amount_s = (double)amount_ns * 1e-9;
-    double grace_s = GLIDE_GRACE_TIMEOUTS * membership_timeout_s(node);
-    struct glide glide = {software, amount_ns, (float)(node->settings.max_slew_ppm * 1e-6)};
+    double grace_s = SLEW_GRACE_TIMEOUTS * input->timeout_s;
+    struct slew slew = {software, amount_ns, (float)(input->settings->max_slew_ppm * 1e-6)};
 
-    ROSTER_EACH (&node->roster, neighbor) {
-        const struct glide *theirs = &neighbor->theirs.sample.glide;
+    EACH_NEIGHBOR (input->neighbors, neighbor) {
+        const struct slew *theirs = &neighbor->theirs.sample.slew;
         double wait_s = instant_diff_s(theirs->start, software);
 
-        if (theirs->amount_ns != 0 && theirs->slew > 0 && wait_s > 0 && wait_s < 2 * grace_s &&
-            fabs((double)theirs->amount_ns * 1e-9 - amount_s) < 4 * node->settings.tolerance_s)
-            return (struct glide){theirs->start, amount_ns, fminf(theirs->slew, glide.slew)};
+        if (theirs->amount_ns != 0 && theirs->speed > 0 && wait_s > 0 && wait_s < 2 * grace_s &&
+            fabs((double)theirs->amount_ns * 1e-9 - amount_s) < 4 * input->settings->tolerance_s)
+            return (struct slew){theirs->start, amount_ns, fminf(theirs->speed, slew.speed)};
     }
-    if (node->keeper.census.size > 1 && amount_s > node->settings.step_threshold_s)
-        glide.start = instant_add_s(software, grace_s);
-    return glide;
+    if (input->accompanied && amount_s > input->settings->step_threshold_s)
+        slew.start = instant_add_s(software, grace_s);
+    return slew;
 }
 
-struct node_event helm_carry_on(struct node *node, struct instant shown, bool may_step)
+struct node_event timescale_carry_on(struct timescale *timescale,
+                                     const struct timescale_input *input, struct instant shown,
+                                     bool may_step)
 {
-    struct instant software = node->motion.law.software;
+    struct instant software = input->software;
 
-    node->glide = (struct glide){0};
+    timescale->slew = (struct slew){0};
 
-    int64_t lead_ns = instant_diff_ns(shown, helm_time(node, software));
+    int64_t lead_ns = instant_diff_ns(shown, timescale_time(timescale, software));
     double amount_s = -(double)lead_ns * 1e-9;
-    bool far = fabs(amount_s) > node->settings.step_threshold_s;
-    bool slewed = node->membership.running && !may_step &&
-                  !(far && (amount_s > 0 || node->settings.step_backward));
+    bool far = fabs(amount_s) > input->settings->step_threshold_s;
+    bool slewed =
+        input->running && !may_step && !(far && (amount_s > 0 || input->settings->step_backward));
 
     if (slewed)
-        node->glide = plan_glide(node, lead_ns);
+        timescale->slew = plan_slew(input, lead_ns);
     return (struct node_event){.amount_s = amount_s,
                                .slewed = slewed,
-                               .slew_s = glide_remaining_s(&node->glide, software)};
+                               .slew_s = slew_remaining_s(&timescale->slew, software)};
 }
 
 static const char *cause_of(const struct course *course)
@@ -67,281 +124,112 @@ static const char *cause_of(const struct course *course)
                                                : "an anchor has outside time";
 }
 
-static void report_course(struct node *node, const struct course *course, double amount_s,
-                          bool steps)
+static void report_course(const struct timescale_input *input, const struct course *course,
+                          double amount_s, bool steps)
 {
     struct node_event event = {
         .kind = NODE_EVENT_COURSE,
         .amount_s = amount_s,
         .slewed = !steps,
-        .slew_s = glide_remaining_s(&course->glide, node->motion.law.software),
+        .slew_s = slew_remaining_s(&course->slew, input->software),
         .reason = cause_of(course),
         .neighbor = course->author,
-        .address = report_address_of(node, course->author),
+        .address = neighbor_address(input->neighbors, course->author),
     };
 
     memcpy(event.operator_name, course->order.name, OPERATOR_NAME_SIZE - 1);
-    report_event(node, event);
+    events_add(input->events, event);
 }
 
-static void take_course(struct node *node, const struct course *course)
+enum settlement timescale_take(struct timescale *timescale, const struct timescale_input *input,
+                               const struct course *course)
 {
-    struct helm *helm = &node->helm;
-    struct instant software = node->motion.law.software;
-    struct instant shown = helm_time(node, software);
+    struct anchoring *anchoring = &timescale->anchoring;
+    struct instant software = input->software;
+    struct instant shown = timescale_time(timescale, software);
     struct instant aim = instant_add_ns(software, course_aim_ns(course, software));
-    double wait_s = instant_diff_s(course->glide.start, software);
-    double timeout_s = membership_timeout_s(node);
+    double wait_s = instant_diff_s(course->slew.start, software);
+    double timeout_s = input->timeout_s;
     double amount_s = (double)ns_difference(course_aim_ns(course, software),
-                                            course_aim_ns(&helm->course, software)) *
+                                            course_aim_ns(&timescale->course, software)) *
                       1e-9;
     bool accepts = (course->order.flags & ORDER_ACCEPTS) && wait_s > -timeout_s;
     bool steps = course_steps(course) || accepts;
 
-    helm->course = *course;
+    timescale->course = *course;
 
     /* There is a difference to make up if the news has come late, or replaces a step that this
      * host has already taken. An operator's step makes it up too. */
-    double late_s = fabs(instant_diff_s(helm_time(node, software), shown));
+    double late_s = fabs(instant_diff_s(timescale_time(timescale, software), shown));
     if (accepts || (steps && course->cause == COURSE_BY_OPERATOR && wait_s > 0 &&
-                    late_s > node->settings.tolerance_s)) {
+                    late_s > input->settings->tolerance_s)) {
         int64_t lead_ns =
             ns_difference(instant_diff_ns(shown, software), course_offset_ns(course, software));
 
-        node->glide = (struct glide){course->glide.start, lead_ns, 0};
+        timescale->slew = (struct slew){course->slew.start, lead_ns, 0};
         amount_s = instant_diff_s(aim, shown);
     } else if (late_s > 3e-9) {
-        helm_carry_on(node, shown, steps && wait_s <= 0);
+        timescale_carry_on(timescale, input, shown, steps && wait_s <= 0);
     }
-    if (accepts)
-        node->attendance.whole_size = 0;
-    if (course->cause == COURSE_BY_OPERATOR && !node->membership.paused)
-        node->pause = (struct pause){0};
     if (steps) {
-        helm->step_reason = cause_of(course);
-        helm->step_until = instant_add_s(node->motion.hardware, fmax(wait_s, 0) + timeout_s);
+        anchoring->step_reason = cause_of(course);
+        anchoring->step_until = instant_add_s(input->hardware, fmax(wait_s, 0) + timeout_s);
     }
-    if (fabs(amount_s) > node->settings.tolerance_s || course->cause == COURSE_BY_OPERATOR)
-        report_course(node, course, amount_s, steps);
-}
-
-void helm_hear(struct node *node, const struct neighbor *neighbor, const struct message *message)
-{
-    if (!neighbor->edge.used || message->sample.sequence != neighbor->theirs.sample.sequence)
-        return;
-    if (course_newer(&message->sample.course, &node->helm.course))
-        take_course(node, &message->sample.course);
-    for (unsigned i = 0; i < message->claim_count; i++)
-        if (message->claims[i].id != node->id)
-            jury_hear(&node->helm.jury, &message->claims[i], message->sample.software,
-                      node->motion.law.software);
-}
-
-void helm_restart(struct node *node, const struct course *course)
-{
-    node->helm = (struct helm){.course = *course,
-                               .restarted = node->motion.hardware,
-                               .claimed = node->motion.hardware,
-                               .anchored = node->helm.anchored,
-                               .beat = node->helm.beat,
-                               .has_outside = node->helm.has_outside,
-                               .outside_read = node->helm.outside_read};
-}
-
-/* The speaker's part. A change starts only when the last is complete, so the time stays smooth. */
-static void follow_finding(struct node *node, const struct finding *finding)
-{
-    const struct node_settings *settings = &node->settings;
-    const struct course *course = &node->helm.course;
-    struct instant software = node->motion.law.software;
-    double notice_s = membership_timeout_s(node);
-    struct instant start = instant_add_s(software, notice_s);
-    double remaining_s = glide_remaining_s(&course->glide, software);
-    struct course next;
-
-    if (remaining_s > 0 ||
-        (course->version != 0 && instant_diff_ns(course->glide.start, software) > 0)) {
-        double miss_s =
-            (double)ns_difference(finding->offset_ns, course_aim_ns(course, software)) * 1e-9;
-
-        if (remaining_s < 2 * (notice_s + GLIDE_RAMP_S) ||
-            fabs(miss_s) < settings->step_threshold_s / 2)
-            return;
-        next = course_brake(course, node->id, start);
-    } else {
-        int64_t offset_ns = ns_sum(finding->offset_ns, ns_from_s(finding->rate * notice_s));
-        double amount_s = (double)ns_difference(offset_ns, course_aim_ns(course, start)) * 1e-9;
-        bool step =
-            (settings->step_backward ? fabs(amount_s) : amount_s) > settings->step_threshold_s;
-
-        next = course_change(course, node->id, COURSE_BY_ANCHOR, start, offset_ns, finding->rate,
-                             step ? 0 : settings->max_slew_ppm * 1e-6);
-    }
-    take_course(node, &next);
-}
-
-bool helm_anchored(const struct node *node)
-{
-    return node->helm.speaker != 0 ||
-           (node->helm.has_outside && node->membership.role != ROLE_LISTENER);
-}
-
-void helm_review(struct node *node)
-{
-    struct helm *helm = &node->helm;
-    struct instant software = node->motion.law.software;
-    double timeout_s = membership_timeout_s(node);
-
-    if (instant_diff_s(node->motion.hardware, helm->outside_read) > timeout_s) {
-        helm->has_outside = false;
-        helm->outside = (struct outside){0};
-    }
-
-    struct finding finding =
-        jury_vote(&helm->jury, software, CLAIM_TIMEOUTS * timeout_s, node->settings.tolerance_s,
-                  course_aim_ns(&helm->course, software));
-    if ((finding.speaker != 0) != (helm->speaker != 0))
-        report_event(
-            node, (struct node_event){.kind = NODE_EVENT_ANCHORING, .neighbor = finding.speaker});
-    if (finding.speaker != helm->speaker)
-        helm->speaker_since = software;
-    helm->speaker = finding.speaker;
-    helm->sources = finding.sources;
-    if (finding.speaker != 0)
-        helm->anchored = node->motion.hardware;
-    jump_review(&helm->jump, &node->settings, &finding, &helm->course, software,
-                CLAIM_TIMEOUTS * timeout_s);
-    for (const struct juror *juror = helm->jury.jurors; juror < helm->jury.jurors + JURY_SEATS;
-         juror++)
-        if (juror->doubted == JURY_DOUBTED_VOTES)
-            report_event(node,
-                         (struct node_event){
-                             .kind = NODE_EVENT_ANCHOR_REFUSED,
-                             .neighbor = juror->claim.id,
-                             .address = report_address_of(node, juror->claim.id),
-                             .amount_s = (double)ns_difference(juror_offset_ns(juror, software),
-                                                               finding.offset_ns) *
-                                         1e-9});
-    /* A new speaker first gives the other anchors time to be heard. */
-    if (finding.speaker == node->id && helm->has_outside && helm->jump.stage != JUMP_HELD &&
-        instant_diff_s(software, helm->speaker_since) > timeout_s)
-        follow_finding(node, &finding);
-}
-
-void node_anchor(struct node *node, struct instant now, struct instant time)
-{
-    struct helm *helm = &node->helm;
-    struct claim claim = {.id = node->id};
-    double rate;
-
-    motion_advance(&node->motion, now);
-    if (!helm->has_outside && !node->membership.running && node->membership.role != ROLE_FOLLOWER)
-        membership_start_afresh(node, time);
-    if (!helm->has_outside || node->membership.role == ROLE_LISTENER)
-        helm->claimed = now;
-    helm->has_outside = true;
-    helm->outside_read = now;
-    if (node->membership.role == ROLE_LISTENER)
-        return;
-
-    struct instant software = node->motion.law.software;
-    outside_add(&helm->outside, software, time, node->settings.tolerance_s);
-    if (!outside_predict(&helm->outside, software, &claim.offset_ns, &rate))
-        return;
-    helm->claimed = now;
-    claim.beat = ++helm->beat;
-    claim.rate = (float)rate;
-    jury_hear(&helm->jury, &claim, software, software);
+    if (fabs(amount_s) > input->settings->tolerance_s || course->cause == COURSE_BY_OPERATOR)
+        report_course(input, course, amount_s, steps);
+    if (accepts)
+        return SETTLES_ALL;
+    return course->cause == COURSE_BY_OPERATOR ? SETTLES_TIME : SETTLES_NOTHING;
 }
 
 /* Announces a step to where the time less ϑ is `offset_ns` now. */
-static void order_step(struct node *node, uint8_t flags, int64_t offset_ns)
+static enum settlement order_step(struct timescale *timescale, const struct timescale_input *input,
+                                  uint8_t flags, int64_t offset_ns)
 {
-    const struct course *course = &node->helm.course;
-    struct instant software = node->motion.law.software;
-    double notice_s = membership_timeout_s(node);
-    struct order order = node->order;
+    const struct course *course = &timescale->course;
+    struct instant software = input->software;
+    double notice_s = input->timeout_s;
+    struct order order = timescale->order;
 
     order.flags = flags;
 
     struct course next =
-        course_order(course, node->id, &order, software, instant_add_s(software, notice_s),
+        course_order(course, input->id, &order, software, instant_add_s(software, notice_s),
                      ns_sum(offset_ns, ns_from_s(course->rate * notice_s)), course->rate);
-    take_course(node, &next);
+    return timescale_take(timescale, input, &next);
 }
 
-enum set_time_result node_set_time(struct node *node, struct instant now, struct instant time,
-                                   bool backward)
+void timescale_name_operator(struct timescale *timescale, const char *name)
 {
-    motion_advance(&node->motion, now);
-
-    struct instant software = node->motion.law.software;
-    double amount_s = instant_diff_s(time, helm_time(node, software));
-    if (helm_anchored(node))
-        return SET_TIME_ANCHORED;
-    if (node->membership.state == NODE_JOINING && !node->membership.running)
-        return SET_TIME_JOINING;
-    if (!backward && amount_s < 0)
-        return SET_TIME_BACKWARD;
-    if (node->membership.running) {
-        order_step(node, 0, instant_diff_ns(time, software));
-    } else {
-        report_course(
-            node,
-            &(struct course){.author = node->id, .cause = COURSE_BY_OPERATOR, .order = node->order},
-            amount_s, true);
-        membership_start_afresh(node, time);
-    }
-    return SET_TIME_DONE;
+    timescale->order = (struct order){0};
+    memcpy(timescale->order.name, name, strnlen(name, OPERATOR_NAME_SIZE - 1));
 }
 
-void node_name_operator(struct node *node, const char *name)
+enum settlement timescale_set(struct timescale *timescale, const struct timescale_input *input,
+                              struct instant time)
 {
-    node->order = (struct order){0};
-    memcpy(node->order.name, name, strnlen(name, OPERATOR_NAME_SIZE - 1));
+    return order_step(timescale, input, 0, instant_diff_ns(time, input->software));
 }
 
-static bool acceptable(const struct concern *concern)
+void timescale_report_set(const struct timescale *timescale, const struct timescale_input *input,
+                          double amount_s)
 {
-    switch (concern->kind) {
-    case CONCERN_NEIGHBOR_APART:
-    case CONCERN_ANCHOR_APART:
-        return concern->remaining_s > 0;
-    case CONCERN_DATE_GIVEN_UP:
-        return concern->problem;
-    case CONCERN_PAUSED:
-    case CONCERN_SLEWING:
-    case CONCERN_CLOCK_OFF:
-    case CONCERN_JUMP_HELD:
-    case CONCERN_ANCHOR_GONE:
-    case CONCERN_SPLIT:
-        return true;
-    default:
-        return false;
-    }
+    const struct course course = {
+        .author = input->id, .cause = COURSE_BY_OPERATOR, .order = timescale->order};
+
+    report_course(input, &course, amount_s, true);
 }
 
-enum accept_result node_accept(struct node *node, struct instant now, double *step_s)
+enum settlement timescale_accept(struct timescale *timescale, const struct timescale_input *input,
+                                 double *step_s)
 {
-    const struct helm *helm = &node->helm;
-    struct concern concerns[CONCERNS_MAX];
-    size_t count = node_concerns(node, now, concerns);
-    bool wanted = false;
+    const struct jump *jump = &timescale->anchoring.jump;
+    struct instant software = input->software;
+    int64_t offset_ns =
+        jump->stage == JUMP_NONE ? course_aim_ns(&timescale->course, software) : jump->offset_ns;
 
-    motion_advance(&node->motion, now);
-    *step_s = 0;
-    if (!node->membership.running && node->membership.state != NODE_ALONE)
-        return ACCEPT_JOINING;
-    for (size_t i = 0; i < count; i++)
-        wanted |= acceptable(&concerns[i]);
-    if (!wanted)
-        return ACCEPT_NOTHING;
-
-    struct instant software = node->motion.law.software;
-    int64_t offset_ns = helm->jump.stage == JUMP_NONE ? course_aim_ns(&helm->course, software)
-                                                      : helm->jump.offset_ns;
-    *step_s = instant_diff_s(instant_add_ns(software, offset_ns), helm_time(node, software)) -
-              node->clock.lead_s;
-    order_step(node, ORDER_ACCEPTS, offset_ns);
-    return ACCEPT_DONE;
+    *step_s =
+        instant_diff_s(instant_add_ns(software, offset_ns), timescale_time(timescale, software)) -
+        timescale->clock.lead_s;
+    return order_step(timescale, input, ORDER_ACCEPTS, offset_ns);
 }

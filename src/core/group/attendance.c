@@ -20,11 +20,13 @@ static void note_absent(struct attendance *attendance, const struct neighbor *ne
 }
 
 /* A daemon that restarts comes back with another id. */
-static bool back(const struct roster *roster, const struct absentee *absentee)
+static bool back(const struct roster *roster, const struct neighbor *neighbors,
+                 const struct absentee *absentee)
 {
-    ROSTER_EACH (roster, neighbor)
-        if (neighbor->present && (neighbor->contact.id == absentee->id ||
-                                  address_same(&neighbor->contact.address, &absentee->address)))
+    EACH_NEIGHBOR (neighbors, neighbor)
+        if (roster->records[neighbor->slot].present &&
+            (neighbor->contact.id == absentee->id ||
+             address_same(&neighbor->contact.address, &absentee->address)))
             return true;
     return false;
 }
@@ -59,23 +61,25 @@ static void review_size(struct attendance *attendance, unsigned size, unsigned p
     attendance->goodbyes = 0;
 }
 
-void attendance_review(struct attendance *attendance, struct roster *roster, unsigned size,
-                       struct instant now, double calm_s)
+void attendance_review(struct attendance *attendance, struct roster *roster,
+                       const struct neighbor *neighbors, unsigned size, struct instant now,
+                       double calm_s)
 {
     unsigned present = 1;
 
-    ROSTER_EACH (roster, neighbor) {
+    EACH_NEIGHBOR (neighbors, neighbor) {
         bool silent = contact_silent(&neighbor->contact, now);
 
-        if (neighbor->present && silent)
+        if (roster->records[neighbor->slot].present && silent)
             note_absent(attendance, neighbor);
-        neighbor->present = !silent && (neighbor->present || neighbor->edge.used);
+        roster->records[neighbor->slot].present =
+            !silent && (roster->records[neighbor->slot].present || neighbor->edge.used);
         present += neighbor->edge.used;
     }
     for (struct absentee *absentee = attendance->absentees;
          absentee < attendance->absentees + ATTENDANCE_ABSENTEES; absentee++)
-        if (absentee->id != 0 &&
-            (instant_diff_s(now, absentee->since) > ATTENDANCE_MEMORY_S || back(roster, absentee)))
+        if (absentee->id != 0 && (instant_diff_s(now, absentee->since) > ATTENDANCE_MEMORY_S ||
+                                  back(roster, neighbors, absentee)))
             absentee->id = 0;
     review_size(attendance, size, present, now, calm_s);
 }

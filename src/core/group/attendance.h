@@ -28,7 +28,8 @@ struct attendance {
 };
 
 /* Call it before each sample. The size counts once it has kept still for `calm_s`. */
-void attendance_review(struct attendance *attendance, struct roster *roster, unsigned size,
-                       struct instant now, double calm_s);
+void attendance_review(struct attendance *attendance, struct roster *roster,
+                       const struct neighbor *neighbors, unsigned size, struct instant now,
+                       double calm_s);
 
 #endif

@@ -3,13 +3,12 @@
 #ifndef CHRONOSYNC_CORE_GROUP_CENSUS_H
 #define CHRONOSYNC_CORE_GROUP_CENSUS_H
 
-#include "core/group/roster.h"
-#include "core/random.h"
+#include "core/neighbor.h"
 
 #define CENSUS_RETIRED 4
 #define CENSUS_UNSETTLED_S 1e9F
 
-struct census_keeper {
+struct census_state {
     struct census census;
     bool attached; /* it is the root, or has an edge that leads there */
     bool steady;
@@ -26,18 +25,19 @@ struct census_keeper {
 };
 
 /* Starts an ensemble of one. */
-void census_found(struct census_keeper *keeper, uint64_t ensemble, struct instant software);
+void census_found(struct census_state *tree, uint64_t ensemble, struct instant software);
 
 /* Enters the ensemble of the host that sent `sample`, below it. */
-void census_join(struct census_keeper *keeper, const struct sample *sample, struct instant now);
+void census_join(struct census_state *tree, const struct sample *sample, struct instant now);
 
 /* Whether the way to the root is lost. If so, the caller founds an ensemble. */
-bool census_expire(struct census_keeper *keeper, struct instant now, double timeout_s);
+bool census_expire(struct census_state *tree, struct instant now, double timeout_s);
 
 /* One round, before each sample. */
-void census_update(struct census_keeper *keeper, const struct roster *roster, struct instant now);
+void census_update(struct census_state *tree, uint64_t own_id, const struct neighbor *neighbors,
+                   struct instant now);
 
-bool census_is_child(const struct census_keeper *keeper, const struct roster *roster,
+bool census_is_child(const struct census_state *tree, uint64_t own_id,
                      const struct neighbor *neighbor, struct instant now);
 
 #endif

@@ -1,5 +1,7 @@
 #include "core/group/founders.h"
 
+#include "core/measure/edge_rule.h"
+
 #include <math.h>
 
 /* How long a tie waits for another host to break it, in our samples. */
@@ -9,7 +11,7 @@
 
 /* One host's opinions, against ours. */
 struct voter {
-    struct neighbor *neighbor; /* NULL: we */
+    const struct neighbor *neighbor; /* NULL: we */
     bool has_rate;
     bool has_date;
     double rate;
@@ -98,15 +100,16 @@ static enum vote vote_on_date(const struct voter *voters, unsigned count, const 
     return VOTE_NONE;
 }
 
-void founders_vote(struct roster *roster, const struct sample *own, struct instant now)
+void founders_vote(struct roster *roster, const struct neighbor *neighbors,
+                   const struct sample *own, struct instant now)
 {
-    struct voter voters[1 + ROSTER_NEIGHBORS] = {{.has_rate = true, .has_date = has_date(own)}};
+    struct voter voters[1 + NEIGHBORS_MAX] = {{.has_rate = true, .has_date = has_date(own)}};
     unsigned count = 1;
 
-    ROSTER_EACH (roster, neighbor) {
+    EACH_NEIGHBOR (neighbors, neighbor) {
         const struct sample *sample = &neighbor->theirs.sample;
 
-        neighbor->ballot = (struct ballot){0};
+        roster->records[neighbor->slot].ballot = (struct ballot){0};
         if (founder(own) && founder(sample) && neighbor_answers(neighbor) &&
             !contact_silent(&neighbor->contact, now))
             voters[count++] =
@@ -119,7 +122,7 @@ void founders_vote(struct roster *roster, const struct sample *own, struct insta
                                instant_diff_s(sample->software, own->software)};
     }
     for (const struct voter *rival = voters + 1; rival < voters + count; rival++)
-        rival->neighbor->ballot =
+        roster->records[rival->neighbor->slot].ballot =
             (struct ballot){vote_on_rate(voters, count, rival), vote_on_date(voters, count, rival)};
 }
 

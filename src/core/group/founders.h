@@ -11,7 +11,8 @@
 #define FOUNDERS_DATE_APART_S (366 * 86400.0)
 
 /* Sets each neighbour's `ballot`. `own` is our last sample. */
-void founders_vote(struct roster *roster, const struct sample *own, struct instant now);
+void founders_vote(struct roster *roster, const struct neighbor *neighbors,
+                   const struct sample *own, struct instant now);
 
 /* The flags of our entry that tell that ballot. */
 uint8_t founders_flags(const struct ballot *ballot);

@@ -22,7 +22,7 @@ enum given_up_weight given_up_weigh(const struct given_up *given_up, const struc
 
     double lead_s = given_up_lead_s(given_up, course);
     bool settled = course_had_outside_time(course) ||
-                   (course->version != 0 && instant_diff_ns(course->glide.start, given_up->at) > 0);
+                   (course->version != 0 && instant_diff_ns(course->slew.start, given_up->at) > 0);
 
     if (!settled && lead_s >= PROBLEM_FROM_S && lead_s < FOUNDERS_DATE_APART_S)
         return GIVEN_UP_PROBLEM;

@@ -1,5 +1,7 @@
 #include "core/group/pause.h"
 
+#include "core/measure/edge_rule.h"
+
 #include <math.h>
 
 #define RATE_CHANGE 1e-3
@@ -40,12 +42,12 @@ static double shown_by_successor(const struct neighbor *old, const struct sample
     return ran_on || age_s - silent_s > least_s ? believable_s(lead_s, least_s) : 0;
 }
 
-double pause_shown_by_stranger(const struct roster *roster, const struct sample *sample,
+double pause_shown_by_stranger(const struct neighbor *neighbors, const struct sample *sample,
                                const struct address *source, struct instant now)
 {
     const struct neighbor *latest = NULL;
 
-    ROSTER_EACH (roster, neighbor)
+    EACH_NEIGHBOR (neighbors, neighbor)
         if (address_same(&neighbor->contact.address, source) &&
             (!latest || instant_diff_ns(neighbor->contact.heard, latest->contact.heard) > 0))
             latest = neighbor;
@@ -68,14 +70,15 @@ double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, str
     return believable_s(instant_diff_s(sample->software, software), least_s);
 }
 
-double pause_shown_by(struct neighbor *neighbor, const struct sample *sample, struct instant now)
+double pause_shown_by(const struct neighbor *neighbor, const struct sample *sample,
+                      struct instant now, double *leapt_s)
 {
-    struct last_view *last = &neighbor->last_view;
+    const struct last_view *last = &neighbor->last_view;
     double lost_s = leap_s(last, sample, now);
 
+    *leapt_s = fmax(lost_s, 0);
     if (lost_s <= 0)
         return 0;
-    last->theirs = instant_add_s(last->theirs, lost_s);
     /* A host that wakes from a suspend has added a rough figure to its own clock. */
     if ((sample->flags & MESSAGE_SLEPT) && sample->pause.lost_s == 0)
         return 0;

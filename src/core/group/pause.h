@@ -4,13 +4,13 @@
 #ifndef CHRONOSYNC_CORE_GROUP_PAUSE_H
 #define CHRONOSYNC_CORE_GROUP_PAUSE_H
 
-#include "core/group/roster.h"
+#include "core/neighbor.h"
 
 /* A shorter leap may come from the neighbour's oscillator, and is left to the link filter. */
 #define PAUSE_MIN_S 0.02
 
 /* The first datagram of a host that has no record yet. Call it before the roster admits that. */
-double pause_shown_by_stranger(const struct roster *roster, const struct sample *sample,
+double pause_shown_by_stranger(const struct neighbor *neighbors, const struct sample *sample,
                                const struct address *source, struct instant now);
 
 /* A datagram of a host whose link has yet to be measured. Our ϑ is `software`, and the reference
@@ -19,10 +19,12 @@ double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, str
                              struct instant software, double radius_s);
 
 /* Any datagram of a neighbour that has a last view. Returns the time that it shows us to have lost,
- * or 0. */
-double pause_shown_by(struct neighbor *neighbor, const struct sample *sample, struct instant now);
+ * or 0.
+ * The view must then be moved on by `leapt_s`. */
+double pause_shown_by(const struct neighbor *neighbor, const struct sample *sample,
+                      struct instant now, double *leapt_s);
 
-/* Whether the sender stood still with us, and knows it. Call it after pause_shown_by. */
+/* Whether the sender stood still with us, and knows it. Call it once the view has been moved on. */
 bool pause_shared(const struct neighbor *neighbor, const struct sample *sample, struct instant now);
 
 /* Whether a pause of the sender explains that another clock is `lead_s` ahead of its own. */

@@ -1,7 +1,7 @@
 #include "core/group/precedence.h"
 
 #include "core/group/pause.h"
-#include "core/measure/edge.h"
+#include "core/measure/edge_rule.h"
 
 #include <math.h>
 

@@ -15,32 +15,24 @@ static uint64_t position(uint64_t id, unsigned ring)
 
 void roster_init(struct roster *roster, uint64_t own_id)
 {
-    roster->own_id = own_id;
     for (unsigned ring = 0; ring < ROSTER_RINGS; ring++)
         roster->positions[ring] = position(own_id, ring);
     memset(roster->nearest, 0xff, sizeof(roster->nearest));
 }
 
-int roster_find(const struct roster *roster, uint64_t id)
-{
-    for (int i = 0; id != 0 && i < ROSTER_NEIGHBORS; i++)
-        if (roster->ids[i] == id)
-            return i;
-    return -1;
-}
-
 static bool hopeless(const struct neighbor *neighbor, struct instant now)
 {
-    return contact_silent(&neighbor->contact, now) || neighbor->unanswered > ROSTER_PATIENCE;
+    return contact_silent(&neighbor->contact, now) || neighbor->unanswered > NEIGHBOR_PATIENCE;
 }
 
 /* Marks the closest neighbour each way round each ring, and notes how close it is. */
-static void pick(struct roster *roster, struct instant now, bool only_answering)
+static void pick(struct roster *roster, const struct neighbor *neighbors, struct instant now,
+                 bool only_answering)
 {
-    struct neighbor *closest[ROSTER_RINGS][2] = {0};
+    const struct neighbor *closest[ROSTER_RINGS][2] = {0};
 
     memset(roster->nearest, 0xff, sizeof(roster->nearest));
-    ROSTER_EACH (roster, neighbor) {
+    EACH_NEIGHBOR (neighbors, neighbor) {
         if (hopeless(neighbor, now) || (only_answering && !neighbor_answers(neighbor)))
             continue;
         for (unsigned ring = 0; ring < ROSTER_RINGS; ring++) {
@@ -57,16 +49,16 @@ static void pick(struct roster *roster, struct instant now, bool only_answering)
     for (unsigned ring = 0; ring < ROSTER_RINGS; ring++)
         for (int side = 0; side < 2; side++)
             if (closest[ring][side])
-                closest[ring][side]->picked = true;
+                roster->records[closest[ring][side]->slot].picked = true;
 }
 
 /* A host that has yet to answer may be a recording, so it never displaces a pick that has. */
-static void pick_all(struct roster *roster, struct instant now)
+static void pick_all(struct roster *roster, const struct neighbor *neighbors, struct instant now)
 {
-    ROSTER_EACH (roster, neighbor)
-        neighbor->picked = false;
-    pick(roster, now, true);
-    pick(roster, now, false);
+    EACH_NEIGHBOR (neighbors, neighbor)
+        roster->records[neighbor->slot].picked = false;
+    pick(roster, neighbors, now, true);
+    pick(roster, neighbors, now, false);
 }
 
 static bool closer_on_a_ring(const struct roster *roster, uint64_t id)
@@ -88,8 +80,8 @@ enum value {
     VALUE_NEEDED,
 };
 
-static enum value value_of(const struct neighbor *neighbor, const struct sample *own,
-                           struct instant now)
+static enum value value_of(const struct roster *roster, const struct neighbor *neighbor,
+                           const struct sample *own, struct instant now)
 {
     const struct sample *sample = &neighbor->theirs.sample;
 
@@ -97,7 +89,7 @@ static enum value value_of(const struct neighbor *neighbor, const struct sample 
         return VALUE_NONE;
     if (hopeless(neighbor, now))
         return VALUE_HOPELESS;
-    if (neighbor->picked)
+    if (roster->records[neighbor->slot].picked)
         return VALUE_NEEDED;
     if (!neighbor_answers(neighbor))
         return VALUE_UNPROVEN;
@@ -140,16 +132,17 @@ static void note_stranger(struct roster *roster, const struct applicant *applica
     }
 }
 
-struct neighbor *roster_admit(struct roster *roster, const struct applicant *applicant,
-                              const struct sample *own)
+const struct neighbor *roster_admit(struct roster *roster, struct measure *measure,
+                                    const struct applicant *applicant, const struct sample *own)
 {
+    const struct neighbor *neighbors = measure_neighbors(measure);
     struct instant now = applicant->contact.heard;
     uint64_t id = applicant->contact.id;
     int limit = worth(roster, applicant, own);
     int chosen = -1;
 
-    for (int i = 0; limit >= 0 && i < ROSTER_NEIGHBORS; i++) {
-        int value = (int)value_of(&roster->neighbors[i], own, now);
+    for (int i = 0; limit >= 0 && i < NEIGHBORS_MAX; i++) {
+        int value = (int)value_of(roster, &neighbors[i], own, now);
 
         if (value <= limit) {
             chosen = i;
@@ -161,32 +154,27 @@ struct neighbor *roster_admit(struct roster *roster, const struct applicant *app
         return NULL;
     }
 
-    struct neighbor *neighbor = &roster->neighbors[chosen];
     if (roster->strangers[id % ROSTER_STRANGERS].id == id)
         roster->strangers[id % ROSTER_STRANGERS].id = 0;
-    roster->ids[chosen] = id;
-    neighbor_init(neighbor, id, ++roster->terms);
-    neighbor->contact = applicant->contact;
-    pick_all(roster, now);
+    roster->records[chosen] = (struct membership_record){.announced = NEIGHBOR_MEASURING};
+
+    const struct neighbor *neighbor = measure_open(measure, (unsigned)chosen, &applicant->contact);
+    pick_all(roster, neighbors, now);
     return neighbor;
 }
 
-void roster_remove(struct roster *roster, struct neighbor *neighbor)
+void roster_review(struct roster *roster, struct measure *measure, struct instant now, bool crowded)
 {
-    roster->ids[neighbor - roster->neighbors] = 0;
-    neighbor->contact.id = 0;
-}
+    const struct neighbor *neighbors = measure_neighbors(measure);
 
-void roster_review(struct roster *roster, struct instant now, bool crowded)
-{
     if (crowded)
-        pick_all(roster, now);
-    ROSTER_EACH (roster, neighbor) {
+        pick_all(roster, neighbors, now);
+    EACH_NEIGHBOR (neighbors, neighbor) {
         const struct contact *contact = &neighbor->contact;
 
         if (instant_diff_s(now, contact->heard) > MEMORY_TIMEOUTS * contact->timeout_s ||
-            (crowded && !neighbor->picked && neighbor->unanswered > 2 &&
+            (crowded && !roster->records[neighbor->slot].picked && neighbor->unanswered > 2 &&
              !closer_on_a_ring(roster, contact->id)))
-            roster_remove(roster, neighbor);
+            measure_close(measure, neighbor->slot);
     }
 }

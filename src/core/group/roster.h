@@ -5,35 +5,55 @@
 #ifndef CHRONOSYNC_CORE_GROUP_ROSTER_H
 #define CHRONOSYNC_CORE_GROUP_ROSTER_H
 
-#include "core/measure/neighbor.h"
+#include "core/measure/measure.h"
 
-#define ROSTER_NEIGHBORS MESSAGE_ENTRIES_MAX
-#define ROSTER_STRANGERS (NODE_REPORTS_MAX - ROSTER_NEIGHBORS)
+#define ROSTER_STRANGERS (NODE_REPORTS_MAX - NEIGHBORS_MAX)
 #define ROSTER_RINGS 6
-/* Messages that a neighbour may send without naming us before we stop expecting it to. */
-#define ROSTER_PATIENCE 10
 
-struct roster {
-    uint64_t own_id;
-    uint64_t positions[ROSTER_RINGS];
-    uint64_t nearest[ROSTER_RINGS][2]; /* how far round each ring the closest neighbour is */
-    uint64_t ids[ROSTER_NEIGHBORS];    /* a compact copy for look-ups; 0: free */
-    uint16_t terms;
-    struct contact strangers[ROSTER_STRANGERS]; /* a sample of the others, for reports only */
-    struct neighbor neighbors[ROSTER_NEIGHBORS];
+enum vote {
+    VOTE_NONE,
+    VOTE_TIED,
+    VOTE_WON, /* by us */
+    VOTE_LOST,
 };
 
-/* Runs the statement that follows for each neighbour. */
-#define ROSTER_EACH(roster, neighbor)                                       \
-    for (__auto_type(neighbor) = &(roster)->neighbors[0];                   \
-         (neighbor) < (roster)->neighbors + ROSTER_NEIGHBORS; (neighbor)++) \
-        if ((neighbor)->contact.id != 0)
+/* The founders' vote between us and it. */
+struct ballot {
+    enum vote rate;
+    enum vote date;
+};
+
+/* A condition that counts only once it has held for a while. A short break does not end it. */
+struct persistence {
+    bool open;
+    bool lasts;
+    struct instant since;
+    struct instant last;
+};
+
+/* What the group part keeps about one neighbour. */
+struct membership_record {
+    bool picked;   /* the roster keeps it */
+    bool present;  /* it has been used, and has not fallen silent since */
+    bool overtook; /* it showed that we were paused, and we have not agreed since */
+    struct ballot ballot;
+    struct persistence apart;
+    struct persistence contradiction;
+
+    unsigned refusals; /* our samples in a row that found it close, unrequited */
+    enum neighbor_verdict announced;
+    unsigned unannounced; /* our samples since its verdict was last that one */
+};
+
+struct roster {
+    uint64_t positions[ROSTER_RINGS];
+    uint64_t nearest[ROSTER_RINGS][2]; /* how far round each ring the closest neighbour is */
+    struct contact strangers[ROSTER_STRANGERS];      /* a sample of the others, for reports only */
+    struct membership_record records[NEIGHBORS_MAX]; /* by slot */
+};
 
 /* The neighbours stay, so this also serves to change the id. */
 void roster_init(struct roster *roster, uint64_t own_id);
-
-/* The neighbour's index, or -1. */
-int roster_find(const struct roster *roster, uint64_t id);
 
 /* A host that is no neighbour has been heard. */
 struct applicant {
@@ -44,12 +64,11 @@ struct applicant {
 };
 
 /* Returns its new record, or NULL if it stays a stranger. `own` is our last sample. */
-struct neighbor *roster_admit(struct roster *roster, const struct applicant *applicant,
-                              const struct sample *own);
-
-void roster_remove(struct roster *roster, struct neighbor *neighbor);
+const struct neighbor *roster_admit(struct roster *roster, struct measure *measure,
+                                    const struct applicant *applicant, const struct sample *own);
 
 /* Forgets hosts that are long gone, and settles which neighbours must be kept. */
-void roster_review(struct roster *roster, struct instant now, bool crowded);
+void roster_review(struct roster *roster, struct measure *measure, struct instant now,
+                   bool crowded);
 
 #endif

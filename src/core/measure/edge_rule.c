@@ -1,4 +1,4 @@
-#include "core/measure/edge.h"
+#include "core/measure/edge_rule.h"
 
 #include "core/consensus/law.h"
 #include "core/course/course.h"

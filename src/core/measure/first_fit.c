@@ -12,33 +12,33 @@ struct envelope {
     double roughness_s; /* a low quantile of the points' heights above them */
 };
 
-void seed_add(struct seed *seed, enum direction direction, double time_s, double transit_s)
+void first_fit_add(struct first_fit *fit, enum direction direction, double time_s, double transit_s)
 {
-    seed->points[direction][seed->next[direction]] = (struct seed_point){time_s, transit_s};
-    seed->next[direction] = (seed->next[direction] + 1) % SEED_KEPT;
-    seed->count[direction] += seed->count[direction] < SEED_KEPT;
+    fit->points[direction][fit->next[direction]] = (struct transit_point){time_s, transit_s};
+    fit->next[direction] = (fit->next[direction] + 1) % FIRST_FIT_KEPT;
+    fit->count[direction] += fit->count[direction] < FIRST_FIT_KEPT;
 }
 
-static double level_s(const struct seed *seed, enum direction direction, unsigned index,
+static double level_s(const struct first_fit *fit, enum direction direction, unsigned index,
                       double rate)
 {
-    const struct seed_point *point = &seed->points[direction][index];
+    const struct transit_point *point = &fit->points[direction][index];
 
     return point->transit_s - direction_sign(direction) * rate * point->time_s;
 }
 
-static struct envelope envelope_at(const struct seed *seed, double rate)
+static struct envelope envelope_at(const struct first_fit *fit, double rate)
 {
     struct envelope envelope = {rate, {INFINITY, INFINITY}, 0};
-    double heights_s[2 * SEED_KEPT] = {0};
+    double heights_s[2 * FIRST_FIT_KEPT] = {0};
     unsigned count = 0;
 
     for (enum direction direction = OUTBOUND; direction <= INBOUND; direction++) {
-        for (unsigned i = 0; i < seed->count[direction]; i++)
+        for (unsigned i = 0; i < fit->count[direction]; i++)
             envelope.floor_s[direction] =
-                fmin(envelope.floor_s[direction], level_s(seed, direction, i, rate));
-        for (unsigned i = 0; i < seed->count[direction]; i++) {
-            double height_s = level_s(seed, direction, i, rate) - envelope.floor_s[direction];
+                fmin(envelope.floor_s[direction], level_s(fit, direction, i, rate));
+        for (unsigned i = 0; i < fit->count[direction]; i++) {
+            double height_s = level_s(fit, direction, i, rate) - envelope.floor_s[direction];
             unsigned place = count++;
 
             for (; place > 0 && heights_s[place - 1] > height_s; place--)
@@ -52,23 +52,23 @@ static struct envelope envelope_at(const struct seed *seed, double rate)
 }
 
 /* Tries the slope through each pair of points. */
-static struct envelope best_envelope(const struct seed *seed, bool constant)
+static struct envelope best_envelope(const struct first_fit *fit, bool constant)
 {
-    struct envelope best = envelope_at(seed, 0);
+    struct envelope best = envelope_at(fit, 0);
 
     for (enum direction direction = OUTBOUND; !constant && direction <= INBOUND; direction++) {
-        const struct seed_point *points = seed->points[direction];
+        const struct transit_point *points = fit->points[direction];
 
-        for (unsigned i = 0; i < seed->count[direction]; i++) {
+        for (unsigned i = 0; i < fit->count[direction]; i++) {
             for (unsigned j = 0; j < i; j++) {
                 double rise_s =
                     direction_sign(direction) * (points[i].transit_s - points[j].transit_s);
                 double run_s = points[i].time_s - points[j].time_s;
 
-                if (fabs(rise_s) >= SEED_RATE_MAX * fabs(run_s))
+                if (fabs(rise_s) >= FIRST_FIT_RATE_MAX * fabs(run_s))
                     continue;
 
-                struct envelope envelope = envelope_at(seed, rise_s / run_s);
+                struct envelope envelope = envelope_at(fit, rise_s / run_s);
                 if (envelope.roughness_s < best.roughness_s)
                     best = envelope;
             }
@@ -87,19 +87,19 @@ struct moments {
     double scatter;
 };
 
-static struct moments moments_near(const struct seed *seed, enum direction direction,
+static struct moments moments_near(const struct first_fit *fit, enum direction direction,
                                    const struct envelope *envelope)
 {
     double reach_s = 12 * envelope->roughness_s +
                      fmax(envelope->floor_s[OUTBOUND] + envelope->floor_s[INBOUND], 1e-7);
     struct moments moments = {0};
 
-    for (unsigned i = 0; i < seed->count[direction]; i++) {
-        const struct seed_point *point = &seed->points[direction][i];
+    for (unsigned i = 0; i < fit->count[direction]; i++) {
+        const struct transit_point *point = &fit->points[direction][i];
         double later_s = point->time_s - moments.time_s;
         double longer_s = point->transit_s - moments.transit_s;
 
-        if (level_s(seed, direction, i, envelope->rate) - envelope->floor_s[direction] > reach_s)
+        if (level_s(fit, direction, i, envelope->rate) - envelope->floor_s[direction] > reach_s)
             continue;
         moments.count++;
         moments.time_s += later_s / moments.count;
@@ -113,18 +113,18 @@ static struct moments moments_near(const struct seed *seed, enum direction direc
     return moments;
 }
 
-bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior,
-              struct track *track)
+bool first_fit_solve(const struct first_fit *fit, double epoch_s, bool constant,
+                     struct rate_prior prior, struct track *track)
 {
-    if (seed->count[OUTBOUND] < SEED_NEEDED || seed->count[INBOUND] < SEED_NEEDED)
+    if (fit->count[OUTBOUND] < FIRST_FIT_NEEDED || fit->count[INBOUND] < FIRST_FIT_NEEDED)
         return false;
 
-    struct envelope envelope = best_envelope(seed, constant);
-    struct moments out = moments_near(seed, OUTBOUND, &envelope);
-    struct moments in = moments_near(seed, INBOUND, &envelope);
+    struct envelope envelope = best_envelope(fit, constant);
+    struct moments out = moments_near(fit, OUTBOUND, &envelope);
+    struct moments in = moments_near(fit, INBOUND, &envelope);
     double spread = out.spread + in.spread;
     double trend = constant ? 0 : out.trend - in.trend;
-    if (out.count < SEED_NEEDED || in.count < SEED_NEEDED || !(spread > 1e-12))
+    if (out.count < FIRST_FIT_NEEDED || in.count < FIRST_FIT_NEEDED || !(spread > 1e-12))
         return false;
 
     /* Least squares, with a weak prior that keeps the rate sane while the noise dwarfs it. */

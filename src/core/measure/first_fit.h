@@ -6,10 +6,10 @@
 
 #include <stdbool.h>
 
-#define SEED_KEPT 8
-#define SEED_NEEDED 3
+#define FIRST_FIT_KEPT 8
+#define FIRST_FIT_NEEDED 3
 /* Just inside what a message can tell. */
-#define SEED_RATE_MAX 9.9e-3
+#define FIRST_FIT_RATE_MAX 9.9e-3
 
 enum direction {
     OUTBOUND,
@@ -17,11 +17,11 @@ enum direction {
 };
 
 /* All zero is empty. */
-struct seed {
-    struct seed_point {
+struct first_fit {
+    struct transit_point {
         double time_s;
         double transit_s;
-    } points[2][SEED_KEPT];
+    } points[2][FIRST_FIT_KEPT];
     unsigned count[2];
     unsigned next[2];
 };
@@ -36,11 +36,12 @@ static inline double direction_sign(enum direction direction)
     return direction == OUTBOUND ? 1 : -1;
 }
 
-void seed_add(struct seed *seed, enum direction direction, double time_s, double transit_s);
+void first_fit_add(struct first_fit *fit, enum direction direction, double time_s,
+                   double transit_s);
 
 /* Fits a track with Gaussian noise at `epoch_s`, with a rate of 0 if `constant`. Returns false
- * until SEED_NEEDED datagrams in each direction agree. */
-bool seed_fit(const struct seed *seed, double epoch_s, bool constant, struct rate_prior prior,
-              struct track *track);
+ * until FIRST_FIT_NEEDED datagrams in each direction agree. */
+bool first_fit_solve(const struct first_fit *fit, double epoch_s, bool constant,
+                     struct rate_prior prior, struct track *track);
 
 #endif

@@ -1,7 +1,6 @@
-#include "core/measure/neighbor.h"
+#include "core/measure/link.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Multicast that takes this long is being held back, as by an access point. */
 #define MULTICAST_SLOW_S 5e-3
@@ -14,29 +13,9 @@
 /* How long a merge waits for a link to measure the rate well. */
 #define RATE_WAIT_SAMPLES 80
 
-void neighbor_init(struct neighbor *neighbor, uint64_t id, uint16_t term)
+void link_init(struct link *link)
 {
-    *neighbor = (struct neighbor){
-        .contact.id = id,
-        .ours = {.id = id, .term = term},
-        .announced = NEIGHBOR_MEASURING,
-        .bias.constant = true,
-    };
-}
-
-bool address_same(const struct address *a, const struct address *b)
-{
-    return memcmp(a->bytes, b->bytes, sizeof(a->bytes)) == 0 && a->port == b->port;
-}
-
-bool contact_silent(const struct contact *contact, struct instant now)
-{
-    return instant_diff_s(now, contact->heard) > contact->timeout_s;
-}
-
-bool neighbor_answers(const struct neighbor *neighbor)
-{
-    return neighbor->theirs.entry.id != 0;
+    *link = (struct link){.bias.constant = true};
 }
 
 static bool path_alive(const struct neighbor *neighbor, const struct path *path, struct instant now)
@@ -49,77 +28,77 @@ static bool path_alive(const struct neighbor *neighbor, const struct path *path,
 
 /* Two hosts that share several LANs measure over one. Both take the LAN to which the host with
  * the lower id gives the lowest number. */
-static bool choose_channel(struct neighbor *neighbor, uint64_t own_id,
+static bool choose_channel(struct link *link, struct neighbor *neighbor, uint64_t own_id,
                            const struct message *message, const struct arrival *arrival)
 {
     struct contact *contact = &neighbor->contact;
 
-    if (arrival->channel == contact->channel && message->channel == neighbor->their_channel)
+    if (arrival->channel == contact->channel && message->channel == link->their_channel)
         return true;
 
     bool preferred = own_id < contact->id ? arrival->channel < contact->channel
-                                          : message->channel < neighbor->their_channel;
+                                          : message->channel < link->their_channel;
     if (!sequence_after(message->sample.sequence + 1, neighbor->theirs.sample.sequence) ||
-        (!preferred && path_alive(neighbor, &neighbor->multicast, arrival->received)))
+        (!preferred && path_alive(neighbor, &link->multicast, arrival->received)))
         return false;
     contact->channel = arrival->channel;
-    neighbor->their_channel = message->channel;
-    neighbor->multicast = (struct path){0};
-    link_filter_reset(&neighbor->bias, false);
+    link->their_channel = message->channel;
+    link->multicast = (struct path){0};
+    link_filter_reset(&link->bias, false);
     return true;
 }
 
 /* Takes the clocks out of a unicast datagram with the multicast estimate. What is left is the
  * multicast path's bias, which keeps still, so that rare datagrams are enough to find it. */
-static void calibrate(struct neighbor *neighbor, const struct crossing *crossing)
+static void calibrate(struct link *link, const struct crossing *crossing)
 {
     bool outbound = crossing->direction == OUTBOUND;
     struct instant ours = outbound ? crossing->sent : crossing->received;
     struct link_view view;
 
-    if (!link_filter_predict(&neighbor->multicast.filter, ours, 1, &view))
+    if (!link_filter_predict(&link->multicast.filter, ours, 1, &view))
         return;
 
     int64_t offset_ns = instant_diff_ns(ours, view.seen);
-    link_filter_add(&neighbor->bias, crossing->direction,
+    link_filter_add(&link->bias, crossing->direction,
                     outbound ? ours : instant_add_ns(crossing->sent, offset_ns),
                     outbound ? instant_add_ns(crossing->received, offset_ns) : ours);
 }
 
-static void measure(struct neighbor *neighbor, struct path *path, const struct crossing *crossing)
+static void add_crossing(struct link *link, struct neighbor *neighbor, struct path *path,
+                         const struct crossing *crossing)
 {
     unsigned quarantine = path->filter.quarantine;
 
     link_filter_add(&path->filter, crossing->direction, crossing->sent, crossing->received);
     if (path->filter.quarantine > quarantine) {
         /* The other path may not notice for a while, unless it is the busier one. */
-        if (path == &neighbor->multicast || neighbor_needs_unicast(neighbor)) {
-            neighbor_disturb(neighbor);
-            neighbor->multicast.filter.failures = neighbor->unicast.filter.failures =
-                path->filter.failures;
+        if (path == &link->multicast || neighbor_needs_unicast(neighbor)) {
+            link_disturb(link, neighbor);
+            link->multicast.filter.failures = link->unicast.filter.failures = path->filter.failures;
         }
-    } else if (path == &neighbor->unicast) {
-        calibrate(neighbor, crossing);
+    } else if (path == &link->unicast) {
+        calibrate(link, crossing);
     }
 }
 
-static void note_links(struct neighbor *neighbor, const struct message *message)
+static void note_agreed(struct link *link, const struct message *message)
 {
-    neighbor->link_count = 0;
+    link->agreed_count = 0;
     for (unsigned i = 0; i < message->entry_count; i++)
         if (message->entries[i].flags & ENTRY_AGREED)
-            neighbor->links[neighbor->link_count++] = message->entries[i].id;
+            link->agreed[link->agreed_count++] = message->entries[i].id;
 }
 
-bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct message *message,
-                      const struct entry *entry, const struct arrival *arrival,
-                      const struct stamp_log departures[CHANNELS_MAX])
+bool link_receive(struct link *link, struct neighbor *neighbor, uint64_t own_id,
+                  const struct message *message, const struct entry *entry,
+                  const struct arrival *arrival, const struct stamp_log departures[CHANNELS_MAX])
 {
     const struct sample *sample = &message->sample;
     bool unicast = sample->flags & MESSAGE_UNICAST;
-    struct path *path = unicast ? &neighbor->unicast : &neighbor->multicast;
+    struct path *path = unicast ? &link->unicast : &link->multicast;
 
-    if (!unicast && !choose_channel(neighbor, own_id, message, arrival))
+    if (!unicast && !choose_channel(link, neighbor, own_id, message, arrival))
         return false;
     if (!sequence_after(sample->sequence, path_last_arrival(path)->sequence))
         return false;
@@ -128,13 +107,13 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
     struct crossing crossings[PATH_CROSSINGS_MAX];
     unsigned count = path_receive(
         path, message, arrival->received, receipted ? &entry->receipt : NULL,
-        unicast ? &neighbor->unicast_departures : &departures[arrival->channel], crossings);
+        unicast ? &link->unicast_departures : &departures[arrival->channel], crossings);
     /* Only a host that answers is known to be there now, and not a recording. */
     for (unsigned i = 0; entry && i < count; i++)
-        measure(neighbor, path, &crossings[i]);
+        add_crossing(link, neighbor, path, &crossings[i]);
 
     if (!unicast)
-        note_links(neighbor, message);
+        note_agreed(link, message);
     /* Multicast gives the address even where unicast brings each sample sooner. */
     if (!unicast && entry)
         neighbor->contact.address = arrival->source;
@@ -144,12 +123,12 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
     bool fuller = entry && sample->sequence == neighbor->theirs.sample.sequence;
     if (!sequence_after(sample->sequence, neighbor->theirs.sample.sequence) && !fuller)
         return true;
-    if (!fuller && (!unicast || !path_alive(neighbor, &neighbor->multicast, arrival->received)))
+    if (!fuller && (!unicast || !path_alive(neighbor, &link->multicast, arrival->received)))
         neighbor->contact.address = arrival->source;
     if (contact_silent(&neighbor->contact, arrival->received)) {
         neighbor->age = 0;
-        link_filter_resume(&neighbor->multicast.filter, arrival->received);
-        link_filter_resume(&neighbor->unicast.filter, arrival->received);
+        link_filter_resume(&link->multicast.filter, arrival->received);
+        link_filter_resume(&link->unicast.filter, arrival->received);
     }
     neighbor->contact.heard = arrival->received;
     neighbor->theirs = (struct edge_end){*sample, entry ? *entry : (struct entry){0}};
@@ -160,11 +139,11 @@ bool neighbor_receive(struct neighbor *neighbor, uint64_t own_id, const struct m
 
 /* Removes the bias in so far as it is likely to be real: most paths have none, and would only gain
  * the noise of its estimate. */
-static void correct(const struct neighbor *neighbor, struct instant now, struct link_view *view)
+static void correct(const struct link *link, struct instant now, struct link_view *view)
 {
     struct link_view bias;
 
-    if (!link_filter_predict(&neighbor->bias, now, 1, &bias))
+    if (!link_filter_predict(&link->bias, now, 1, &bias))
         return;
 
     double bias_s = instant_diff_s(bias.seen, now);
@@ -209,65 +188,61 @@ static void combine(struct link_view *view, const struct link_view *unicast)
     view->below_s = fmin(view->below_s, unicast->below_s - gap_s) + share * gap_s;
 }
 
-bool neighbor_view(const struct neighbor *neighbor, struct instant now, unsigned links,
-                   struct link_view *view)
+bool link_view(const struct link *link, const struct neighbor *neighbor, struct instant now,
+               unsigned links, struct link_view *view)
 {
     struct link_view unicast;
-    bool has_unicast = link_filter_predict(&neighbor->unicast.filter, now,
+    bool has_unicast = link_filter_predict(&link->unicast.filter, now,
                                            neighbor->wants_unicast ? links : 1, &unicast);
 
     if (has_unicast && neighbor->wants_unicast) {
         *view = unicast;
         return true;
     }
-    if (!link_filter_predict(&neighbor->multicast.filter, now, links, view))
+    if (!link_filter_predict(&link->multicast.filter, now, links, view))
         return false;
-    correct(neighbor, now, view);
+    correct(link, now, view);
     if (has_unicast)
         combine(view, &unicast);
     return true;
 }
 
-bool neighbor_sways(const struct neighbor *neighbor, struct instant now)
+bool link_sways(const struct link *link, struct instant now)
 {
     struct link_view multicast;
     struct link_view unicast;
 
-    return link_filter_predict(&neighbor->multicast.filter, now, 1, &multicast) &&
-           link_filter_predict(&neighbor->unicast.filter, now, 1, &unicast) &&
+    return link_filter_predict(&link->multicast.filter, now, 1, &multicast) &&
+           link_filter_predict(&link->unicast.filter, now, 1, &unicast) &&
            bias_sway_s(&multicast, &unicast) > 0;
 }
 
-static bool multicast_poor(const struct neighbor *neighbor, struct instant now)
+static bool multicast_poor(const struct link *link, const struct neighbor *neighbor,
+                           struct instant now)
 {
     struct link_view view;
 
-    if (!path_alive(neighbor, &neighbor->multicast, now))
+    if (!path_alive(neighbor, &link->multicast, now))
         return true;
-    if (link_filter_predict(&neighbor->multicast.filter, now, 1, &view))
+    if (link_filter_predict(&link->multicast.filter, now, 1, &view))
         return view.mean_delay_s > MULTICAST_SLOW_S;
     /* It may not hear our multicast, although we hear its. */
-    return neighbor->wants_unicast
-               ? neighbor->age > 8
-               : neighbor->age > 16 && !neighbor_disturbed(neighbor) && neighbor_answers(neighbor);
+    return neighbor->wants_unicast ? neighbor->age > 8
+                                   : neighbor->age > 16 && !link_disturbed(link, neighbor) &&
+                                         neighbor_answers(neighbor);
 }
 
-void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned links)
+void link_describe(struct link *link, struct neighbor *neighbor, struct instant now, unsigned links)
 {
     struct entry *entry = &neighbor->ours;
     bool silent = contact_silent(&neighbor->contact, now);
     struct link_view view;
 
-    if (neighbor_answers(neighbor) && neighbor->theirs.entry.term != entry->term_heard) {
-        entry->term_heard = neighbor->theirs.entry.term;
-        neighbor->ledger.total = 0;
-    }
     neighbor->age += neighbor->age < UINT16_MAX;
-    neighbor->wants_unicast = !silent && multicast_poor(neighbor, now);
+    neighbor->wants_unicast = !silent && multicast_poor(link, neighbor, now);
     entry->heard = neighbor->theirs.sample.sequence;
-    entry->ledger = ledger_reading(&neighbor->ledger);
     entry->flags = neighbor->wants_unicast ? ENTRY_WANTS_UNICAST : 0;
-    if (silent || !neighbor_answers(neighbor) || !neighbor_view(neighbor, now, links, &view))
+    if (silent || !neighbor_answers(neighbor) || !link_view(link, neighbor, now, links, &view))
         return;
     entry->flags |= ENTRY_MEASURED | (neighbor->age >= RATE_WAIT_SAMPLES ? ENTRY_WAITED : 0);
     entry->seen = view.seen;
@@ -279,8 +254,8 @@ void neighbor_describe(struct neighbor *neighbor, struct instant now, unsigned l
         view.below_s, view.rate, view.rate_sigma, fmax(view.delay_s - view.noise_s, 0)};
 }
 
-void neighbor_assume(struct neighbor *neighbor, const struct sample *own,
-                     const struct rate_limits *limits)
+void link_assume(struct link *link, const struct neighbor *neighbor, const struct sample *own,
+                 const struct rate_limits *limits)
 {
     const struct sample *theirs = &neighbor->theirs.sample;
     bool kin = (own->flags & theirs->flags & MESSAGE_RUNNING) &&
@@ -290,39 +265,25 @@ void neighbor_assume(struct neighbor *neighbor, const struct sample *own,
     struct link_assumptions assumed = {
         *limits, {own->log_second - theirs->log_second, kin ? fmax(KIN_RATE_SIGMA, doubt) : 0}};
 
-    neighbor->multicast.filter.assumed = neighbor->unicast.filter.assumed = assumed;
+    link->multicast.filter.assumed = link->unicast.filter.assumed = assumed;
 }
 
-void neighbor_entry(const struct neighbor *neighbor, bool unicast, struct entry *entry)
+void link_entry(const struct link *link, const struct neighbor *neighbor, bool unicast,
+                struct entry *entry)
 {
     *entry = neighbor->ours;
-    entry->receipt = *path_last_arrival(unicast ? &neighbor->unicast : &neighbor->multicast);
-    entry->receipt_channel = unicast ? 0 : neighbor->their_channel;
+    entry->receipt = *path_last_arrival(unicast ? &link->unicast : &link->multicast);
+    entry->receipt_channel = unicast ? 0 : link->their_channel;
 }
 
-bool neighbor_needs_unicast(const struct neighbor *neighbor)
+bool link_disturbed(const struct link *link, const struct neighbor *neighbor)
 {
-    return neighbor->wants_unicast || (neighbor->theirs.entry.flags & ENTRY_WANTS_UNICAST);
+    return (neighbor->wants_unicast ? &link->unicast : &link->multicast)->filter.quarantine > 0;
 }
 
-bool neighbor_disturbed(const struct neighbor *neighbor)
+void link_disturb(struct link *link, struct neighbor *neighbor)
 {
-    return (neighbor->wants_unicast ? &neighbor->unicast : &neighbor->multicast)
-               ->filter.quarantine > 0;
-}
-
-bool neighbor_in_touch(const struct neighbor *neighbor, struct instant now)
-{
-    enum edge_kind kind = neighbor->edge.kind;
-
-    return (kind == EDGE_UNMEASURED || kind == EDGE_NOISY) && neighbor_answers(neighbor) &&
-           !contact_silent(&neighbor->contact, now) && !neighbor_disturbed(neighbor) &&
-           !(neighbor->theirs.sample.flags & MESSAGE_SLEPT);
-}
-
-void neighbor_disturb(struct neighbor *neighbor)
-{
-    link_filter_reset(&neighbor->multicast.filter, true);
-    link_filter_reset(&neighbor->unicast.filter, true);
+    link_filter_reset(&link->multicast.filter, true);
+    link_filter_reset(&link->unicast.filter, true);
     neighbor->ours.flags &= (uint8_t)~ENTRY_MEASURED;
 }

@@ -75,24 +75,25 @@ static struct rate_prior prior_of(const struct link_filter *filter)
     return *expected;
 }
 
-/* Starts the bank; or starts it again, if the last few datagrams show that it has taken stragglers
- * for the usual noise. */
-static void sow(struct link_filter *filter)
+/* Starts the tracks; or starts it again, if the last few datagrams show that it has taken
+ * stragglers for the usual noise. */
+static void start_tracks(struct link_filter *filter)
 {
     struct track track;
 
     filter->smoothness = 0;
-    if (!seed_fit(&filter->seed, filter->epoch_s, filter->constant, prior_of(filter), &track) ||
-        (filter->started && track.scale_s > filter->bank.mixture.scale_s / 8))
+    if (!first_fit_solve(&filter->fit, filter->epoch_s, filter->constant, prior_of(filter),
+                         &track) ||
+        (filter->started && track.scale_s > filter->set.mixture.scale_s / 8))
         return;
-    bank_start(&filter->bank, &track, 2 * SEED_NEEDED, filter->constant);
+    track_set_start(&filter->set, &track, 2 * FIRST_FIT_NEEDED, filter->constant);
     filter->started = true;
 }
 
 /* No datagram arrives before it is sent, so each one caps sign · offset from then on. */
 static double cap_s(const struct link_filter *filter, enum direction direction, double time_s)
 {
-    const struct track *track = &filter->bank.mixture;
+    const struct track *track = &filter->set.mixture;
     const struct lane *lane = &filter->lanes[direction];
     double age_s = time_s - lane->tightest.time_s;
     struct rate_limits limits = limits_of(filter);
@@ -116,17 +117,17 @@ static void note_early(struct link_filter *filter, enum direction direction, dou
     lane->early.residual_s = residual_s;
 
     if (opposite->early.count > 0) {
-        bank_shift(&filter->bank, (residual_s + opposite->early.residual_s) / 2, 0);
+        track_set_shift(&filter->set, (residual_s + opposite->early.residual_s) / 2, 0);
     } else if (lane->early.count < EARLY_STRIKES) {
         return;
     } else if (opposite->late.count >= 2 && opposite->late.last_s > -residual_s / 2 &&
                residual_s < -JUMP_MIN_S) {
         /* A young filter may simply have had the rate wrong. */
-        note_jump(filter, filter->bank.updates > MATURE_DATAGRAMS || residual_s < -1e-3,
+        note_jump(filter, filter->set.updates > MATURE_DATAGRAMS || residual_s < -1e-3,
                   -residual_s);
         return;
     } else {
-        bank_shift(&filter->bank, residual_s / 2, residual_s / 2);
+        track_set_shift(&filter->set, residual_s / 2, residual_s / 2);
     }
     lane->early.count = opposite->early.count = 0;
 }
@@ -137,7 +138,7 @@ static void note_late_run(struct link_filter *filter, const struct lane *lane, d
 {
     struct lane *out = &filter->lanes[OUTBOUND];
     struct lane *in = &filter->lanes[INBOUND];
-    double scale_s = filter->bank.mixture.scale_s;
+    double scale_s = filter->set.mixture.scale_s;
 
     if (out->late.count >= LATE_RUN_BELIEVED && in->late.count >= LATE_RUN_BELIEVED) {
         double lowest_s = (out->late.lowest_s + in->late.lowest_s) / 2;
@@ -145,7 +146,7 @@ static void note_late_run(struct link_filter *filter, const struct lane *lane, d
 
         if (fabs(out->late.lowest_s - in->late.lowest_s) < scale_s &&
             mean_s - lowest_s < 3 * scale_s) {
-            bank_shift(&filter->bank, lowest_s, 0);
+            track_set_shift(&filter->set, lowest_s, 0);
             out->late.count = in->late.count = 0;
             return;
         }
@@ -159,10 +160,10 @@ static void note_late_run(struct link_filter *filter, const struct lane *lane, d
 static bool screen(struct link_filter *filter, enum direction direction, double time_s,
                    const struct observation *observation)
 {
-    const struct bank *bank = &filter->bank;
-    const struct track *leader = &bank->tracks[bank->leader];
+    const struct track_set *set = &filter->set;
+    const struct track *leader = &set->tracks[set->leader];
     struct lane *lane = &filter->lanes[direction];
-    double blur_s = track_noise_blur_s(leader, bank->shape);
+    double blur_s = track_noise_blur_s(leader, set->shape);
     double variance;
     double residual_s = track_residual_s(leader, observation, &variance);
 
@@ -177,7 +178,7 @@ static bool screen(struct link_filter *filter, enum direction direction, double 
 
     if (residual_s < -0.5 * leader->scale_s) {
         double widest;
-        double wide_s = track_residual_s(&bank->tracks[bank->constant ? 0 : BANK_WANDERS - 1],
+        double wide_s = track_residual_s(&set->tracks[set->constant ? 0 : TRACK_SET_WANDERS - 1],
                                          observation, &widest);
 
         if (fmax(wide_s, residual_s) < -5 * sqrt(fmax(widest, variance) + blur_s * blur_s)) {
@@ -210,7 +211,7 @@ static bool screen(struct link_filter *filter, enum direction direction, double 
 /* Whether a young filter would have to reach far beyond the time that it has seen. */
 static bool overreaches(const struct link_filter *filter, struct instant now)
 {
-    return filter->bank.updates < MATURE_DATAGRAMS &&
+    return filter->set.updates < MATURE_DATAGRAMS &&
            instant_diff_s(now, filter->origin) > 3 * filter->epoch_s + 1;
 }
 
@@ -223,7 +224,7 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
 
     if (filter->started && overreaches(filter, ours))
         link_filter_reset(filter, false);
-    if (filter->seed.count[OUTBOUND] + filter->seed.count[INBOUND] == 0) {
+    if (filter->fit.count[OUTBOUND] + filter->fit.count[INBOUND] == 0) {
         filter->origin = ours;
         filter->origin_offset_ns = instant_diff_ns(theirs, ours);
     }
@@ -233,16 +234,16 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
     double time_s = instant_diff_s(ours, filter->origin);
     double transit_s = direction_sign(direction) *
                        instant_diff_s(theirs, instant_add_ns(ours, filter->origin_offset_ns));
-    seed_add(&filter->seed, direction, time_s, transit_s);
+    first_fit_add(&filter->fit, direction, time_s, transit_s);
     if (!filter->started) {
-        lane->tightest = (struct seed_point){time_s, transit_s};
+        lane->tightest = (struct transit_point){time_s, transit_s};
         filter->epoch_s = fmax(filter->epoch_s, time_s);
-        sow(filter);
+        start_tracks(filter);
         return;
     }
 
     if (time_s > filter->epoch_s) {
-        bank_predict(&filter->bank, time_s - filter->epoch_s);
+        track_set_predict(&filter->set, time_s - filter->epoch_s);
         filter->epoch_s = time_s;
     }
     struct observation observation = {direction_sign(direction), time_s - filter->epoch_s,
@@ -251,16 +252,16 @@ void link_filter_add(struct link_filter *filter, enum direction direction, struc
     if (!filter->started)
         return;
     if (transit_s < cap_s(filter, direction, time_s))
-        lane->tightest = (struct seed_point){time_s, transit_s};
+        lane->tightest = (struct transit_point){time_s, transit_s};
     if (telling)
-        bank_update(&filter->bank, &observation);
+        track_set_update(&filter->set, &observation);
     if (filter->smoothness >= SMOOTHNESS_SUSPECT)
-        sow(filter);
+        start_tracks(filter);
 
     /* Start again from a state that cannot be, or from a round trip that took less than no time. */
-    const struct track *track = &filter->bank.mixture;
+    const struct track *track = &filter->set.mixture;
     double round_trip_s = cap_s(filter, OUTBOUND, time_s) + cap_s(filter, INBOUND, time_s);
-    if (!(fabs(track->mean[TRACK_RATE]) < SEED_RATE_MAX) || !(track->covariance[0][0] >= 0) ||
+    if (!(fabs(track->mean[TRACK_RATE]) < FIRST_FIT_RATE_MAX) || !(track->covariance[0][0] >= 0) ||
         !(track->scale_s < 1e3))
         link_filter_reset(filter, false);
     else if (round_trip_s < -1e-4)
@@ -274,22 +275,22 @@ bool link_filter_predict(const struct link_filter *filter, struct instant now, u
         unconfirmed(filter))
         return false;
 
-    const struct bank *bank = &filter->bank;
-    const struct track *track = &bank->mixture;
+    const struct track_set *set = &filter->set;
+    const struct track *track = &set->mixture;
     const double(*p)[TRACK_STATES] = track->covariance;
     double time_s = instant_diff_s(now, filter->origin);
     double ahead_s = time_s - filter->epoch_s;
     double offset_s;
 
-    bank_estimate(bank, links, &offset_s, &view->rate);
+    track_set_estimate(set, links, &offset_s, &view->rate);
     offset_s += view->rate * ahead_s;
     view->seen = instant_add_s(instant_add_ns(now, filter->origin_offset_ns), offset_s);
     view->sigma_s = sqrt(fabs(p[0][0] + ahead_s * (2 * p[0][1] + ahead_s * p[1][1])));
     view->rate_sigma = sqrt(fabs(p[1][1]));
-    view->delay_s = fmax(track->mean[TRACK_DELAY] - track_noise_blur_s(track, bank->shape), 0);
-    view->mean_delay_s = track->mean[TRACK_DELAY] + track_noise_mean_s(track, bank->shape);
+    view->delay_s = fmax(track->mean[TRACK_DELAY] - track_noise_blur_s(track, set->shape), 0);
+    view->mean_delay_s = track->mean[TRACK_DELAY] + track_noise_mean_s(track, set->shape);
     view->noise_s = track->scale_s;
     view->above_s = cap_s(filter, OUTBOUND, time_s) - offset_s + TIMESTAMP_SLACK_S;
     view->below_s = cap_s(filter, INBOUND, time_s) + offset_s + TIMESTAMP_SLACK_S;
-    return fabs(view->rate) < SEED_RATE_MAX;
+    return fabs(view->rate) < FIRST_FIT_RATE_MAX;
 }

@@ -1,5 +1,5 @@
 /* One neighbour's hardware clock as seen from here, from datagrams in both directions over one
- * path. It starts the bank of tracks, and tells queues, new routes and clock jumps apart. */
+ * path. It starts the set of tracks, and tells queues, new routes and clock jumps apart. */
 #ifndef CHRONOSYNC_CORE_MEASURE_LINK_FILTER_H
 #define CHRONOSYNC_CORE_MEASURE_LINK_FILTER_H
 
@@ -10,8 +10,8 @@
 
 /* What is kept about one direction. Times are on our θ, relative to the origin. */
 struct lane {
-    struct seed_point last;
-    struct seed_point tightest; /* the datagram that limits the offset most */
+    struct transit_point last;
+    struct transit_point tightest; /* the datagram that limits the offset most */
     struct {
         unsigned count;
         double since_s, lowest_s, last_s, sum_s;
@@ -30,8 +30,8 @@ struct link_assumptions {
 
 /* All zero is an empty filter. */
 struct link_filter {
-    struct bank bank;
-    struct seed seed;
+    struct track_set set;
+    struct first_fit fit;
     struct lane lanes[2];
     unsigned smoothness; /* rises while datagrams differ far less than the noise would have them */
     struct instant origin;
@@ -61,7 +61,7 @@ struct link_view {
 void link_filter_add(struct link_filter *filter, enum direction direction, struct instant sent,
                      struct instant received);
 
-/* Returns false until enough datagrams have crossed. `links` is as for bank_estimate. */
+/* Returns false until enough datagrams have crossed. `links` is as for track_set_estimate. */
 bool link_filter_predict(const struct link_filter *filter, struct instant now, unsigned links,
                          struct link_view *view);
 

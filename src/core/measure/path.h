@@ -29,12 +29,6 @@ struct crossing {
     struct instant received;
 };
 
-/* Sequence numbers wrap, and 0 comes before all. */
-static inline bool sequence_after(uint32_t a, uint32_t b)
-{
-    return a != 0 && (b == 0 || (int32_t)(a - b) > 0);
-}
-
 /* Adds a stamp, or improves one that is there. */
 void stamp_log_put(struct stamp_log *log, struct stamp stamp);
 

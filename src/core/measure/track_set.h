@@ -7,17 +7,17 @@
 
 #include <stdbool.h>
 
-#define BANK_WANDERS 7
+#define TRACK_SET_WANDERS 7
 
 /* A track that tries a neighbouring shape of noise. */
 struct challenger {
     struct track track;
-    double odds; /* against the bank */
+    double odds; /* against the tracks */
 };
 
-struct bank {
-    struct track tracks[BANK_WANDERS]; /* from the steadiest clocks to the most restless */
-    double weights[BANK_WANDERS];
+struct track_set {
+    struct track tracks[TRACK_SET_WANDERS]; /* from the steadiest clocks to the most restless */
+    double weights[TRACK_SET_WANDERS];
     struct track mixture;
     struct challenger challengers[2]; /* sharper, softer */
     int shape;
@@ -27,16 +27,18 @@ struct bank {
 };
 
 /* `start` has Gaussian noise, and rests on `updates` datagrams. */
-void bank_start(struct bank *bank, const struct track *start, unsigned updates, bool constant);
+void track_set_start(struct track_set *set, const struct track *start, unsigned updates,
+                     bool constant);
 
-void bank_predict(struct bank *bank, double elapsed_s);
-void bank_update(struct bank *bank, const struct observation *observation);
+void track_set_predict(struct track_set *set, double elapsed_s);
+void track_set_update(struct track_set *set, const struct observation *observation);
 
 /* The delay has moved by about `shift_s`, and the offset is in doubt by `doubt_s`. */
-void bank_shift(struct bank *bank, double shift_s, double doubt_s);
+void track_set_shift(struct track_set *set, double shift_s, double doubt_s);
 
 /* The offset and rate to use when the law averages over `links` links. That removes noise but not
  * the lag behind a wandering clock, so the more links, the shorter the best memory. */
-void bank_estimate(const struct bank *bank, unsigned links, double *offset_s, double *rate);
+void track_set_estimate(const struct track_set *set, unsigned links, double *offset_s,
+                        double *rate);
 
 #endif

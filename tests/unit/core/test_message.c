@@ -48,7 +48,7 @@ START_TEST(no_number_may_leave_its_documented_range)
     OUTSIDE(sample.reference.low_s, -2e10, 1e-9);
     OUTSIDE(sample.reference.high_s, -1e-9, 2e10);
     OUTSIDE(sample.reference.growth, -1e-9, 1.1);
-    OUTSIDE(sample.glide.slew, -1e-9, 0.6);
+    OUTSIDE(sample.slew.speed, -1e-9, 0.6);
 }
 END_TEST
 
@@ -59,7 +59,7 @@ START_TEST(nor_may_those_of_entries_and_records)
     OUTSIDE(entries[0].ratio_sigma, -1e-9, 1.1);
     OUTSIDE(sample.course.rate, -0.03, 0.03);
     OUTSIDE(sample.course.rate_before, -0.03, 0.03);
-    OUTSIDE(sample.course.glide.slew, -1e-9, 0.6);
+    OUTSIDE(sample.course.slew.speed, -1e-9, 0.6);
     OUTSIDE(claims[0].rate, -0.03, 0.03);
     OUTSIDE(sample.clock.lead_s, -2e10, 2e10);
     OUTSIDE(sample.clock.remaining_s, -1e-9, 2e10);

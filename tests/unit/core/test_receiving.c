@@ -1,4 +1,5 @@
 /* What a running node makes of one message, which each test may change on its way. */
+#include "core/group/bounding.h"
 #include "core/node_private.h"
 #include "pair.h"
 #include "unit.h"
@@ -27,7 +28,9 @@ static bool deliver(void)
 
 static struct neighbor *neighbor_of(int host)
 {
-    return &nodes[host]->roster.neighbors[roster_find(&nodes[host]->roster, nodes[!host]->id)];
+    return &nodes[host]
+                ->measure
+                .neighbors[measure_find(&nodes[host]->measure, nodes[!host]->sent.id)->slot];
 }
 
 static struct node_status status_of(int host)
@@ -62,14 +65,15 @@ START_TEST(a_recording_does_not_reach_the_link_filter)
 {
     start();
 
-    double epoch_s = neighbor_of(0)->multicast.filter.epoch_s;
+    double epoch_s = nodes[0]->measure.links[neighbor_of(0)->slot].multicast.filter.epoch_s;
 
     for (int i = 0; i < 5; i++) {
         take_message();
         message.entries[0].heard -= 200;
         deliver();
     }
-    ck_assert_double_eq(neighbor_of(0)->multicast.filter.epoch_s, epoch_s);
+    ck_assert_double_eq(nodes[0]->measure.links[neighbor_of(0)->slot].multicast.filter.epoch_s,
+                        epoch_s);
     destroy_pair();
 }
 END_TEST
@@ -81,7 +85,7 @@ START_TEST(a_second_copy_and_one_from_no_interface_are_refused)
     arrival.channel = CHANNELS_MAX;
     message.sample.id++;
     ck_assert(!deliver());
-    ck_assert_int_eq(roster_find(&nodes[0]->roster, message.sample.id), -1);
+    ck_assert_ptr_null(measure_find(&nodes[0]->measure, message.sample.id));
     arrival.channel = 0;
     message.sample.id--;
     ck_assert(deliver());
@@ -99,7 +103,7 @@ START_TEST(no_neighbour_pulls_a_running_clock_beyond_the_slew_limit)
     take_message();
     message.sample.software = instant_add_s(message.sample.software, sign * 500e-6);
     deliver();
-    ck_assert_double_eq_tol(nodes[0]->motion.law.disagreement_s * settings.gains.consensus,
+    ck_assert_double_eq_tol(nodes[0]->consensus.clock.law.disagreement_s * settings.gains.consensus,
                             sign * 10e-6, 1e-12);
     destroy_pair();
 }
@@ -112,7 +116,7 @@ START_TEST(the_ledger_starts_again_with_the_neighbours_new_record)
     take_message();
     message.entries[0].term++;
     deliver();
-    neighbor_describe(neighbor_of(0), arrival.received, 1);
+    node_leave(nodes[0], arrival.received, (struct route[NODE_ROUTES_MAX]){0});
     ck_assert_uint_eq(neighbor_of(0)->ours.ledger, 0);
     destroy_pair();
 }
@@ -134,7 +138,8 @@ START_TEST(an_entry_tells_how_well_the_link_knows_the_rate)
 
     start();
     take_message();
-    ck_assert(neighbor_view(neighbor_of(1), message.sample.hardware, 1, &view));
+    ck_assert(
+        measure_view(&nodes[1]->measure, neighbor_of(1)->slot, message.sample.hardware, &view));
     ck_assert_float_gt(message.entries[0].ratio_sigma, 0);
     ck_assert_float_eq(message.entries[0].ratio_sigma, (float)view.rate_sigma);
     destroy_pair();
@@ -145,12 +150,17 @@ START_TEST(the_bound_grows_by_the_rate_of_the_edge_and_five_sigmas)
 {
     start();
 
-    int child = nodes[1]->keeper.census.parent != 0;
+    int child = nodes[1]->group.tree.census.parent != 0;
+    struct node *node = nodes[child];
     struct neighbor *parent = neighbor_of(child);
 
     parent->edge.rate = _i ? 3e-6 : -3e-6;
     parent->edge.rate_sigma = 1e-6;
-    membership_hear(nodes[child], parent);
+    bounding_hear(&node->group,
+                  &(struct surroundings){.neighbors = node->measure.neighbors,
+                                         .measure = &node->measure,
+                                         .consensus = &node->consensus},
+                  parent);
     ck_assert_double_eq_tol(status_of(child).error_growth,
                             parent->theirs.sample.reference.growth + 8e-6, 1e-8);
     destroy_pair();
@@ -169,7 +179,8 @@ START_TEST(an_anchors_beat_rises_for_as_long_as_it_lives)
 
         /* The others remember its last beat, even if it moves to another group's time. */
         if (i == 10)
-            helm_restart(nodes[1], &message.sample.course);
+            timescale_restart(&nodes[1]->timescale, &message.sample.course,
+                              message.sample.hardware);
         run(4);
         take_message();
         ck_assert_uint_gt(message.claims[0].beat, beat);

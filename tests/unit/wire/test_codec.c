@@ -100,8 +100,8 @@ static void random_sample(struct sample *sample)
     ANY(census->ensemble), ANY(census->founded.ns), ANY(census->beat), ANY(census->parent);
     ANY(census->hops), ANY(census->subtree), ANY(census->size), BETWEEN(census->spread_s, 0, 9);
     BETWEEN(sample->reference.low_s, -1, 0), BETWEEN(sample->reference.high_s, 0, 1);
-    BETWEEN(sample->reference.growth, 0, 1), BETWEEN(sample->glide.slew, 0, 0.5);
-    ANY(sample->glide.start.ns), ANY(sample->glide.amount_ns);
+    BETWEEN(sample->reference.growth, 0, 1), BETWEEN(sample->slew.speed, 0, 0.5);
+    ANY(sample->slew.start.ns), ANY(sample->slew.amount_ns);
 }
 
 static void random_message(struct message *message, unsigned entries)
@@ -129,8 +129,8 @@ static void random_records(struct message *message, bool has_course, unsigned cl
     if (has_course) {
         ANY(course->version), ANY(course->author), ANY(course->cause), ANY(course->offset_ns);
         BETWEEN(course->rate_before, -0.002, 0.002), BETWEEN(course->rate, -0.002, 0.002);
-        ANY(course->glide.start.ns), ANY(course->glide.amount_ns);
-        BETWEEN(course->glide.slew, 0, 0.5);
+        ANY(course->slew.start.ns), ANY(course->slew.amount_ns);
+        BETWEEN(course->slew.speed, 0, 0.5);
     }
     while (message->claim_count < claims) {
         struct claim *claim = &message->claims[message->claim_count++];

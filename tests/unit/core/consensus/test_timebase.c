@@ -1,4 +1,4 @@
-#include "core/node_private.h"
+#include "core/consensus/consensus.h"
 #include "unit.h"
 
 #include <math.h>
@@ -34,14 +34,16 @@ END_TEST
 START_TEST(corrections_stop_when_the_timer_fails_to_fire)
 {
     const struct node_settings settings = NODE_SETTINGS_DEFAULT;
-    struct motion motion = {.hold_until = {NS_PER_S}, .timebase.flow = 1e-9};
+    struct consensus consensus;
 
-    law_init(&motion.law, &settings.gains, 1, (struct instant){0}, 1);
-    motion.law.disagreement_s = 1e-3;
-    motion_advance(&motion, (struct instant){100 * NS_PER_S});
-    ck_assert_double_eq_tol(motion.timebase.log_second, 1e-9, 1e-15);
-    ck_assert_double_eq_tol(motion_moment(&motion).departure_s, 0.72e-3, 1e-8);
-    ck_assert_double_eq_tol((double)motion.law.software.ns * 1e-9, 100 + 0.72e-3, 2e-7);
+    consensus_init(&consensus, &settings, (struct instant){0}, (struct instant){0}, 0);
+    consensus_hold_until(&consensus, (struct instant){NS_PER_S});
+    consensus.clock.timebase.flow = 1e-9;
+    consensus.clock.law.disagreement_s = 1e-3;
+    consensus_advance(&consensus, (struct instant){100 * NS_PER_S});
+    ck_assert_double_eq_tol(consensus.clock.timebase.log_second, 1e-9, 1e-15);
+    ck_assert_double_eq_tol(consensus_moment(&consensus).departure_s, 0.72e-3, 1e-8);
+    ck_assert_double_eq_tol((double)consensus.clock.law.software.ns * 1e-9, 100 + 0.72e-3, 2e-7);
 }
 END_TEST
 

@@ -1,7 +1,7 @@
 #include "core/course/outside_fit.h"
 #include "unit.h"
 
-static struct outside outside;
+static struct outside_fit outside;
 static struct instant software = {1800000000 * NS_PER_S};
 static double lead_s = 3600;
 static int64_t offset_ns;
@@ -13,9 +13,9 @@ static bool read_for(int readings, double gain)
     for (int i = 0; i < readings; i++) {
         software = instant_add_s(software, 0.1);
         lead_s += 0.1 * gain;
-        outside_add(&outside, software, instant_add_s(software, lead_s), 1e-3);
+        outside_fit_add(&outside, software, instant_add_s(software, lead_s), 1e-3);
     }
-    return outside_predict(&outside, software, &offset_ns, &rate);
+    return outside_fit_predict(&outside, software, &offset_ns, &rate);
 }
 
 START_TEST(a_line_is_trusted_after_three_seconds)

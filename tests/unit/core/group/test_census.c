@@ -5,22 +5,20 @@
 #define OURS 0x100000007
 #define THEIRS 0x200000007
 
-static struct roster roster;
-static struct census_keeper keeper;
+static struct neighbor neighbors[NEIGHBORS_MAX];
+static struct census_state tree;
 static const struct instant now = {100 * NS_PER_S};
 
 static void found(void)
 {
-    roster_init(&roster, OWN_ID);
-    census_found(&keeper, OURS, (struct instant){50});
+    census_found(&tree, OURS, (struct instant){50});
 }
 
 static struct neighbor *meet(uint64_t id, struct census census)
 {
-    struct neighbor *neighbor = &roster.neighbors[id];
+    struct neighbor *neighbor = &neighbors[id];
 
-    neighbor_init(neighbor, id, 1);
-    roster.ids[id] = id;
+    neighbor->contact.id = id;
     neighbor->edge = (struct edge){.kind = EDGE_CLOSE, .used = true};
     neighbor->theirs.sample = (struct sample){.id = id, .census = census};
     return neighbor;
@@ -37,13 +35,13 @@ START_TEST(the_root_counts_all_below_its_children_and_is_steady_only_later)
     /* One that is no further from the root than we are has old news. */
     meet(4, (struct census){.ensemble = OURS, .parent = OWN_ID, .hops = 0, .subtree = 9});
 
-    census_update(&keeper, &roster, now);
-    ck_assert_int_eq(keeper.census.size, 6);
-    ck_assert_float_eq(keeper.census.spread_s, 0.75F);
-    ck_assert(!keeper.steady);
+    census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert_int_eq(tree.census.size, 6);
+    ck_assert_float_eq(tree.census.spread_s, 0.75F);
+    ck_assert(!tree.steady);
     for (int i = 0; i < 10; i++)
-        census_update(&keeper, &roster, now);
-    ck_assert(keeper.steady);
+        census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert(tree.steady);
 }
 END_TEST
 
@@ -51,8 +49,8 @@ START_TEST(the_older_name_stays)
 {
     found();
     meet(2, (struct census){.ensemble = THEIRS, .founded = {_i ? 49 : 51}});
-    census_update(&keeper, &roster, now);
-    ck_assert_uint_eq(keeper.census.ensemble, _i ? THEIRS : OURS);
+    census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert_uint_eq(tree.census.ensemble, _i ? THEIRS : OURS);
 }
 END_TEST
 
@@ -62,13 +60,13 @@ START_TEST(a_host_joins_one_hop_below_and_never_hangs_on_its_own_child)
 
     struct neighbor *parent = meet(2, (struct census){.ensemble = THEIRS, .parent = 9, .hops = 3});
 
-    census_join(&keeper, &parent->theirs.sample, now);
-    ck_assert_int_eq(keeper.census.hops, 4);
+    census_join(&tree, &parent->theirs.sample, now);
+    ck_assert_int_eq(tree.census.hops, 4);
     parent->edge.used = false;
     meet(3, (struct census){.ensemble = THEIRS, .parent = OWN_ID, .hops = 5});
-    census_update(&keeper, &roster, now);
-    ck_assert(!keeper.attached);
-    ck_assert_uint_eq(keeper.census.parent, 2);
+    census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert(!tree.attached);
+    ck_assert_uint_eq(tree.census.parent, 2);
 }
 END_TEST
 
@@ -79,15 +77,15 @@ START_TEST(only_a_new_beat_revives_an_ensemble_that_expired)
     struct neighbor *other =
         meet(2, (struct census){.ensemble = THEIRS, .beat = 7, .parent = 9, .hops = 1});
 
-    census_update(&keeper, &roster, now);
-    ck_assert(!census_expire(&keeper, instant_add_s(now, 2), 2));
-    ck_assert(census_expire(&keeper, instant_add_s(now, 3), 2));
+    census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert(!census_expire(&tree, instant_add_s(now, 2), 2));
+    ck_assert(census_expire(&tree, instant_add_s(now, 3), 2));
     found();
-    census_update(&keeper, &roster, now);
-    ck_assert_uint_eq(keeper.census.ensemble, OURS);
+    census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert_uint_eq(tree.census.ensemble, OURS);
     other->theirs.sample.census.beat++;
-    census_update(&keeper, &roster, now);
-    ck_assert_uint_eq(keeper.census.ensemble, THEIRS);
+    census_update(&tree, OWN_ID, neighbors, now);
+    ck_assert_uint_eq(tree.census.ensemble, THEIRS);
 }
 END_TEST
 

@@ -10,6 +10,7 @@
 #define CALM_S 5
 
 static struct roster roster;
+static struct measure measure;
 static struct attendance attendance;
 
 static struct instant at(double seconds)
@@ -24,10 +25,9 @@ static struct sample founder(double lead_s)
 
 static struct neighbor *meet(uint8_t id, double rate, double lead_s)
 {
-    struct neighbor *neighbor = &roster.neighbors[id];
+    struct neighbor *neighbor = &measure.neighbors[id];
 
-    neighbor_init(neighbor, id, 1);
-    neighbor->contact.timeout_s = 2;
+    measure_open(&measure, id, &(struct contact){.id = id, .timeout_s = 2});
     neighbor->contact.address.bytes[0] = id;
     neighbor->theirs = (struct edge_end){.sample = founder(lead_s), .entry.id = 1};
     neighbor->edge = (struct edge){.kind = EDGE_LISTENING, .rate = rate};
@@ -38,8 +38,8 @@ static struct ballot vote_on(const struct neighbor *neighbor, double own_lead_s)
 {
     const struct sample own = founder(own_lead_s);
 
-    founders_vote(&roster, &own, at(0));
-    return neighbor->ballot;
+    founders_vote(&roster, measure.neighbors, &own, at(0));
+    return roster.records[neighbor->slot].ballot;
 }
 
 START_TEST(a_disputed_rate_waits_a_while_for_a_third_host_that_answers)
@@ -82,26 +82,29 @@ END_TEST
 static double shown_s(struct neighbor *neighbor, double leap_s, uint8_t flags)
 {
     const struct sample sample = {.hardware = at(1 + leap_s), .flags = flags};
+    double leapt_s;
+    double lost_s = pause_shown_by(neighbor, &sample, at(1), &leapt_s);
 
-    return pause_shown_by(neighbor, &sample, at(1));
+    measure_note_leap(&measure, neighbor->slot, leapt_s);
+    return lost_s;
 }
 
 START_TEST(a_leap_of_a_neighbours_clock_is_our_pause_once_and_within_reason)
 {
     for (uint8_t id = 2; id < 6; id++)
         meet(id, 0, 0)->last_view.valid = true;
-    ck_assert_double_eq_tol(shown_s(&roster.neighbors[2], 10, 0), 10, 1e-6);
-    ck_assert_double_eq(shown_s(&roster.neighbors[2], 10, 0), 0);
-    ck_assert_double_eq(shown_s(&roster.neighbors[3], 0.01, 0), 0);
-    ck_assert_double_eq(shown_s(&roster.neighbors[4], YEAR_S, 0), 0);
-    ck_assert_double_eq(shown_s(&roster.neighbors[5], 10, MESSAGE_SLEPT), 0);
+    ck_assert_double_eq_tol(shown_s(&measure.neighbors[2], 10, 0), 10, 1e-6);
+    ck_assert_double_eq(shown_s(&measure.neighbors[2], 10, 0), 0);
+    ck_assert_double_eq(shown_s(&measure.neighbors[3], 0.01, 0), 0);
+    ck_assert_double_eq(shown_s(&measure.neighbors[4], YEAR_S, 0), 0);
+    ck_assert_double_eq(shown_s(&measure.neighbors[5], 10, MESSAGE_SLEPT), 0);
 }
 END_TEST
 
 static void review(unsigned size, int from_s, int to_s)
 {
     for (int second = from_s; second < to_s; second++)
-        attendance_review(&attendance, &roster, size, at(second), CALM_S);
+        attendance_review(&attendance, &roster, measure.neighbors, size, at(second), CALM_S);
 }
 
 START_TEST(a_member_that_fell_silent_is_missed_until_its_address_is_back)
@@ -142,8 +145,8 @@ END_TEST
 
 Suite *unit_suite(void)
 {
-    Suite *suite = suite_create("company");
-    TCase *tests = unit_case(suite, "company");
+    Suite *suite = suite_create("founders and pauses");
+    TCase *tests = unit_case(suite, "founders and pauses");
 
     tcase_add_test(tests, a_disputed_rate_waits_a_while_for_a_third_host_that_answers);
     tcase_add_test(tests, a_rate_that_is_still_in_doubt_is_not_disputed);

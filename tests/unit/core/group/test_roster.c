@@ -6,27 +6,28 @@
 static const struct node_settings defaults = NODE_SETTINGS_DEFAULT;
 static const struct sample own = {.id = 1};
 static struct roster roster;
+static struct measure measure;
 
-static struct neighbor *apply(uint64_t id, bool crowded)
+static const struct neighbor *apply(uint64_t id, bool crowded)
 {
     const struct sample sample = {.id = id};
     const struct applicant applicant = {
         .sample = &sample, .contact = {.id = id, .timeout_s = 2}, .crowded = crowded};
 
-    return roster_admit(&roster, &applicant, &own);
+    return roster_admit(&roster, &measure, &applicant, &own);
 }
 
 START_TEST(a_silent_host_is_kept_for_a_while_and_comes_back_with_a_new_term)
 {
     roster_init(&roster, own.id);
-    ck_assert_int_eq(roster_find(&roster, 0), -1);
+    ck_assert_ptr_null(measure_find(&measure, 0));
 
     uint16_t term = apply(2, false)->ours.term;
 
-    roster_review(&roster, (struct instant){59 * NS_PER_S}, false);
-    ck_assert_int_ge(roster_find(&roster, 2), 0);
-    roster_review(&roster, (struct instant){61 * NS_PER_S}, false);
-    ck_assert_int_eq(roster_find(&roster, 2), -1);
+    roster_review(&roster, &measure, (struct instant){59 * NS_PER_S}, false);
+    ck_assert_ptr_nonnull(measure_find(&measure, 2));
+    roster_review(&roster, &measure, (struct instant){61 * NS_PER_S}, false);
+    ck_assert_ptr_null(measure_find(&measure, 2));
     ck_assert_uint_ne(apply(2, false)->ours.term, term);
 }
 END_TEST
@@ -38,9 +39,9 @@ START_TEST(in_a_crowd_a_free_place_is_not_given_to_just_anyone)
     roster_init(&roster, own.id);
     while (id < 1000)
         apply(id++, true);
-    ROSTER_EACH (&roster, neighbor)
-        if (!neighbor->picked)
-            roster_remove(&roster, neighbor);
+    EACH_NEIGHBOR (measure_neighbors(&measure), neighbor)
+        if (!roster.records[neighbor->slot].picked)
+            measure_close(&measure, neighbor->slot);
     while (id < 1010 && apply(id, true))
         id++;
     ck_assert_uint_lt(id, 1010);

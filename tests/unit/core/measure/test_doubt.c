@@ -1,5 +1,5 @@
 /* How sure a link is of its phase and its rate, and what an edge concludes from that. */
-#include "core/measure/edge.h"
+#include "core/measure/edge_rule.h"
 #include "core/measure/link_filter.h"
 #include "core/random.h"
 #include "unit.h"

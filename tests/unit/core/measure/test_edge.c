@@ -1,4 +1,4 @@
-#include "core/measure/edge.h"
+#include "core/measure/edge_rule.h"
 #include "core/random.h"
 #include "unit.h"
 

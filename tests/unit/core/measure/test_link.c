@@ -1,4 +1,4 @@
-#include "core/measure/neighbor.h"
+#include "core/measure/link.h"
 #include "core/random.h"
 #include "unit.h"
 
@@ -9,6 +9,7 @@
 
 /* Two equal clocks across a software bridge. The delays are those of a real one. */
 struct rig {
+    struct link link;
     struct neighbor neighbor;
     struct random random;
     struct instant now;
@@ -36,10 +37,10 @@ static double run(struct rig *rig, int steps, bool with_unicast)
         struct link_view view;
 
         rig->now = instant_add_s(rig->now, STEP_S);
-        cross(rig, &rig->neighbor.multicast, direction, 8e-6 + bias_s, 10e-6);
+        cross(rig, &rig->link.multicast, direction, 8e-6 + bias_s, 10e-6);
         if (with_unicast && i % UNICAST_EVERY == 0)
-            cross(rig, &rig->neighbor.unicast, direction, 1.5e-6, 2e-6);
-        squares += neighbor_view(&rig->neighbor, rig->now, 1, &view)
+            cross(rig, &rig->link.unicast, direction, 1.5e-6, 2e-6);
+        squares += link_view(&rig->link, &rig->neighbor, rig->now, 1, &view)
                        ? pow(instant_diff_s(view.seen, rig->now) - rig->offset_s, 2)
                        : 1;
     }
@@ -49,7 +50,7 @@ static double run(struct rig *rig, int steps, bool with_unicast)
 static void settle(struct rig *rig, int seed)
 {
     *rig = (struct rig){.random = {(uint64_t)seed}, .now = {1000 * NS_PER_S}};
-    neighbor_init(&rig->neighbor, 1, 1);
+    link_init(&rig->link);
     run(rig, 4000, true);
 }
 
@@ -83,18 +84,18 @@ START_TEST(after_a_silence_a_view_needs_datagrams_both_ways)
 
     settle(&rig, 0);
     rig.now = instant_add_s(rig.now, 10);
-    link_filter_resume(&rig.neighbor.multicast.filter, rig.now);
-    cross(&rig, &rig.neighbor.multicast, first, 8e-6, 10e-6);
-    ck_assert(!neighbor_view(&rig.neighbor, rig.now, 1, &view));
-    cross(&rig, &rig.neighbor.multicast, _i ? OUTBOUND : INBOUND, 8e-6, 10e-6);
-    ck_assert(neighbor_view(&rig.neighbor, rig.now, 1, &view));
+    link_filter_resume(&rig.link.multicast.filter, rig.now);
+    cross(&rig, &rig.link.multicast, first, 8e-6, 10e-6);
+    ck_assert(!link_view(&rig.link, &rig.neighbor, rig.now, 1, &view));
+    cross(&rig, &rig.link.multicast, _i ? OUTBOUND : INBOUND, 8e-6, 10e-6);
+    ck_assert(link_view(&rig.link, &rig.neighbor, rig.now, 1, &view));
 }
 END_TEST
 
 Suite *unit_suite(void)
 {
-    Suite *suite = suite_create("neighbor");
-    TCase *tests = unit_case(suite, "neighbor");
+    Suite *suite = suite_create("link");
+    TCase *tests = unit_case(suite, "link");
 
     tcase_add_loop_test(tests, a_bias_that_sways_with_the_load_stays_out_of_the_view, 0, 3);
     tcase_add_loop_test(tests, multicast_overrules_a_unicast_filter_that_has_missed_a_change, 0, 3);

@@ -29,31 +29,31 @@ END_TEST
 START_TEST(a_new_route_moves_the_delay_of_every_track)
 {
     const struct track start = {.mean[TRACK_DELAY] = 50e-6, .scale_s = 1e-6};
-    struct bank bank;
+    struct track_set set;
 
-    bank_start(&bank, &start, 6, false);
+    track_set_start(&set, &start, 6, false);
 
-    double before_s = bank.mixture.mean[TRACK_DELAY];
+    double before_s = set.mixture.mean[TRACK_DELAY];
 
-    bank_shift(&bank, 30e-6, 0);
-    for (int i = 0; i < BANK_WANDERS; i++)
-        ck_assert_double_eq_tol(bank.tracks[i].mean[TRACK_DELAY], before_s + 30e-6, 1e-12);
+    track_set_shift(&set, 30e-6, 0);
+    for (int i = 0; i < TRACK_SET_WANDERS; i++)
+        ck_assert_double_eq_tol(set.tracks[i].mean[TRACK_DELAY], before_s + 30e-6, 1e-12);
 }
 END_TEST
 
 START_TEST(the_first_fit_leaves_out_a_straggler)
 {
-    struct seed seed = {0};
+    struct first_fit seed = {0};
     struct track track;
 
     for (int i = 0; i < 12; i++) {
         enum direction direction = i % 2 ? INBOUND : OUTBOUND;
         double offset_s = 1e-3 + 80e-6 * i;
 
-        seed_add(&seed, direction, i,
-                 direction_sign(direction) * offset_s + (i == 4 ? 0.02 : 50e-6));
+        first_fit_add(&seed, direction, i,
+                      direction_sign(direction) * offset_s + (i == 4 ? 0.02 : 50e-6));
     }
-    ck_assert(seed_fit(&seed, 10, false, (struct rate_prior){0, 5e-4}, &track));
+    ck_assert(first_fit_solve(&seed, 10, false, (struct rate_prior){0, 5e-4}, &track));
     ck_assert_double_eq_tol(track.mean[TRACK_OFFSET], 1.8e-3, 1e-9);
     ck_assert_double_eq_tol(track.mean[TRACK_RATE], 80e-6, 1e-9);
     ck_assert_double_eq_tol(track.mean[TRACK_DELAY], 50e-6, 1e-9);

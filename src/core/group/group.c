@@ -1,0 +1,66 @@
+#include "core/group/group.h"
+
+#include <math.h>
+
+void group_init(struct group *group, const struct node_settings *settings, uint64_t id,
+                struct instant now, double draw)
+{
+    *group = (struct group){
+        .membership.suspect_until = now, .limits = settings->rate_limits, .doubted_until = now};
+    pace_init(&group->pace, settings, now, draw);
+    roster_init(&group->roster, id);
+}
+
+struct instant group_deadline(const struct group *group)
+{
+    return group->pace.deadline;
+}
+
+bool group_crowded(const struct group *group)
+{
+    return group->pace.bits > NEIGHBORS_MAX;
+}
+
+bool group_running(const struct group *group)
+{
+    return group->membership.running;
+}
+
+const struct rate_limits *group_rate_limits(const struct group *group)
+{
+    return &group->limits;
+}
+
+double group_timeout_s(const struct group *group, const struct surroundings *around)
+{
+    double longest_s = pace_timeout_s(&group->pace, 0);
+
+    EACH_NEIGHBOR (around->neighbors, neighbor)
+        if (neighbor->edge.used)
+            longest_s = fmax(longest_s, neighbor->contact.timeout_s);
+    return longest_s;
+}
+
+struct bound_now group_bound_now(const struct group *group, struct moment moment)
+{
+    return (struct bound_now){moment.hardware, moment.departure_s, group->limits,
+                              moment.log_second};
+}
+
+struct timescale_input group_timescale_input(const struct group *group,
+                                             const struct surroundings *around,
+                                             struct moment moment)
+{
+    return (struct timescale_input){
+        .settings = around->settings,
+        .id = around->sent->id,
+        .hardware = moment.hardware,
+        .software = moment.software,
+        .timeout_s = group_timeout_s(group, around),
+        .running = group->membership.running,
+        .listening = group->membership.role == ROLE_LISTENER,
+        .accompanied = group->tree.census.size > 1,
+        .neighbors = around->neighbors,
+        .events = around->change.events,
+    };
+}
