@@ -13,6 +13,8 @@
 #define MESSAGE_CLAIMS_MAX 4
 #define COURSE_RATE_MAX 2e-3
 #define CHANNELS_MAX 32
+/* No host's id: the message carries a bulletin, and no sample. */
+#define MESSAGE_BULLETIN_ID 1
 #define OPERATOR_NAME_SIZE 32
 /* 2026-01-01: no clock that reads less can be right. */
 #define PLAUSIBLE_SINCE_NS (1767225600 * NS_PER_S)

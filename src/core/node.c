@@ -41,7 +41,7 @@ struct node *node_create(const struct node_settings *settings, const struct node
         return NULL;
     node->settings = *settings;
     node->random.state = start->seed;
-    while (node->sent.id == 0)
+    while (node->sent.id <= MESSAGE_BULLETIN_ID)
         node->sent.id = random_next(&node->random);
     consensus_init(&node->consensus, settings, start->hardware, start->software, start->log_second);
     group_init(&node->group, settings, node->sent.id, start->hardware,
@@ -217,6 +217,8 @@ bool node_receive(struct node *node, const struct message *message, const struct
 
     if (!(sample->flags & MESSAGE_UNICAST) && arrival->channel >= CHANNELS_MAX)
         return false;
+    if (sample->id == MESSAGE_BULLETIN_ID)
+        return true;
     if (id_in_use(node, message))
         take_new_id(node, &around, now);
     if (sample->id == node->sent.id)

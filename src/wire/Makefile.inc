@@ -1,5 +1,7 @@
 libparts_a_SOURCES += \
+	src/wire/bulletin.c src/wire/bulletin.h \
 	src/wire/codec.c src/wire/codec.h
 
 unit_tests += \
+	tests/unit/wire/test_bulletin \
 	tests/unit/wire/test_codec

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #define MAGIC_BYTES 4
-#define RECORD_HEAD_BYTES 2
 
 static const uint8_t magic[MAGIC_BYTES] = {'C', 'S', 'Y', 'N'};
 
@@ -69,6 +68,9 @@ enum {
 // clang-format on
 
 _Static_assert(MESSAGE_STAMPS == 2, "HEADER_MEMBERS lists each departure");
+_Static_assert(FRAME_BYTES + HEADER_BYTES + CODEC_RECORDS_MAX + KEYRING_TAG_BYTES ==
+                   CODEC_DATAGRAM_MAX,
+               "a longer header leaves less room for records");
 
 #define RECORD_MEMBERS_MAX 9
 #define IN(type, member)                                                  \
@@ -169,9 +171,9 @@ static uint8_t *put_record(uint8_t *bytes, const uint8_t *end, const struct reco
 {
     static const uint8_t zeros[UINT8_MAX];
     size_t length = record_bytes(record);
-    uint8_t *next = bytes + RECORD_HEAD_BYTES;
+    uint8_t *next = bytes + CODEC_RECORD_HEAD_BYTES;
 
-    if (RECORD_HEAD_BYTES + length > (size_t)(end - bytes))
+    if (CODEC_RECORD_HEAD_BYTES + length > (size_t)(end - bytes))
         return bytes;
     bytes[0] = record->type;
     bytes[1] = (uint8_t)length;
@@ -179,7 +181,7 @@ static uint8_t *put_record(uint8_t *bytes, const uint8_t *end, const struct reco
         copy_member(next, (const uint8_t *)part + member->offset, member->size);
         next += member->size;
     }
-    return memcmp(bytes + RECORD_HEAD_BYTES, zeros, length) == 0 ? bytes : next;
+    return memcmp(bytes + CODEC_RECORD_HEAD_BYTES, zeros, length) == 0 ? bytes : next;
 }
 
 /* `bytes` starts at the record's head. Returns false if it is too short. */
@@ -187,7 +189,7 @@ static bool get_record(const uint8_t *bytes, const struct record *record, void *
 {
     if (bytes[1] < record_bytes(record))
         return false;
-    bytes += RECORD_HEAD_BYTES;
+    bytes += CODEC_RECORD_HEAD_BYTES;
     for (const struct member *member = record->members; member->size > 0; member++) {
         copy_member((uint8_t *)part + member->offset, bytes, member->size);
         bytes += member->size;
@@ -216,16 +218,25 @@ static const uint8_t *get_entry(const uint8_t *bytes, struct entry *part)
 size_t codec_encode(const struct message *message, const struct keyring *keyring,
                     uint8_t datagram[CODEC_DATAGRAM_MAX])
 {
+    return codec_encode_with(message, NULL, 0, keyring, datagram);
+}
+
+size_t codec_encode_with(const struct message *message, const uint8_t *records, size_t length,
+                         const struct keyring *keyring, uint8_t datagram[CODEC_DATAGRAM_MAX])
+{
     const uint8_t *end = datagram + CODEC_DATAGRAM_MAX - KEYRING_TAG_BYTES;
     uint8_t *next = put_header(datagram + FRAME_BYTES, message);
 
     for (unsigned i = 0; i < message->entry_count; i++)
         next = put_entry(next, &message->entries[i]);
+    if (length > 0)
+        next = mempcpy(next, records, length);
     for (size_t i = 0; i < SAMPLE_RECORDS; i++)
         next = put_record(next, end, &sample_records[i], &message->sample);
 
     /* Claims that do not all fit take turns. */
-    size_t claims_bytes = message->claim_count * (RECORD_HEAD_BYTES + record_bytes(&claim_record));
+    size_t claims_bytes =
+        message->claim_count * (CODEC_RECORD_HEAD_BYTES + record_bytes(&claim_record));
     unsigned first = claims_bytes > (size_t)(end - next) ? message->sample.sequence : 0;
     for (unsigned i = 0; i < message->claim_count; i++)
         next = put_record(next, end, &claim_record,
@@ -284,24 +295,29 @@ static enum codec_result check_tag(const uint8_t *datagram, const struct frame *
                : CODEC_BAD_TAG;
 }
 
+static size_t records_offset(const struct frame *frame)
+{
+    return (size_t)FRAME_BYTES + frame->header_bytes +
+           (size_t)frame->entry_count * frame->entry_bytes;
+}
+
 /* Whether the header, the entries and the extension records fill `length` bytes exactly. */
 static bool parts_fit(const uint8_t *datagram, size_t length, const struct frame *frame)
 {
-    size_t next =
-        (size_t)FRAME_BYTES + frame->header_bytes + (size_t)frame->entry_count * frame->entry_bytes;
+    size_t next = records_offset(frame);
 
     if (frame->header_bytes < HEADER_BYTES || frame->entry_bytes < ENTRY_BYTES ||
         frame->entry_count > MESSAGE_ENTRIES_MAX)
         return false;
-    while (next + RECORD_HEAD_BYTES <= length)
-        next += (size_t)RECORD_HEAD_BYTES + datagram[next + 1];
+    while (next + CODEC_RECORD_HEAD_BYTES <= length)
+        next += (size_t)CODEC_RECORD_HEAD_BYTES + datagram[next + 1];
     return next == length;
 }
 
 /* The records are known to fit. Returns false if one of a known type is short, or one too many. */
 static bool get_records(const uint8_t *next, const uint8_t *end, struct message *message)
 {
-    for (; next < end; next += RECORD_HEAD_BYTES + next[1]) {
+    for (; next < end; next += CODEC_RECORD_HEAD_BYTES + next[1]) {
         if (next[0] == RECORD_CLAIM &&
             (message->claim_count == MESSAGE_CLAIMS_MAX ||
              !get_record(next, &claim_record, &message->claims[message->claim_count++])))
@@ -335,11 +351,19 @@ enum codec_result codec_decode(const uint8_t *datagram, size_t length,
     message->entry_count = frame.entry_count;
     for (size_t i = 0; i < frame.entry_count; i++)
         get_entry(entries + i * frame.entry_bytes, &message->entries[i]);
-    return get_records(entries + (size_t)frame.entry_count * frame.entry_bytes, datagram + length,
-                       message) &&
+    return get_records(datagram + records_offset(&frame), datagram + length, message) &&
                    message_valid(message)
                ? CODEC_OK
                : CODEC_INVALID;
+}
+
+const uint8_t *codec_records(const uint8_t *datagram, size_t *length)
+{
+    struct frame frame;
+
+    get_frame(datagram + MAGIC_BYTES, &frame);
+    *length = frame.length - (frame.key_id ? KEYRING_TAG_BYTES : 0U) - records_offset(&frame);
+    return datagram + records_offset(&frame);
 }
 
 static const struct {

@@ -10,6 +10,9 @@
  * so that a longer datagram shows as one. */
 #define CODEC_DATAGRAM_MAX 1232
 #define CODEC_VERSION 1
+/* The room for records in a message that has no entries. Each starts with its type and length. */
+#define CODEC_RECORDS_MAX 1038
+#define CODEC_RECORD_HEAD_BYTES 2
 
 enum codec_result {
     CODEC_OK,
@@ -30,10 +33,17 @@ enum codec_result {
 size_t codec_encode(const struct message *message, const struct keyring *keyring,
                     uint8_t datagram[CODEC_DATAGRAM_MAX]);
 
+/* The same with further `records`, as bytes. They must fit. */
+size_t codec_encode_with(const struct message *message, const uint8_t *records, size_t length,
+                         const struct keyring *keyring, uint8_t datagram[CODEC_DATAGRAM_MAX]);
+
 /* `message` is valid only after CODEC_OK. A `length` above CODEC_DATAGRAM_MAX, as MSG_TRUNC gives,
  * is refused without reading the datagram. */
 enum codec_result codec_decode(const uint8_t *datagram, size_t length,
                                const struct keyring *keyring, struct message *message);
+
+/* All the records of a datagram that codec_decode has accepted. */
+const uint8_t *codec_records(const uint8_t *datagram, size_t *length);
 
 /* One word for programs, such as "unknown_key". */
 const char *codec_result_name(enum codec_result result);

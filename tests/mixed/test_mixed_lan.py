@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support import wait
+from support import bulletins, wait
 from support.daemon import Daemon
 from support.network import Network, synchronize, wait_for_agreement, wait_for_mature_links
 from support.witness import Witness, read_page, spread_ns
@@ -38,12 +38,20 @@ def install(builds):
 
 
 @pytest.fixture
-def add_daemon(builds, install):
+def network(builds):
+    with closing(Network(builds["old"])) as network:
+        yield network
+
+
+@pytest.fixture
+def lan(network):
+    return network.add_lan()
+
+
+@pytest.fixture
+def add_daemon(network, lan, install):
     """add_daemon(version) gives a stopped daemon, on a host with an oscillator of its own."""
     with ExitStack() as stack:
-        network = stack.enter_context(closing(Network(builds["old"])))
-        lan = network.add_lan()
-
         def add(version, **settings):
             host = network.add_host(lan)
             offset, drift = OSCILLATORS[host.number - 1]
@@ -159,3 +167,9 @@ def test_accept_ends_the_slew_of_the_old_hosts_too(add_daemon, figure):
     figure("accept on the new version",
            f"all followed, to within {wait_for_lead(daemons, -600)} ns")
     assert_no_damage(daemons)
+
+
+def test_both_versions_pass_over_bulletins(add_daemon, network, lan):
+    daemons = synchronize([add_daemon(version) for version in ("old", "new", "old")])
+    key = bytes.fromhex(network.key_file.read_text().split()[-1])
+    bulletins.assert_passed_over(daemons, network.add_host(lan), key)

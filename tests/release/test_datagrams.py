@@ -4,9 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from support import wait, wire_v1
+from support import bulletins, wait, wire_v1
 from support.capture import Capture
-from support.network import GROUP, PORT, start_together, wait_for_agreement
+from support.network import GROUP, PORT, start_together, synchronize, wait_for_agreement
 
 DATE_S = 2_000_000_000
 
@@ -106,3 +106,12 @@ def test_an_anchors_messages_keep_their_meaning(watched, add_daemon):
     expect("a later beat", them, lambda message: (
         message["claims"] and message["claims"][0]["beat"] > claim["beat"]))
     expect("the course", them, lambda message: (message["course"] or {}).get("cause") == 0)
+
+
+def test_a_bulletin_is_the_goodbye_of_an_unknown_host_and_disturbs_nobody(network, lan, key,
+                                                                          add_daemon):
+    datagram = bulletins.full(7, 3, False, key)
+    message = wire_v1.decode(datagram, key)
+    assert len(datagram) == 1232 and message["flags"] == wire_v1.LEAVING
+    bulletins.assert_passed_over(synchronize([add_daemon(), add_daemon()]), network.add_host(lan),
+                                 key)

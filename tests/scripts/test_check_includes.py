@@ -34,7 +34,6 @@ def test_inward_includes_pass(faults):
         "core/group/pace.c": including("core/group/pace.h", "core/measure/edge.h",
                                        "core/course/slew.h", "core/consensus/law.h"),
         "core/node_report.c": including("core/node.h", "core/group/pace.h", "core/instant.h"),
-        "core/concern.c": including("core/concern.h", "core/group/pace.h"),
         "net/udp.c": including("clock/phc.h", "core/node.h") + "#include <net/if.h>\n",
         "sim/main.c": including("sim/world/host.h", "net/udp.h"),
         "common/log.c": '/* Not\n#include "net/udp.h"\n*/\n',
@@ -51,7 +50,7 @@ def test_inward_includes_pass(faults):
     ("core/course/slew.c", "core/measure/edge.h"),
     ("core/measure/edge.c", "core/group/pace.h"),
     ("core/group/pace.c", "core/node.h"),
-    ("core/group/pace.c", "core/concern.h"),
+    ("core/concern.h", "core/consensus/law.h"),
 ])
 def test_an_outward_include_is_found(faults, file, target):
     [fault] = faults({file: "/* Two\n * lines. */\n" + including(target)})

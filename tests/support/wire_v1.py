@@ -68,6 +68,14 @@ def _read(layout: Layout, data: bytes) -> Fields:
     return fields
 
 
+def encode(header: Fields, records: bytes, key: bytes) -> bytes:
+    """A signed message without entries. A field that `header` lacks is 0."""
+    body = struct.pack(_format(HEADER), *(header.get(name, 0) for name, _, _ in HEADER))
+    datagram = FRAME.pack(b"CSYN", 1, 0, FRAME.size + len(body) + len(records) + TAG_BYTES,
+                          key_id(key), len(body), struct.calcsize(_format(ENTRY))) + body + records
+    return datagram + _mac(key, datagram)
+
+
 def decode(datagram: bytes, key: bytes | None) -> Fields:
     """The header's fields, with `entries`, `course` and `claims`. Fails if it would be dropped."""
     magic, version, count, length, signer, header_bytes, entry_bytes = FRAME.unpack_from(datagram)
