@@ -108,14 +108,15 @@ static uint8_t spread_contradiction(const struct group *group, const struct surr
                      (below || above ? STANDING_CONTRADICTED : 0));
 }
 
-static void note(struct persistence *spell, bool holds, struct instant now, double patience_s)
+static void note(struct persistence *persistence, bool holds, struct instant now, double patience_s)
 {
-    if (holds && !spell->open)
-        spell->since = now;
+    if (holds && !persistence->open)
+        persistence->since = now;
     if (holds)
-        spell->last = now;
-    spell->open = holds || (spell->open && instant_diff_s(now, spell->last) < patience_s / 2);
-    spell->lasts = holds && instant_diff_s(now, spell->since) >= patience_s;
+        persistence->last = now;
+    persistence->open =
+        holds || (persistence->open && instant_diff_s(now, persistence->last) < patience_s / 2);
+    persistence->lasts = holds && instant_diff_s(now, persistence->since) >= patience_s;
 }
 
 void gap_review(struct group *group, const struct surroundings *around)
