@@ -143,7 +143,7 @@ static void grow_lan(void)
         aged[age] = lan;
     }
     FUZZ_REQUIRE(examine(&lan.nodes[0]) == NODE_SYNCHRONIZED);
-    FUZZ_REQUIRE(lan.nodes[1].helm.course.version != 0);
+    FUZZ_REQUIRE(lan.nodes[1].timescale.course.version != 0);
 }
 
 static void seed(unsigned age, struct act act)

@@ -23,7 +23,8 @@ def test_a_host_that_is_put_back_drops_its_bound_at_once_and_catches_up(sim, see
 @pytest.mark.parametrize("clones", [[2, 3], [0, 1, 2, 3]])
 def test_clones_take_new_ids_and_join(sim, seed, clones):
     run = sim.settle(LAN, duration=70, seed=seed,
-                     events=[event(30, "snapshot", [2]), event(30.5, "restore", clones, others=[2])])
+                     events=[event(30, "snapshot", [2]),
+                             event(30.5, "restore", clones, others=[2])])
     assert run.united_s() < 50 and run.spread_ns(range(4), 60) < 100e3
 
 

@@ -21,19 +21,22 @@ def full(sender: int, sequence: int, unicast: bool, key: bytes) -> bytes:
     return wire_v1.encode(fields, records, key)
 
 
+def _received(daemon: Daemon) -> int:
+    return int(daemon.status()["packets"]["received"])
+
+
 def assert_passed_over(daemons: Sequence[Daemon], sender: Host, key: bytes) -> None:
     """Sends bulletins in the name of the first daemon, both ways, to a LAN that has settled."""
     named = int(daemons[0].status()["id"], 16)
     addresses = {row["id"]: row["address"] for daemon in daemons for row in daemon.neighbors()}
     with sender.group_socket() as udp:
         for sequence in range(1, 21):
-            before = [daemon.status()["packets"]["received"] for daemon in daemons]
+            before = [_received(daemon) for daemon in daemons]
             udp.sendto(full(named, sequence, False, key), (GROUP, PORT))
             for daemon, received in zip(daemons, before):
                 udp.sendto(full(named, sequence, True, key),
                            (addresses[daemon.status()["id"]], PORT))
-                wait.until("the bulletins", lambda: daemon.status()["packets"]["received"],
-                           lambda now: now >= received + 2)
+                wait.until("the bulletins", lambda: _received(daemon) >= received + 2)
     for daemon in daemons:
         status = daemon.status()
         assert not {cause for cause, count in status["packets"]["dropped"].items()
