@@ -10,8 +10,9 @@
 
 #define OUTRANKED_SAMPLES 6
 /* A clock that is in use takes over another rate once that is well measured, or has had its time
- * to be. */
+ * to be. A founder waits for more, since the others will average with what it takes. */
 #define MOVE_RATE_SIGMA 2e-6
+#define SHARED_RATE_SIGMA 5e-7
 
 void move_set_role(struct group *group, enum role role)
 {
@@ -117,6 +118,13 @@ void move_afresh(struct group *group, const struct surroundings *around, struct 
     forget_edges(group, around);
 }
 
+static bool rate_measured(const struct surroundings *around, const struct neighbor *neighbor,
+                          double sigma)
+{
+    return (neighbor->ours.flags & ENTRY_WAITED) ||
+           neighbor->edge.rate_sigma < sigma * edge_leeway(around->settings->tolerance_s);
+}
+
 /* Whether the neighbour belongs to a group that ours cannot simply be averaged with. */
 static bool rival(const struct group *group, const struct surroundings *around,
                   const struct neighbor *neighbor)
@@ -138,8 +146,7 @@ static bool rival(const struct group *group, const struct surroundings *around,
     if (edge->kind != EDGE_LISTENING)
         return edge->kind > EDGE_LISTENING && edge->kind != EDGE_CLOSE &&
                (!group->membership.running || keeps_second(group, neighbor) ||
-                (neighbor->ours.flags & ENTRY_WAITED) ||
-                edge->rate_sigma < MOVE_RATE_SIGMA * edge_leeway(around->settings->tolerance_s));
+                rate_measured(around, neighbor, MOVE_RATE_SIGMA));
     return around->sent->role == ROLE_LISTENER &&
            (sample_established(sample) ||
             fabs(edge->phase_s) >= around->settings->step_threshold_s);
@@ -168,6 +175,7 @@ void move_second(struct group *group, const struct surroundings *around)
 
     EACH_NEIGHBOR (around->neighbors, neighbor)
         if (neighbor->edge.kind >= EDGE_LISTENING &&
+            rate_measured(around, neighbor, SHARED_RATE_SIGMA) &&
             (group->roster.records[neighbor->slot].ballot.rate == VOTE_LOST ||
              (group->roster.records[neighbor->slot].ballot.rate == VOTE_TIED &&
               (neighbor->theirs.entry.flags & ENTRY_RATE_OUTVOTED))) &&
@@ -208,11 +216,11 @@ bool move_if_outranked(struct group *group, const struct surroundings *around,
     if (!best)
         return false;
 
-    /* A clock that is in use moves only for a verdict that lasts. A new one waits a little for
-     * neighbours that may have a better claim. */
-    unsigned patience = membership->running           ? OUTRANKED_SAMPLES
-                        : survey->waiting_established ? 2
-                                                      : 0;
+    /* A clock that is in use moves only for a verdict that lasts, as one does that has put its time
+     * in doubt. A new one waits a little for neighbours that may have a better claim. */
+    unsigned patience = membership->running && !gap_doubts_time(group, around) ? OUTRANKED_SAMPLES
+                        : membership->running || survey->waiting_established   ? 2
+                                                                               : 0;
     if (membership->outranked <= patience)
         return false;
     move_to(group, around, best, reason, now);

@@ -13,8 +13,8 @@
 double pause_shown_by_stranger(const struct neighbor *neighbors, const struct sample *sample,
                                const struct address *source, struct instant now);
 
-/* A datagram of a host whose link has yet to be measured. Our ϑ is `software`, and the reference
- * time of our `ensemble`, which was `founded` then, is at most `radius_s` later. */
+/* A datagram of a host whose link has yet to be measured, or was silent. Our ϑ is `software`, and
+ * the reference time of our `ensemble`, which was `founded` then, is at most `radius_s` later. */
 double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, struct instant founded,
                              struct instant software, double radius_s);
 

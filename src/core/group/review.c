@@ -123,7 +123,9 @@ static double time_lost_s(const struct group *group, const struct surroundings *
         lost_s = pause_shown_by(neighbor, sample, now, &leapt_s);
         if (leapt_s > 0)
             measure_note_leap(around->change.measure, neighbor->slot, leapt_s);
-        return lost_s;
+        /* During a silence its hardware clock may have stood still for as long as ours. */
+        if (!contact_silent(&neighbor->contact, now))
+            return lost_s;
     }
     /* A crowd's datagrams must stay cheap, and one that is hardly ahead shows nothing. */
     if (lost_s > 0 || instant_diff_s(sample->software, moment_of(around).software) < PAUSE_MIN_S)
