@@ -19,6 +19,7 @@
 #include <string.h>
 #include <sys/random.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -29,6 +30,7 @@
 /* glibc gives its parameters reserved names. */
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 
+#define RUN_FOLDER "/run/chronosync"
 #define FD_LIMIT 128
 #define STAMPS_MAX 64
 #define ARRIVALS_MAX 64
@@ -93,6 +95,22 @@ int getentropy(void *buffer, size_t length)
     return getrandom(buffer, length, 0) == (ssize_t)length ? 0 : -1;
 }
 
+/* A simulated host has no such folder. The real one would be shared by all hosts and all runs. */
+static bool in_run_folder(const char *path)
+{
+    return strncmp(path, RUN_FOLDER, strlen(RUN_FOLDER)) == 0;
+}
+
+int mkdir(const char *path, mode_t mode)
+{
+    return in_run_folder(path) ? fail(EROFS) : NEXT(mkdir)(path, mode);
+}
+
+int unlink(const char *path)
+{
+    return in_run_folder(path) ? fail(ENOENT) : NEXT(unlink)(path);
+}
+
 /* The simulator provides /dev/ptpN only through open(), by that very name. */
 int open64(const char *path, int flags, ...)
 {
@@ -104,6 +122,8 @@ int open64(const char *path, int flags, ...)
     mode_t mode = flags & O_CREAT ? va_arg(arguments, mode_t) : 0;
 
     va_end(arguments);
+    if (in_run_folder(path))
+        return fail(ENOENT);
     return next(path, flags, mode);
 }
 
