@@ -24,7 +24,7 @@ void fuzz_prepare(void)
         fuzz_seed(datagram, codec_encode(&message, NULL, datagram));
     }
     message.entry_count = 1;
-    message.sample.course = (struct course){.version = 1, .author = 1, .glide.slew = 0.1F};
+    message.sample.course = (struct course){.version = 1, .author = 1, .slew.speed = 0.1F};
     for (uint8_t count = 1; count <= MESSAGE_CLAIMS_MAX; count++) {
         message.claims[message.claim_count++] = (struct claim){.id = count, .offset_ns = -1};
         fuzz_seed(datagram, codec_encode(&message, NULL, datagram));
