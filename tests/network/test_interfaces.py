@@ -134,15 +134,21 @@ def test_a_membership_that_the_switch_forgot_is_renewed(network, lan, hosts):
     def members():
         return network.switch.run(process.require("bridge"), "mdb", "show")
 
+    def forget():
+        """A report may be on its way, so it can take more than one try."""
+        network.switch.run("bridge", "mdb", "del", "dev", lan.bridge, *entry.split())
+        return entry not in members()
+
     daemons = start_on(network, hosts)
     port = hosts[0].links[0].port
     entry = f"port {port} grp {GROUP}"
     wait.until("the first report", lambda: entry in members())
     # Without a querier Linux floods, where other switches drop. That stops only with this.
     network.switch.ip(f"link set {port} type bridge_slave mcast_flood off")
-    network.switch.run("bridge", "mdb", "del", "dev", lan.bridge, *entry.split())
-    assert entry not in members()
-    wait.until("a new report", lambda: entry in members())
+    # The kernel repeats the first report once, and that could pass for a renewal.
+    for _ in range(2):
+        wait.until("the switch to forget", forget)
+        wait.until("a new report", lambda: entry in members())
     wait_for_agreement(daemons)
 
 
