@@ -145,6 +145,13 @@ int phc_index(const struct phc *phc)
     return phc->index;
 }
 
+bool phc_has_vanished(const struct phc *phc)
+{
+    struct ptp_clock_caps caps;
+
+    return ioctl(phc->fd, PTP_CLOCK_GETCAPS, &caps) != 0 && errno == ENODEV;
+}
+
 static struct instant from_ptp(struct ptp_clock_time time)
 {
     return (struct instant){(int64_t)((uint64_t)time.sec * NS_PER_S + time.nsec)};

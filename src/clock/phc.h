@@ -21,6 +21,9 @@ void phc_close(struct phc *phc);
 /* The N of /dev/ptpN, whatever name it was opened by. */
 int phc_index(const struct phc *phc);
 
+/* Its driver has taken it away. It stays so, even if the NIC gets a clock again. */
+bool phc_has_vanished(const struct phc *phc);
+
 /* Reads CLOCK_MONOTONIC_RAW, as `hardware`, and the PHC, as `other`, at one instant.
  * `uncertainty_ns` may be NULL. After a failure, close the clock and open it anew. */
 bool phc_read(struct phc *phc, struct clock_pair *pair, int64_t *uncertainty_ns,

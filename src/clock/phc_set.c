@@ -42,6 +42,13 @@ static bool drop(struct phc_set *phcs, struct phc_device *device)
     return false;
 }
 
+void phc_set_drop_vanished(struct phc_set *phcs)
+{
+    for (size_t i = 0; i < PHC_SET_MAX; i++)
+        if (phcs->devices[i].phc && phc_has_vanished(phcs->devices[i].phc))
+            drop(phcs, &phcs->devices[i]);
+}
+
 static bool take_reading(struct phc_set *phcs, struct phc_device *device, double rate, bool stepped,
                          struct error *error)
 {

@@ -42,6 +42,9 @@ struct phc_device *phc_set_open(struct phc_set *phcs, const char *name, bool wri
 /* The open clock /dev/ptp`index`, or NULL. */
 struct phc_device *phc_set_find(struct phc_set *phcs, int index);
 
+/* A clock that nothing reads any more would otherwise keep its place and its number for ever. */
+void phc_set_drop_vanished(struct phc_set *phcs);
+
 /* Each of these three reads the clock anew. If that fails, the clock is closed. */
 bool phc_set_read(struct phc_set *phcs, struct phc_device *device, struct error *error);
 bool phc_set_step(struct phc_set *phcs, struct phc_device *device, int64_t step_ns,

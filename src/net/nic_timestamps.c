@@ -149,6 +149,7 @@ static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
 
     (void)loop;
     (void)events;
+    phc_set_drop_vanished(nics->phcs);
     for (unsigned place = 0; place < CHANNELS_MAX; place++) {
         struct interface interface = interface_at(nics, place);
 

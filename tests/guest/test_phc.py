@@ -107,6 +107,23 @@ def test_a_phc_is_picked_up_when_it_appears_and_again_after_it_has_vanished(plug
         card.set(present=False)
 
 
+def test_a_phc_that_only_stamps_is_closed_when_it_vanishes(plug_in):
+    card, other = plug_in()
+    other.start(steer="none")
+    card.start(steer="none")
+    card.wait_for_timestamps("hardware", "hardware")
+
+    def is_open():
+        return card.device in card.guest.attempt(f"ls -l /proc/{card.pid}/fd")[1]
+
+    assert is_open()
+    card.set(present=False)
+    wait.until("the daemon to close the PHC", lambda: not is_open())
+    card.set(present=True)
+    card.wait_for_timestamps("hardware", "hardware")
+    assert is_open()
+
+
 def test_a_phc_that_is_ahead_slews_within_its_narrow_limit(plug_in):
     card, other = plug_in(max_adj_ppb=[100_000])
     other.start(steer="none")
