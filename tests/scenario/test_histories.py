@@ -11,7 +11,7 @@ from support.simulator import IN_1970, event
 HISTORIES = int(os.environ.get("CHRONOSYNC_HISTORIES", 300))
 # Each of these once broke a promise.
 HARD = [2, 38, 52, 191, 194, 253, 498, 525, 541, 688, 949, 1837, 2109, 2242, 2345, 3205, 3213,
-        4791, 5690, 6399, 7264, 8220]
+        3891, 4791, 5690, 6399, 7264, 8220]
 TROUBLE_S = 100
 
 
