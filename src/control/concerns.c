@@ -149,8 +149,11 @@ static void word(const struct snapshot *snapshot, const struct concern *concern,
         error_set(message, "this host was paused for about %s, and has yet to catch up", size.text);
         break;
     case CONCERN_CONTRADICTED:
-        error_set(message, "%s is %s this host, which is more than both error bounds allow", host,
-                  lead.text);
+        if (concern->host == 0)
+            error_set(message, "another ensemble has just contradicted this one's time");
+        else
+            error_set(message, "%s is %s this host, which is more than both error bounds allow",
+                      host, lead.text);
         break;
     case CONCERN_CLOCK_OFF:
         error_set(message, "the steered clock is %s this host's time%s", lead.text, left.text);

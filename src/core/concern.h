@@ -17,7 +17,9 @@ enum concern_kind {
     CONCERN_RATE_UNKNOWN, /* the rate is known to `ppm`, and the tolerance asks for `limit_ppm` */
     CONCERN_SLEWING,      /* our time is amount_s off the ensemble's, for remaining_s more */
     CONCERN_PAUSED,       /* our clocks stood still for about amount_s; we have yet to catch up */
-    CONCERN_CONTRADICTED, /* host is amount_s from us, beyond both bounds, and has precedence */
+    /* host is amount_s from us, beyond both bounds, and has precedence. There is no host if the
+     * news is another member's, or has just ended. */
+    CONCERN_CONTRADICTED,
 
     CONCERN_CLOCK_OFF,        /* the steered clock is amount_s off our time, for remaining_s */
     CONCERN_NEIGHBOR_APART,   /* host's clock is amount_s from ours; remaining_s is 0 if unknown */

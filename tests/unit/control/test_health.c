@@ -107,6 +107,7 @@ static const struct {
     {{CONCERN_CONTRADICTED, true, THEIRS, .amount_s = 70},
      "not_synchronized",
      ADDRESS " is 70.0 s ahead of this host"},
+    {{CONCERN_CONTRADICTED, true, .host = 0}, "not_synchronized", "another ensemble"},
     {{CONCERN_CLOCK_OFF, true, .amount_s = -0.5, .remaining_s = 6},
      "clock_off",
      "500 ms behind this host's time; the slew ends in 6.00 s"},
