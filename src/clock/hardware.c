@@ -110,14 +110,15 @@ static struct instant not_before_floor(const struct hardware_clock *clock, struc
     return instant_diff_ns(hardware, clock->floor) < 0 ? clock->floor : hardware;
 }
 
-static struct instant from_raw(const struct hardware_clock *clock, struct instant raw)
+struct instant hardware_clock_from_raw(const struct hardware_clock *clock, struct instant raw)
 {
     return hardware_clock_from_base(clock, hardware_clock_base_from_raw(clock, raw));
 }
 
 struct instant hardware_clock_now(const struct hardware_clock *clock)
 {
-    return not_before_floor(clock, from_raw(clock, instant_read(CLOCK_MONOTONIC_RAW)));
+    return not_before_floor(clock,
+                            hardware_clock_from_raw(clock, instant_read(CLOCK_MONOTONIC_RAW)));
 }
 
 int64_t hardware_clock_slept_ns(const struct hardware_clock *clock)

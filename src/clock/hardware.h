@@ -33,8 +33,9 @@ void hardware_clock_follow(struct hardware_clock *clock, struct instant base,
 /* dθ/d(base). */
 double hardware_clock_rate(const struct hardware_clock *clock);
 
-/* These three are for instants near the present. */
+/* These four are for instants near the present. */
 struct instant hardware_clock_base_from_raw(const struct hardware_clock *clock, struct instant raw);
+struct instant hardware_clock_from_raw(const struct hardware_clock *clock, struct instant raw);
 struct instant hardware_clock_from_base(const struct hardware_clock *clock, struct instant base);
 struct instant hardware_clock_to_base(const struct hardware_clock *clock, struct instant hardware);
 

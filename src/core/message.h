@@ -94,6 +94,11 @@ struct census {
 
 #define CENSUS_LINEAGE 0xffffffffULL
 
+static inline bool lineage_shared(uint64_t ensemble, uint64_t other)
+{
+    return !((ensemble ^ other) & CENSUS_LINEAGE);
+}
+
 /* An interval that holds the ensemble's reference time, as offsets from the sample's ϑ. */
 struct reference {
     float low_s;

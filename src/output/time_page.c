@@ -23,11 +23,6 @@ struct time_page {
     struct log_limit repairs;
 };
 
-static struct instant hardware_at(const struct hardware_clock *clock, struct instant raw)
-{
-    return hardware_clock_from_base(clock, hardware_clock_base_from_raw(clock, raw));
-}
-
 /* In this order, a suspend at any point is either known to the node or plain to the readers. */
 static struct forecast look_ahead(struct time_page *page)
 {
@@ -40,8 +35,8 @@ static struct forecast look_ahead(struct time_page *page)
         page->slept_ns = slept_ns;
 
     struct instant raw = instant_read(CLOCK_MONOTONIC_RAW);
-    struct instant now = hardware_at(page->clock, raw);
-    struct instant later = hardware_at(page->clock, instant_add_s(raw, RATE_SPAN_S));
+    struct instant now = hardware_clock_from_raw(page->clock, raw);
+    struct instant later = hardware_clock_from_raw(page->clock, instant_add_s(raw, RATE_SPAN_S));
     struct forecast forecast = page_forecast_make(page->node, &page->settings, now,
                                                   instant_diff_s(later, now) / RATE_SPAN_S);
 

@@ -62,8 +62,7 @@ static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct 
         close_phc(source);
         return false;
     }
-    pair->hardware = hardware_clock_from_base(
-        source->clock, hardware_clock_base_from_raw(source->clock, raw.hardware));
+    pair->hardware = hardware_clock_from_raw(source->clock, raw.hardware);
     pair->other = instant_add_s(raw.other, -source->config->phc_offset_s);
     return pair->other.ns >= PHC_EARLIEST_S * NS_PER_S ||
            error_set(reason,

@@ -48,7 +48,7 @@ static void forget_edges(struct group *group, const struct surroundings *around)
 
 static bool same_lineage(const struct group *group, const struct sample *sample)
 {
-    return !((group->tree.census.ensemble ^ sample->census.ensemble) & CENSUS_LINEAGE);
+    return lineage_shared(group->tree.census.ensemble, sample->census.ensemble);
 }
 
 /* Whether our second is as good a measure of the neighbour's as the link gives so far. It is among

@@ -62,7 +62,7 @@ double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, str
     const struct census *census = &sample->census;
     double least_s = PAUSE_MIN_S + radius_s - sample->reference.low_s;
 
-    if (((census->ensemble ^ ensemble) & CENSUS_LINEAGE) || !(sample->flags & MESSAGE_BOUNDED))
+    if (!lineage_shared(census->ensemble, ensemble) || !(sample->flags & MESSAGE_BOUNDED))
         return 0;
     if (census->ensemble != ensemble)
         least_s += RESTART_SLACK_S + PARTS_DRIFT * fmax(instant_diff_s(software, founded),

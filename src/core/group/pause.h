@@ -19,8 +19,7 @@ double pause_shown_by_member(const struct sample *sample, uint64_t ensemble, str
                              struct instant software, double radius_s);
 
 /* Any datagram of a neighbour that has a last view. Returns the time that it shows us to have lost,
- * or 0.
- * The view must then be moved on by `leapt_s`. */
+ * or 0. The view must then be moved on by `leapt_s`. */
 double pause_shown_by(const struct neighbor *neighbor, const struct sample *sample,
                       struct instant now, double *leapt_s);
 

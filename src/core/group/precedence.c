@@ -28,7 +28,7 @@ static bool refuses_anchor(const struct sample *guarded, const struct sample *ot
            (other->flags & MESSAGE_ANCHORED) &&
            (!in_ensemble(other) ||
             (!(guarded->flags & MESSAGE_ANCHORED) &&
-             ((guarded->census.ensemble ^ other->census.ensemble) & CENSUS_LINEAGE)));
+             !lineage_shared(guarded->census.ensemble, other->census.ensemble)));
 }
 
 /* The rules that are left when neither group is known to be wrong. */

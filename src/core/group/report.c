@@ -13,8 +13,6 @@
 
 /* NTP's limit. An oscillator beyond it is broken, although its host keeps good time. */
 #define OSCILLATOR_BROKEN 5e-4
-/* How long a link may take to be measured. */
-#define MEASURING_SAMPLES 32
 
 static void describe_bound(const struct group *group, const struct surroundings *around,
                            struct moment moment, struct node_status *status)

@@ -20,7 +20,7 @@ enum neighbor_verdict verdict_on(const struct group *group, const struct surroun
     case EDGE_OTHER_DRIFT:
         return NEIGHBOR_OTHER_DRIFT;
     case EDGE_NOISY:
-        return neighbor->age < 32 ? NEIGHBOR_MEASURING : NEIGHBOR_NOISY;
+        return neighbor->age < MEASURING_SAMPLES ? NEIGHBOR_MEASURING : NEIGHBOR_NOISY;
     case EDGE_LISTENING:
         return NEIGHBOR_JOINING;
     case EDGE_TIME_APART:

@@ -4,6 +4,9 @@
 
 #include "core/group/group.h"
 
+/* How long a link may take to be measured. */
+#define MEASURING_SAMPLES 32
+
 enum neighbor_verdict verdict_on(const struct group *group, const struct surroundings *around,
                                  const struct neighbor *neighbor, struct instant now);
 

@@ -90,7 +90,7 @@ static enum edge_kind classify(const struct sample *p, const struct sample *q,
     if (fabs(edge->phase_s) > tolerance_s)
         return EDGE_TIME_APART;
     /* Ensembles that were founded apart are never averaged, however close they happen to be. */
-    if ((p->census.ensemble ^ q->census.ensemble) & CENSUS_LINEAGE)
+    if (!lineage_shared(p->census.ensemble, q->census.ensemble))
         return EDGE_OTHER_ENSEMBLE;
     /* Followers that each took a rough second need their edges to settle on one. */
     bool equals = edge->seniority == 0 && p->role != ROLE_FOLLOWER;

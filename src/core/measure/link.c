@@ -259,7 +259,7 @@ void link_assume(struct link *link, const struct neighbor *neighbor, const struc
 {
     const struct sample *theirs = &neighbor->theirs.sample;
     bool kin = (own->flags & theirs->flags & MESSAGE_RUNNING) &&
-               !((own->census.ensemble ^ theirs->census.ensemble) & CENSUS_LINEAGE);
+               lineage_shared(own->census.ensemble, theirs->census.ensemble);
     double doubt = fmax((own->reference.growth + theirs->reference.growth) / 4,
                         neighbor->last_view.rate_sigma);
     struct link_assumptions assumed = {
