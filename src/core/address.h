@@ -29,6 +29,8 @@ struct arrival {
     struct address source;
     uint8_t channel; /* the interface that it came in on; only read for multicast copies */
     struct instant received;
+    bool untimed; /* `received` is of another kind than the path's timestamps: no measurement */
+    bool finer;   /* unicast that has better timestamps than multicast can have */
 };
 
 static inline bool address_same(const struct address *a, const struct address *b)

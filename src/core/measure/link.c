@@ -77,9 +77,17 @@ static void add_crossing(struct link *link, struct neighbor *neighbor, struct pa
             link_disturb(link, neighbor);
             link->multicast.filter.failures = link->unicast.filter.failures = path->filter.failures;
         }
-    } else if (path == &link->unicast) {
+    } else if (path == &link->unicast && !link->finer) {
         calibrate(link, crossing);
     }
+}
+
+/* Timestamps of two kinds must not meet in one filter. Nor must a datagram that has one of each. */
+static void change_unicast_kind(struct link *link, bool finer)
+{
+    link->finer = finer;
+    link->unicast.arrivals = link->unicast_departures = (struct stamp_log){0};
+    link_filter_reset(&link->unicast.filter, false);
 }
 
 static void note_agreed(struct link *link, const struct message *message)
@@ -102,11 +110,13 @@ bool link_receive(struct link *link, struct neighbor *neighbor, uint64_t own_id,
         return false;
     if (!sequence_after(sample->sequence, path_last_arrival(path)->sequence))
         return false;
+    if (unicast && arrival->finer != link->finer)
+        change_unicast_kind(link, arrival->finer);
 
     bool receipted = entry && (unicast || entry->receipt_channel == arrival->channel);
     struct crossing crossings[PATH_CROSSINGS_MAX];
     unsigned count = path_receive(
-        path, message, arrival->received, receipted ? &entry->receipt : NULL,
+        path, message, arrival, receipted ? &entry->receipt : NULL,
         unicast ? &link->unicast_departures : &departures[arrival->channel], crossings);
     /* Only a host that answers is known to be there now, and not a recording. */
     for (unsigned i = 0; entry && i < count; i++)
@@ -222,7 +232,8 @@ static bool multicast_poor(const struct link *link, const struct neighbor *neigh
 {
     struct link_view view;
 
-    if (!path_alive(neighbor, &link->multicast, now))
+    if (!path_alive(neighbor, &link->multicast, now) ||
+        (link->finer && path_alive(neighbor, &link->unicast, now)))
         return true;
     if (link_filter_predict(&link->multicast.filter, now, 1, &view))
         return view.mean_delay_s > MULTICAST_SLOW_S;
@@ -272,7 +283,7 @@ void link_entry(const struct link *link, const struct neighbor *neighbor, bool u
                 struct entry *entry)
 {
     *entry = neighbor->ours;
-    entry->receipt = *path_last_arrival(unicast ? &link->unicast : &link->multicast);
+    entry->receipt = *path_receipt(unicast ? &link->unicast : &link->multicast);
     entry->receipt_channel = unicast ? 0 : link->their_channel;
 }
 

@@ -12,6 +12,7 @@ struct link {
     struct path multicast;
     struct path unicast;
     struct link_filter bias; /* the unicast offset less the multicast one */
+    bool finer;              /* as the last unicast arrival said */
 
     unsigned agreed_count;
     uint64_t agreed[MESSAGE_ENTRIES_MAX]; /* whom it agrees with; for reports only */

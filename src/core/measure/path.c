@@ -34,6 +34,11 @@ void stamp_log_before(const struct stamp_log *log, uint32_t sequence,
 
 const struct stamp *path_last_arrival(const struct path *path)
 {
+    return &path->heard;
+}
+
+const struct stamp *path_receipt(const struct path *path)
+{
     return &path->arrivals.stamps[path->arrivals.newest];
 }
 
@@ -49,8 +54,9 @@ static const struct stamp *pair_up(const struct stamp_log *log, const struct sta
     return &log->stamps[index];
 }
 
-unsigned path_receive(struct path *path, const struct message *message, struct instant received,
-                      const struct stamp *receipt, const struct stamp_log *departures,
+unsigned path_receive(struct path *path, const struct message *message,
+                      const struct arrival *arrival, const struct stamp *receipt,
+                      const struct stamp_log *departures,
                       struct crossing crossings[PATH_CROSSINGS_MAX])
 {
     unsigned count = 0;
@@ -66,6 +72,8 @@ unsigned path_receive(struct path *path, const struct message *message, struct i
     const struct stamp *sent = receipt ? pair_up(departures, receipt, &path->last_outbound) : NULL;
     if (sent)
         crossings[count++] = (struct crossing){OUTBOUND, sent->hardware, receipt->hardware};
-    stamp_log_put(&path->arrivals, (struct stamp){message->sample.sequence, received});
+    path->heard = (struct stamp){message->sample.sequence, arrival->received};
+    if (!arrival->untimed)
+        stamp_log_put(&path->arrivals, path->heard);
     return count;
 }

@@ -3,8 +3,8 @@
 #ifndef CHRONOSYNC_CORE_MEASURE_PATH_H
 #define CHRONOSYNC_CORE_MEASURE_PATH_H
 
+#include "core/address.h"
 #include "core/measure/link_filter.h"
-#include "core/message.h"
 
 #define STAMP_LOG_SIZE 8
 #define PATH_CROSSINGS_MAX (MESSAGE_STAMPS + 1)
@@ -17,8 +17,9 @@ struct stamp_log {
 
 struct path {
     struct link_filter filter;
-    struct stamp_log arrivals;
-    uint32_t last_inbound; /* the newest datagram of each direction that has been paired up */
+    struct stamp heard;        /* the last datagram, timed or not */
+    struct stamp_log arrivals; /* the timed ones */
+    uint32_t last_inbound;     /* the newest datagram of each direction that has been paired up */
     uint32_t last_outbound;
 };
 
@@ -38,10 +39,14 @@ void stamp_log_before(const struct stamp_log *log, uint32_t sequence,
 
 const struct stamp *path_last_arrival(const struct path *path);
 
+/* The last arrival that the neighbour may measure with. */
+const struct stamp *path_receipt(const struct path *path);
+
 /* Notes a message's arrival, and returns the datagrams that it completes. `receipt` is its
  * entry's, or NULL, and `departures` our own log for this path. */
-unsigned path_receive(struct path *path, const struct message *message, struct instant received,
-                      const struct stamp *receipt, const struct stamp_log *departures,
+unsigned path_receive(struct path *path, const struct message *message,
+                      const struct arrival *arrival, const struct stamp *receipt,
+                      const struct stamp_log *departures,
                       struct crossing crossings[PATH_CROSSINGS_MAX]);
 
 #endif

@@ -30,21 +30,46 @@ START_TEST(a_datagram_is_measured_once_however_often_it_is_told)
     struct crossing crossings[PATH_CROSSINGS_MAX];
 
     stamp_log_put(&departures, stamp(7, 700));
-    ck_assert_uint_eq(
-        path_receive(&path, &message, (struct instant){150}, NULL, &departures, crossings), 0);
+    ck_assert_uint_eq(path_receive(&path, &message, &(struct arrival){.received = {150}}, NULL,
+                                   &departures, crossings),
+                      0);
 
     message.sample.sequence = 2;
     message.departures[0] = stamp(1, 100);
-    ck_assert_uint_eq(
-        path_receive(&path, &message, (struct instant){250}, &receipt, &departures, crossings), 2);
+    ck_assert_uint_eq(path_receive(&path, &message, &(struct arrival){.received = {250}}, &receipt,
+                                   &departures, crossings),
+                      2);
     ck_assert(crossings[0].direction == INBOUND && crossings[0].sent.ns == 100 &&
               crossings[0].received.ns == 150);
     ck_assert(crossings[1].direction == OUTBOUND && crossings[1].sent.ns == 700 &&
               crossings[1].received.ns == 750);
 
     message.sample.sequence = 3;
-    ck_assert_uint_eq(
-        path_receive(&path, &message, (struct instant){350}, &receipt, &departures, crossings), 0);
+    ck_assert_uint_eq(path_receive(&path, &message, &(struct arrival){.received = {350}}, &receipt,
+                                   &departures, crossings),
+                      0);
+}
+END_TEST
+
+START_TEST(an_untimed_datagram_is_heard_but_not_measured)
+{
+    static struct path path;
+    const struct stamp_log departures = {0};
+    struct message message = {.sample.sequence = 1};
+    struct crossing crossings[PATH_CROSSINGS_MAX];
+
+    path_receive(&path, &message, &(struct arrival){.received = {150}}, NULL, &departures,
+                 crossings);
+    message.sample.sequence = 2;
+    path_receive(&path, &message, &(struct arrival){.received = {250}, .untimed = true}, NULL,
+                 &departures, crossings);
+    ck_assert_uint_eq(path_last_arrival(&path)->sequence, 2);
+    ck_assert_uint_eq(path_receipt(&path)->sequence, 1);
+    message.sample.sequence = 3;
+    message.departures[0] = (struct stamp){2, {200}};
+    ck_assert_uint_eq(path_receive(&path, &message, &(struct arrival){.received = {350}}, NULL,
+                                   &departures, crossings),
+                      0);
 }
 END_TEST
 
@@ -55,5 +80,6 @@ Suite *unit_suite(void)
 
     tcase_add_test(tests, a_message_tells_the_best_stamps_of_the_datagrams_before_it);
     tcase_add_test(tests, a_datagram_is_measured_once_however_often_it_is_told);
+    tcase_add_test(tests, an_untimed_datagram_is_heard_but_not_measured);
     return suite;
 }
