@@ -270,5 +270,6 @@ unsigned nic_timestamps_privileges(const struct config *config, bool uses_phc)
     bool stamps = config->timestamps == CONFIG_TIMESTAMPS_HARDWARE ||
                   (config->timestamps == CONFIG_TIMESTAMPS_AUTO && (uses_phc || host_has_phc()));
 
-    return stamps ? PRIVILEGE_NET_ADMIN | PRIVILEGE_PHC : 0;
+    /* Some NICs stamp only what goes to PTP's port, 319. */
+    return stamps ? PRIVILEGE_NET_ADMIN | PRIVILEGE_NET_BIND_SERVICE | PRIVILEGE_PHC : 0;
 }

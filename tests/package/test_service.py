@@ -15,7 +15,8 @@ from support.station import ask_status
 
 CONFIG = "/etc/chronosync/chronosync.conf"
 KEY = "/etc/chronosync/key"
-CAP_DAC_OVERRIDE, CAP_NET_ADMIN, CAP_SYS_TIME = 1 << 1, 1 << 12, 1 << 25
+CAP_DAC_OVERRIDE, CAP_NET_BIND_SERVICE, CAP_NET_ADMIN, CAP_SYS_TIME = (
+    1 << bit for bit in (1, 10, 12, 25))
 
 LATE_UNIT = """\
 [Unit]
@@ -271,7 +272,7 @@ def test_the_service_steers_a_phc_and_turns_stamping_on(running, figure):
     guest.run(f"insmod {cards.MODULE}; udevadm settle\n"
               "ip address add 198.18.1.1/24 dev card0; ip link set card0 up; ip link set card1 up\n"
               f"""echo 'steer = ["system", "card0"];' >{CONFIG}; systemctl restart chronosync""")
-    assert credentials(guest)[1] == CAP_SYS_TIME | CAP_NET_ADMIN
+    assert credentials(guest)[1] == CAP_SYS_TIME | CAP_NET_ADMIN | CAP_NET_BIND_SERVICE
     figure("exposure with a PHC", exposure(guest))
     wait.until("the PHC to be steered",
                lambda: int(guest.run("cat /sys/kernel/debug/test_card/card0/adjustments")) > 2,
