@@ -10,4 +10,5 @@ libparts_a_SOURCES += \
 unit_tests += \
 	tests/unit/clock/test_clock \
 	tests/unit/clock/test_oscillator \
+	tests/unit/clock/test_phc \
 	tests/unit/clock/test_readings

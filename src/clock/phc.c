@@ -23,6 +23,7 @@
 #define FREQ_PER_RATE 65536e6
 /* What fits the kernel's field where a long has 32 bits. */
 #define ADJUSTMENT_MAX_PPB 32767999
+#define SKIPPED_READS_MAX 1023
 
 /* The ways to compare the clock with the system's, best first. */
 enum method {
@@ -32,11 +33,17 @@ enum method {
     METHODS,
 };
 
+/* A method that keeps failing is tried ever more seldom, since a driver may log each failure. */
+struct retry {
+    unsigned reads_to_skip;
+    unsigned after_next_failure;
+};
+
 struct phc {
     int fd;
     int index;
     double max_adjustment;
-    enum method method;
+    struct retry retries[METHODS];
     char name[NAME_SIZE];
 };
 
@@ -168,11 +175,11 @@ static void keep_narrowest(struct reading *best, const struct ptp_clock_time tim
 }
 
 /* The sample's `hardware` is on CLOCK_REALTIME. */
-static bool sample_against_system(const struct phc *phc, struct reading *best)
+static bool sample_against_system(const struct phc *phc, enum method method, struct reading *best)
 {
     struct ptp_sys_offset_extended extended = {.n_samples = SAMPLES};
     struct ptp_sys_offset plain = {.n_samples = SAMPLES};
-    bool is_plain = phc->method == METHOD_PLAIN;
+    bool is_plain = method == METHOD_PLAIN;
 
     if (is_plain ? ioctl(phc->fd, PTP_SYS_OFFSET, &plain) != 0
                  : ioctl(phc->fd, PTP_SYS_OFFSET_EXTENDED, &extended) != 0)
@@ -185,11 +192,12 @@ static bool sample_against_system(const struct phc *phc, struct reading *best)
 }
 
 /* Before Linux 6.12 these calls know only the system clock, which may be slewing. */
-static bool sample_by_way_of_system(const struct phc *phc, struct reading *sample)
+static bool sample_by_way_of_system(const struct phc *phc, enum method method,
+                                    struct reading *sample)
 {
     struct clock_pair before = instant_read_pair();
 
-    if (!sample_against_system(phc, sample))
+    if (!sample_against_system(phc, method, sample))
         return false;
 
     struct clock_pair after = instant_read_pair();
@@ -204,16 +212,34 @@ static bool sample_by_way_of_system(const struct phc *phc, struct reading *sampl
     return true;
 }
 
-static bool take_sample(const struct phc *phc, struct reading *sample)
+static bool take_sample(const struct phc *phc, enum method method, struct reading *sample)
 {
     struct ptp_sys_offset_precise precise = {0};
 
-    if (phc->method != METHOD_PRECISE)
-        return sample_by_way_of_system(phc, sample);
+    if (method != METHOD_PRECISE)
+        return sample_by_way_of_system(phc, method, sample);
     if (ioctl(phc->fd, PTP_SYS_OFFSET_PRECISE, &precise) != 0)
         return false;
     *sample = (struct reading){{from_ptp(precise.sys_monoraw), from_ptp(precise.device)}, 0};
     return true;
+}
+
+static bool try_method(struct phc *phc, enum method method, struct reading *sample)
+{
+    struct retry *retry = &phc->retries[method];
+
+    if (retry->reads_to_skip > 0) {
+        retry->reads_to_skip--;
+        return false;
+    }
+    if (take_sample(phc, method, sample)) {
+        *retry = (struct retry){0};
+        return true;
+    }
+    retry->reads_to_skip = retry->after_next_failure;
+    if (retry->after_next_failure < SKIPPED_READS_MAX)
+        retry->after_next_failure = 2 * retry->after_next_failure + 1;
+    return false;
 }
 
 bool phc_read(struct phc *phc, struct clock_pair *pair, int64_t *uncertainty_ns,
@@ -221,11 +247,9 @@ bool phc_read(struct phc *phc, struct clock_pair *pair, int64_t *uncertainty_ns,
 {
     struct reading sample;
 
-    while (!take_sample(phc, &sample)) {
-        if (phc->method + 1 == METHODS)
-            return fail(phc->name, "read", error);
-        phc->method++;
-    }
+    if (!try_method(phc, METHOD_PRECISE, &sample) && !try_method(phc, METHOD_EXTENDED, &sample) &&
+        !take_sample(phc, METHOD_PLAIN, &sample))
+        return fail(phc->name, "read", error);
     *pair = sample.pair;
     if (uncertainty_ns)
         *uncertainty_ns = sample.width_ns / 2;
