@@ -23,7 +23,7 @@ def image(build, packages, tmp_path_factory):
         image.add_program(build / program)
     for program in ("ip", "setpriv"):
         image.add_program(Path(process.require(program)), "sbin")
-    for program in ("phc_ctl", "hwstamp_ctl"):
+    for program in ("phc_ctl", "hwstamp_ctl", "ptp4l"):
         image.add_program(packages.unpack("linuxptp") / "usr/sbin" / program)
     image.add_file(kernel_module.build(packages, image.release, Path(__file__).parent / "module",
                                        tmp_path_factory.mktemp("module")), cards.MODULE)
@@ -83,4 +83,5 @@ def plug_in(stations):
         for card in pair:
             process.show_log(f"log of {card.name}", card.log())
             card.stop()
+            card.stop_ptp4l()
         cards.remove(station.guest)

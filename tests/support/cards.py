@@ -4,7 +4,7 @@ import re
 import statistics
 from collections.abc import Callable, Sequence
 
-from support import doctor, libconfig, wait
+from support import doctor, libconfig, process, wait
 from support.daemon import Json
 from support.guest import Guest
 from support.station import ask_status
@@ -24,6 +24,7 @@ class Card:
         self._inside = f"/sbin/ip netns exec {self.name}"
         self._files = f"/tmp/{self.name}"
         self.pid: int | None = None
+        self._ptp4l_pid: int | None = None
         guest.run(f"/sbin/ip netns add {self.name}\n"
                   f"/sbin/ip link set {self.name} netns {self.name}")
         self.run(f"ip address add 198.18.1.{index + 1}/24 dev {self.name}")
@@ -34,12 +35,23 @@ class Card:
         return self.guest.run(f"{self._inside} {command}")
 
     def set(self, **switches: int) -> None:
-        """Sets the switches that test_card.c lists."""
+        """Sets the switches that the module's files list."""
         for name, value in switches.items():
             self.guest.run(f"echo {value:d} >{SWITCHES}/{self.name}/{name}")
 
     def get(self, name: str) -> int:
         return int(self.guest.run(f"cat {SWITCHES}/{self.name}/{name}"))
+
+    def wait_for_more(self, counter: str, more: int) -> None:
+        """Waits for one of the module's counters to grow by that much."""
+        goal = self.get(counter) + more
+        wait.until(f"{self.name} to count {goal} {counter}", lambda: self.get(counter),
+                   lambda count: count >= goal, interval_s=0.3)
+
+    def bounce(self) -> None:
+        """Takes the link down and up."""
+        for state in ("down", "up"):
+            self.run(f"ip link set {self.name} {state}")
 
     def phc_ctl(self, commands: str) -> str:
         return self.run(f"phc_ctl -q {self.name} -- {commands}")
@@ -75,6 +87,26 @@ class Card:
     def log(self) -> str:
         """What the daemon has written since its last start."""
         return self.guest.attempt(f"cat {self._files}.log")[1]
+
+    def start_ptp4l(self, options: str = "") -> None:
+        """Starts a ptp4l that measures with hardware timestamps, and steers nothing."""
+        self._ptp4l_pid = self.guest.spawn(
+            f"{self._inside} ptp4l -i {self.name} -m -q --uds_address {self._files}.ptp4l "
+            "--free_running 1 --freq_est_interval 0 --tx_timestamp_timeout 5000 "
+            "--logAnnounceInterval -2 --announceReceiptTimeout 8 --logSyncInterval -3 "
+            f"--logMinDelayReqInterval -3 --summary_interval -3 {options}",
+            output=f"{self._files}.ptp4l.log")
+        wait.until(f"ptp4l to listen on {self.name}", self.ptp4l_log,
+                   lambda log: "to LISTENING" in str(log))
+
+    def stop_ptp4l(self) -> None:
+        if self._ptp4l_pid is not None:
+            process.show_log(f"log of ptp4l on {self.name}", self.ptp4l_log())
+            self.guest.end(self._ptp4l_pid)
+        self._ptp4l_pid = None
+
+    def ptp4l_log(self) -> str:
+        return self.guest.attempt(f"cat {self._files}.ptp4l.log")[1]
 
     def wait_for_log(self, text: str) -> None:
         wait.until(f"{self.name} to log {text!r}", self.log,
