@@ -45,13 +45,54 @@ struct page_header {
     uint64_t version;
 };
 
+/* 64 bits that processes share. A 32-bit processor takes them in halves, since its 64-bit atomics
+ * may be missing, take a lock that is private to the process, or write to a read-only mapping. The
+ * sequence lock holds all the same: the low half of its number names the slot, and changes at every
+ * update. */
+#if UINTPTR_MAX > UINT32_MAX
+struct page_word {
+    _Atomic uint64_t whole;
+};
+
+static inline uint64_t page_word_load(const struct page_word *word)
+{
+    return atomic_load_explicit(&word->whole, memory_order_relaxed);
+}
+
+static inline void page_word_store(struct page_word *word, uint64_t value)
+{
+    atomic_store_explicit(&word->whole, value, memory_order_relaxed);
+}
+#else
+#define PAGE_LOW_HALF (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+
+struct page_word {
+    _Alignas(8) _Atomic uint32_t halves[2];
+};
+
+static inline uint64_t page_word_load(const struct page_word *word)
+{
+    uint64_t low = atomic_load_explicit(&word->halves[PAGE_LOW_HALF], memory_order_relaxed);
+    uint64_t high = atomic_load_explicit(&word->halves[!PAGE_LOW_HALF], memory_order_relaxed);
+
+    return high << 32 | low;
+}
+
+static inline void page_word_store(struct page_word *word, uint64_t value)
+{
+    atomic_store_explicit(&word->halves[!PAGE_LOW_HALF], (uint32_t)(value >> 32),
+                          memory_order_relaxed);
+    atomic_store_explicit(&word->halves[PAGE_LOW_HALF], (uint32_t)value, memory_order_relaxed);
+}
+#endif
+
 /* A sequence lock over two slots. The writer fills the one that is not in use and then counts up,
  * so one that dies halfway leaves a whole forecast behind, and no reader waits for it. */
 struct page {
     struct page_header header;
-    _Atomic uint64_t origin;   /* the writer's host_origin() */
-    _Atomic uint64_t sequence; /* its lowest bit names the slot in use */
-    _Atomic uint64_t slots[2][PAGE_WORDS];
+    struct page_word origin;   /* the writer's host_origin() */
+    struct page_word sequence; /* its lowest bit names the slot in use */
+    struct page_word slots[2][PAGE_WORDS];
 };
 
 _Static_assert(FORECAST_WORDS <= PAGE_WORDS, "a forecast must fit its slot");
@@ -60,31 +101,40 @@ _Static_assert(offsetof(struct page, slots) == 32 && sizeof(struct page) == 288,
 
 static inline void page_store(struct page *page, const struct forecast *forecast)
 {
-    uint64_t next = atomic_load_explicit(&page->sequence, memory_order_relaxed) + 1;
+    uint64_t next = page_word_load(&page->sequence) + 1;
     union forecast_words copy = {*forecast};
 
     /* Whoever sees one of these words must also see that the slot went out of use. */
     atomic_thread_fence(memory_order_release);
     for (size_t i = 0; i < FORECAST_WORDS; i++)
-        atomic_store_explicit(&page->slots[next & 1][i], copy.words[i], memory_order_relaxed);
-    atomic_store_explicit(&page->sequence, next, memory_order_release);
+        page_word_store(&page->slots[next & 1][i], copy.words[i]);
+    atomic_thread_fence(memory_order_release);
+    page_word_store(&page->sequence, next);
+}
+
+static inline uint64_t page_sequence(const struct page *page)
+{
+    uint64_t sequence = page_word_load(&page->sequence);
+
+    atomic_thread_fence(memory_order_acquire);
+    return sequence;
 }
 
 /* The copy is whole only if page_unchanged then accepts the number returned. */
 static inline uint64_t page_load(const struct page *page, union forecast_words *copy)
 {
-    uint64_t sequence = atomic_load_explicit(&page->sequence, memory_order_acquire);
+    uint64_t sequence = page_sequence(page);
 
 #pragma GCC unroll 16
     for (size_t i = 0; i < FORECAST_WORDS; i++)
-        copy->words[i] = atomic_load_explicit(&page->slots[sequence & 1][i], memory_order_relaxed);
+        copy->words[i] = page_word_load(&page->slots[sequence & 1][i]);
     return sequence;
 }
 
 static inline bool page_unchanged(const struct page *page, uint64_t sequence)
 {
     atomic_thread_fence(memory_order_acquire);
-    return atomic_load_explicit(&page->sequence, memory_order_relaxed) == sequence;
+    return page_word_load(&page->sequence) == sequence;
 }
 
 static inline int64_t forecast_time_ns(const struct forecast *forecast, int64_t age_ns)

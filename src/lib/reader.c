@@ -16,7 +16,7 @@ struct chronosync {
     struct page *page;
     uint64_t origin;
     char *path;
-    _Atomic int64_t next_look_ns;
+    _Atomic uint32_t last_look; /* in units of LOOK_INTERVAL_NS; it may wrap */
 };
 
 /* Returns 0 or an errno. */
@@ -139,7 +139,7 @@ static void read_page(const struct chronosync *reader, struct chronosync_reading
 
     do {
         sequence = page_load(page, &copy);
-        origin = atomic_load_explicit(&page->origin, memory_order_relaxed);
+        origin = page_word_load(&page->origin);
         raw = instant_read(CLOCK_MONOTONIC_RAW);
     } while (!page_unchanged(page, sequence));
 
@@ -157,11 +157,10 @@ static void read_page(const struct chronosync *reader, struct chronosync_reading
 /* Takes up whichever file has the path now. One thread does so, and the others go on. */
 static bool look_again(struct chronosync *reader)
 {
-    int64_t now_ns = instant_read(CLOCK_MONOTONIC_COARSE).ns;
-    int64_t next_ns = atomic_load(&reader->next_look_ns);
+    uint32_t last = atomic_load(&reader->last_look);
+    uint32_t now = (uint32_t)(instant_read(CLOCK_MONOTONIC_COARSE).ns / LOOK_INTERVAL_NS);
 
-    if (now_ns < next_ns ||
-        !atomic_compare_exchange_strong(&reader->next_look_ns, &next_ns, now_ns + LOOK_INTERVAL_NS))
+    if (now == last || !atomic_compare_exchange_strong(&reader->last_look, &last, now))
         return false;
 
     int callers_errno = errno;
@@ -177,7 +176,7 @@ static inline bool read_fresh_page(const struct chronosync *reader,
                                    struct chronosync_reading *reading)
 {
     const struct page *page = reader->page;
-    uint64_t sequence = atomic_load_explicit(&page->sequence, memory_order_acquire);
+    uint64_t sequence = page_sequence(page);
     struct instant raw = instant_read(CLOCK_MONOTONIC_RAW);
     struct instant coarse = instant_read(CLOCK_REALTIME_COARSE);
     union forecast_words copy;
@@ -185,7 +184,7 @@ static inline bool read_fresh_page(const struct chronosync *reader,
 
     page_load(page, &copy);
 
-    uint64_t origin = atomic_load_explicit(&page->origin, memory_order_relaxed);
+    uint64_t origin = page_word_load(&page->origin);
     int64_t age_ns = ns_difference(raw.ns, forecast->raw_ns);
 
     if (!page_unchanged(page, sequence) || origin != reader->origin || age_ns < 0 ||

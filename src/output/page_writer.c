@@ -42,9 +42,9 @@ static bool may_replace(const char *path, struct error *error)
 
 static void start_page(struct page *page, const struct forecast *first)
 {
-    page->origin = host_origin();
+    page_word_store(&page->origin, host_origin());
     /* No two files share a sequence number, so a reader notices a change of file in mid-read. */
-    page->sequence = (uint64_t)instant_read(CLOCK_MONOTONIC_RAW).ns;
+    page_word_store(&page->sequence, (uint64_t)instant_read(CLOCK_MONOTONIC_RAW).ns);
     page_store(page, first);
     page->header.version = PAGE_VERSION;
     memcpy(page->header.magic, PAGE_MAGIC, sizeof(page->header.magic));
