@@ -7,6 +7,7 @@ libparts_a_SOURCES += \
 	src/common/privileges.c src/common/privileges.h \
 	src/common/problems.c src/common/problems.h \
 	src/common/safe_open.c src/common/safe_open.h \
+	src/common/sock_sample.c src/common/sock_sample.h \
 	src/common/text.c src/common/text.h \
 	src/common/textfile.c src/common/textfile.h \
 	src/common/timespec.h \
@@ -16,5 +17,6 @@ libparts_a_SOURCES += \
 unit_tests += \
 	tests/unit/common/test_error \
 	tests/unit/common/test_log \
+	tests/unit/common/test_sock_sample \
 	tests/unit/common/test_text \
 	tests/unit/common/test_worker

@@ -3,6 +3,7 @@
 #include "common/activity.h"
 #include "common/child_process.h"
 #include "common/privileges.h"
+#include "common/sock_sample.h"
 #include "config/config.h"
 #include "output/output.h"
 #include "steer/quality.h"
@@ -12,21 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/time.h>
 #include <sys/un.h>
 #include <unistd.h>
-
-#define CHRONY_MAGIC 0x534f434b /* "SOCK" */
-
-/* The datagram that chronyd expects, in this machine's own layout. */
-struct chrony_sample {
-    struct timeval system_time;
-    double lead_s; /* the true time less the system clock */
-    int is_pulse;
-    int leap_warning;
-    int unused;
-    int magic;
-};
 
 struct chrony_feed {
     struct hardware_clock *clock;
@@ -44,6 +32,25 @@ static const struct activity_words words = {"chrony_feed", "Chrony feed",  "send
 _Static_assert(sizeof(((struct sockaddr_un *)0)->sun_path) == CONFIG_SOCKET_SIZE,
                "a path must fit");
 
+/* Returns an errno. On a 32-bit system chronyd's time_t may have either width, and nothing tells
+ * which, so the sample goes out in both. chronyd drops a layout that it does not know, and from 4.4
+ * on, when it may know both, a second sample of the same instant. */
+static int send_sample(int fd, const struct sockaddr_un *address, const struct sock_sample *sample)
+{
+    const enum sock_layout layouts[] = {SOCK_TIME_64, SOCK_TIME_32};
+    size_t count = sizeof(long) == sizeof(int32_t) ? 2 : 1;
+
+    for (size_t i = 0; i < count; i++) {
+        unsigned char bytes[SOCK_SAMPLE_SIZE_MAX];
+        size_t length = sock_sample_encode(sample, layouts[i], bytes);
+
+        if (length > 0 &&
+            sendto(fd, bytes, length, 0, (const struct sockaddr *)address, sizeof(*address)) < 0)
+            return errno;
+    }
+    return 0;
+}
+
 /* chronyd makes its socket anew at each start, for root alone to write. So the right to write there
  * is needed for good, and stays with this process, which does nothing else. It answers each sample
  * with an errno. */
@@ -52,15 +59,11 @@ static void relay_samples(int daemon, void *context)
     const struct sockaddr_un *address = context;
     /* Not connected, so that each sample finds whichever chronyd has the path now. */
     int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0);
-    struct chrony_sample sample;
+    struct sock_sample sample;
 
     (void)privileges_drop(~(1ULL << CAP_DAC_OVERRIDE));
     while (TEMP_FAILURE_RETRY(recv(daemon, &sample, sizeof(sample), 0)) == sizeof(sample)) {
-        sample.magic = CHRONY_MAGIC;
-
-        ssize_t sent = sendto(fd, &sample, sizeof(sample), 0, (const struct sockaddr *)address,
-                              sizeof(*address));
-        int cause = sent < 0 ? errno : 0;
+        int cause = send_sample(fd, address, &sample);
 
         (void)send(daemon, &cause, sizeof(cause), MSG_DONTWAIT);
     }
@@ -136,9 +139,8 @@ static bool offer(struct chrony_feed *feed, struct error *reason)
     if (!quality_assess(&status, 0, feed->tolerance_s).synchronized)
         return error_set(reason, "this host is not known to be within tolerance of an ensemble");
 
-    const struct chrony_sample sample = {
-        .system_time = {(time_t)(pair.other.ns / NS_PER_S),
-                        (suseconds_t)(pair.other.ns % NS_PER_S / 1000)},
+    const struct sock_sample sample = {
+        .system_time = pair.other,
         .lead_s = instant_diff_s(status.time, pair.other),
     };
     int answer;
