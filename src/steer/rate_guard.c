@@ -22,16 +22,31 @@
 /* No clock is steered further from its oscillator's rate. */
 #define ADJUSTMENT_MAX 0.11
 
+struct resting_rate {
+    int clock;
+    double rate; /* 0: there is nothing to restore */
+};
+
 /* It is in memory that the helper shares, so an update wakes nobody. */
 struct rate_guard {
     const struct log *log;
     const struct config *config;
     struct child_process helper;
-    _Atomic int clock;
-    _Atomic double rate; /* 0: there is nothing to restore */
+    /* The daemon may die in mid-update, and not every processor stores a double at once. So it
+     * fills the slot that is not in use, and then names it. */
+    struct resting_rate slots[2];
+    _Atomic int slot;
     double noted_rate;
     bool unwritable; /* the note has failed, and that has been said */
 };
+
+static void publish(struct rate_guard *guard, struct resting_rate resting)
+{
+    int next = !guard->slot;
+
+    guard->slots[next] = resting;
+    guard->slot = next;
+}
 
 static const char *name_of(int clock, char name[NAME_SIZE])
 {
@@ -77,8 +92,13 @@ static void wait_for_the_end(int socket, void *context)
     const struct log log = {.journal = false}; /* the journal's socket has been closed */
     char nothing;
 
-    if (TEMP_FAILURE_RETRY(read(socket, &nothing, 1)) == 0 && guard->rate != 0)
-        restore(&log, guard->config, guard->clock, guard->rate);
+    if (TEMP_FAILURE_RETRY(read(socket, &nothing, 1)) != 0)
+        return;
+
+    struct resting_rate resting = guard->slots[guard->slot];
+
+    if (resting.rate != 0)
+        restore(&log, guard->config, resting.clock, resting.rate);
 }
 
 struct rate_guard *rate_guard_create(const struct log *log, const struct config *config,
@@ -115,8 +135,7 @@ void rate_guard_arm(struct rate_guard *guard, int clock, double rate)
 {
     char name[NAME_SIZE];
 
-    guard->clock = clock;
-    guard->rate = rate;
+    publish(guard, (struct resting_rate){clock, rate});
     if (guard->unwritable || fabs(rate - guard->noted_rate) < NOTE_STEP)
         return;
     guard->noted_rate = rate;
@@ -127,10 +146,11 @@ void rate_guard_arm(struct rate_guard *guard, int clock, double rate)
 void rate_guard_disarm(struct rate_guard *guard)
 {
     char name[NAME_SIZE];
+    struct resting_rate resting = guard->slots[guard->slot];
 
-    if (guard->rate != 0)
-        clock_note_remove(guard->config, CLOCK_NOTE_RATE, name_of(guard->clock, name));
-    guard->rate = 0;
+    if (resting.rate != 0)
+        clock_note_remove(guard->config, CLOCK_NOTE_RATE, name_of(resting.clock, name));
+    publish(guard, (struct resting_rate){.rate = 0});
     guard->noted_rate = 0;
 }
 
