@@ -30,10 +30,20 @@ class PackageCache:
     def unpack_system(self, names: list[str]) -> Path:
         """A root folder with these packages and all that they depend on. Its dpkg takes them for
         installed, though none of their scripts has run."""
-        digest = hashlib.sha256(" ".join(sorted(set(names))).encode()).hexdigest()
-        return self._provide(f"system-{digest[:12]}",
+        return self._provide(f"system-{_digest(names)}",
                              lambda work, options: _download_all(names, work, options),
                              _extract_system)
+
+    def unpack_foreign(self, architecture: str, names: list[str]) -> Path:
+        """A root folder with another architecture's packages and all that they depend on. This
+        machine's dpkg need not know the architecture."""
+        def download(work: Path, options: list[str]) -> str | None:
+            options = [*options, *_own_lists(work, "-o", f"APT::Architecture={architecture}",
+                                             "-o", f"APT::Architectures={architecture}",
+                                             "-o", "Dir::State::status=/dev/null")]
+            return _download_all(names, work, options)
+
+        return self._provide(f"{architecture}-{_digest(names)}", download)
 
     def _provide(self, name: str, download: Download,
                  extract: Callable[[list[Path], Path], None] | None = None) -> Path:
@@ -57,12 +67,21 @@ class PackageCache:
                               f"unpack it into {self._folder / name}")
         if download(work, []) is None:
             return
-        # The system's package lists may be missing or stale. Lists of our own need no root.
-        (work / "lists/partial").mkdir(parents=True)
-        options = ["-o", f"Dir::State::lists={work}/lists", "-o", f"Dir::Cache={work}"]
-        process.attempt("apt-get", *options, "update", deadline_s=DOWNLOAD_DEADLINE_S)
-        if failure := download(work, options):
+        # The system's package lists may be missing or stale.
+        if failure := download(work, _own_lists(work)):
             raise Unavailable(f"Debian's {name} cannot be fetched: {failure}")
+
+
+def _digest(names: list[str]) -> str:
+    return hashlib.sha256(" ".join(sorted(set(names))).encode()).hexdigest()[:12]
+
+
+def _own_lists(work: Path, *settings: str) -> list[str]:
+    """Fetches package lists, which needs no root. Returns the options that make apt use them."""
+    (work / "lists/partial").mkdir(parents=True, exist_ok=True)
+    options = ["-o", f"Dir::State::lists={work}/lists", "-o", f"Dir::Cache={work}", *settings]
+    process.attempt("apt-get", *options, "update", deadline_s=DOWNLOAD_DEADLINE_S)
+    return options
 
 
 def _download(name: str, follow: bool, folder: Path, options: list[str]) -> str | None:
