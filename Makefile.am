@@ -25,6 +25,15 @@ EXTRA_DIST += debian/changelog debian/control debian/copyright debian/lintian-ov
 	debian/postinst debian/postrm debian/prerm debian/rules debian/source/format
 CLEANFILES = compile_flags.txt
 
+# A part that is left out of the build would be missing from the tarball too.
+dist-hook:
+if !SIMULATOR
+	@echo 'make dist needs the simulator; configure with --enable-simulator' >&2; exit 1
+endif
+if !SYSTEMD
+	@echo 'make dist needs the units; configure with --with-systemd' >&2; exit 1
+endif
+
 # For scripts/lint and for editors.
 compile_flags.txt: Makefile config.h
 	$(AM_V_GEN)printf '%s\n' $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(AM_CFLAGS) >$@
@@ -44,9 +53,13 @@ include src/output/Makefile.inc
 include src/control/Makefile.inc
 include src/daemon/Makefile.inc
 include src/lib/Makefile.inc
+if SYSTEMD
 include systemd/Makefile.inc
+endif
 include src/ctl/Makefile.inc
+if SIMULATOR
 include src/sim/Makefile.inc
+endif
 include tests/fuzz/Makefile.inc
 include tests/guest/Makefile.inc
 include bench/Makefile.inc

@@ -15,14 +15,26 @@ AC_SEARCH_LIBS([pthread_create], [pthread])
 PKG_CHECK_MODULES([CONFIG], [libconfig >= 1.5])
 PKG_CHECK_MODULES([SODIUM], [libsodium])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
-PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
-PKG_CHECK_MODULES([LAPACKE], [lapacke])
-AC_CHECK_LIB([dsdp], [DSDPCreate], [AC_SUBST([DSDP_LIBS], [-ldsdp])],
-    [AC_MSG_ERROR([DSDP is missing; run scripts/install-deps])])
 AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])],
     [AC_MSG_ERROR([libev is missing; run scripts/install-deps])])
+
+AC_ARG_WITH([systemd],
+    [AS_HELP_STRING([--without-systemd], [use no libsystemd, and install no units])])
+AS_IF([test "$with_systemd" != no],
+    [PKG_CHECK_MODULES([SYSTEMD], [libsystemd], [],
+        [AC_MSG_ERROR([libsystemd is missing; run scripts/install-deps, or pass --without-systemd])])])
+AM_CONDITIONAL([SYSTEMD], [test "$with_systemd" != no])
+
+AC_ARG_ENABLE([simulator],
+    [AS_HELP_STRING([--disable-simulator], [leave out chronosync-sim, which needs LAPACKE and DSDP])])
+AS_IF([test "$enable_simulator" != no],
+    [PKG_CHECK_MODULES([LAPACKE], [lapacke], [],
+        [AC_MSG_ERROR([LAPACKE is missing; run scripts/install-deps, or pass --disable-simulator])])
+     AC_CHECK_LIB([dsdp], [DSDPCreate], [AC_SUBST([DSDP_LIBS], [-ldsdp])],
+        [AC_MSG_ERROR([DSDP is missing; run scripts/install-deps, or pass --disable-simulator])])])
+AM_CONDITIONAL([SIMULATOR], [test "$enable_simulator" != no])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [more warnings, and all are errors])])
 AS_IF([test "$enable_werror" = yes], [WERROR_CFLAGS="-Wconversion -Werror"])

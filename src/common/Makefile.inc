@@ -8,11 +8,17 @@ libparts_a_SOURCES += \
 	src/common/problems.c src/common/problems.h \
 	src/common/safe_open.c src/common/safe_open.h \
 	src/common/sock_sample.c src/common/sock_sample.h \
+	src/common/systemd.h \
 	src/common/text.c src/common/text.h \
 	src/common/textfile.c src/common/textfile.h \
 	src/common/timespec.h \
 	src/common/units.c src/common/units.h \
 	src/common/worker.c src/common/worker.h
+if SYSTEMD
+libparts_a_SOURCES += src/common/systemd.c
+else
+libparts_a_SOURCES += src/common/no_systemd.c
+endif
 
 unit_tests += \
 	tests/unit/common/test_error \

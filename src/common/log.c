@@ -1,5 +1,6 @@
 #include "common/log.h"
 
+#include "common/systemd.h"
 #include "common/text.h"
 #include "common/timespec.h"
 
@@ -8,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <systemd/sd-journal.h>
 #include <unistd.h>
 
 #define LINE_SIZE 1024
@@ -37,10 +37,11 @@ __attribute__((format(printf, 4, 0))) static void emit(const struct log *log, in
     if (held_back)
         snprintf(count, sizeof(count), " (%llu more like this were not logged)", held_back);
 
-    const char *safe = TEXT_SAFE_N(text, LINE_SIZE);
+    char line[LINE_SIZE + sizeof(count)];
 
-    if (!log->journal || sd_journal_print(priority, "%s%s", safe, count) < 0)
-        fprintf(stderr, "%s%s\n", safe, count);
+    snprintf(line, sizeof(line), "%s%s", TEXT_SAFE_N(text, LINE_SIZE), count);
+    if (!log->journal || !systemd_journal_write(priority, line))
+        fprintf(stderr, "%s\n", line);
 }
 
 void log_write(const struct log *log, int priority, const char *format, ...)
@@ -56,9 +57,7 @@ void log_error(const struct log *log, const struct error *error)
 {
     const char *safe = TEXT_SAFE_N(error->text, LINE_SIZE);
 
-    if (!log->journal ||
-        sd_journal_send("MESSAGE=%s", safe, "PRIORITY=%d", LOG_ERR, LOG_FIELD_ERROR "=%s",
-                        error_code_name(error->code), NULL) < 0)
+    if (!log->journal || !systemd_journal_write_error(error->code, safe))
         fprintf(stderr, "%s\n", safe);
 }
 

@@ -8,8 +8,6 @@
 #include <stdbool.h>
 #include <syslog.h>
 
-#define LOG_FIELD_ERROR "CHRONOSYNC_ERROR"
-
 struct log {
     bool journal;
 };
@@ -29,7 +27,7 @@ struct log log_open(void);
 void log_write(const struct log *log, int priority, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* Writes the text at LOG_ERR. The journal also gets the code's name, as LOG_FIELD_ERROR. */
+/* Writes the text at LOG_ERR. The journal also gets the code's name. */
 void log_error(const struct log *log, const struct error *error);
 
 /* Whether a message may be written at `now`. If not, it is counted. */

@@ -1,5 +1,6 @@
 #include "control/symptoms.h"
 
+#include "common/systemd.h"
 #include "common/units.h"
 
 #include <math.h>
@@ -184,7 +185,6 @@ void symptoms_of_settings(struct problems *problems, const struct snapshot *snap
 {
     if (snapshot->pending_count > 0)
         problems_add(problems,
-                     (struct complaint){.code = "restart_needed",
-                                        .remedy = "Run \"systemctl restart chronosync\"."},
+                     (struct complaint){.code = "restart_needed", .remedy = systemd_restart_remedy},
                      "settings have changed that a reload cannot apply");
 }

@@ -1,11 +1,11 @@
 #include "daemon/health_log.h"
 
+#include "common/systemd.h"
 #include "common/text.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <systemd/sd-daemon.h>
 
 #define BURST 20
 /* What is over sooner than this is not worth two lines. */
@@ -94,7 +94,7 @@ static void show_status(struct health_log *health_log, const struct snapshot *sn
     if (strcmp(text_escape(line, sizeof(line), text), health_log->status_line) == 0)
         return;
     /* A line that could not be sent is tried again. */
-    if (sd_notifyf(0, "STATUS=%s", line) >= 0)
+    if (systemd_notify("STATUS", line))
         memcpy(health_log->status_line, line, strlen(line) + 1);
 }
 

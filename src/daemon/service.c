@@ -1,8 +1,8 @@
 #include "daemon/service.h"
 
+#include "common/systemd.h"
+
 #include <signal.h>
-#include <stdint.h>
-#include <systemd/sd-daemon.h>
 
 static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 {
@@ -25,7 +25,7 @@ static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
     (void)loop;
     (void)timer;
     (void)events;
-    sd_notify(0, "WATCHDOG=1");
+    systemd_notify("WATCHDOG", "1");
 }
 
 static void mask_signals(int how)
@@ -46,7 +46,7 @@ void service_defer_signals(void)
 
 void service_run(struct service *service, struct ev_loop *loop)
 {
-    uint64_t timeout_us;
+    double watchdog_s = systemd_watchdog_s();
 
     ev_signal_init(&service->terminate, on_signal, SIGTERM);
     ev_signal_start(loop, &service->terminate);
@@ -56,13 +56,13 @@ void service_run(struct service *service, struct ev_loop *loop)
     service->hangup.data = service;
     ev_signal_start(loop, &service->hangup);
     mask_signals(SIG_UNBLOCK);
-    if (sd_watchdog_enabled(0, &timeout_us) > 0) {
-        ev_timer_init(&service->watchdog, on_watchdog, 0, (double)timeout_us * 1e-6 / 3);
+    if (watchdog_s > 0) {
+        ev_timer_init(&service->watchdog, on_watchdog, 0, watchdog_s / 3);
         ev_timer_start(loop, &service->watchdog);
     }
-    sd_notify(0, "READY=1");
+    systemd_notify("READY", "1");
     ev_run(loop, 0);
 
     service_defer_signals();
-    sd_notify(0, "STOPPING=1");
+    systemd_notify("STOPPING", "1");
 }

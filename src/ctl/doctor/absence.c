@@ -1,15 +1,15 @@
 #include "ctl/doctor/absence.h"
 
 #include "auth/keyring.h"
-#include "common/log.h"
+#include "common/systemd.h"
 #include "config/config.h"
 #include "ctl/doctor/processes.h"
 
 #include <errno.h>
 #include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <systemd/sd-journal.h>
 #include <unistd.h>
 
 #ifndef SYSCONFDIR
@@ -32,35 +32,13 @@ static void add_refusal(struct findings *findings, const char *lead, const struc
                  error->text);
 }
 
-static bool read_field(sd_journal *journal, const char *name, struct error *value)
-{
-    const void *data;
-    size_t length, skip = strlen(name) + 1;
-
-    if (sd_journal_get_data(journal, name, &data, &length) < 0 || length < skip)
-        return false;
-    (void)snprintf(value->text, sizeof(value->text), "%.*s", (int)(length - skip),
-                   (const char *)data + skip);
-    return true;
-}
-
 /* A service has its own user and capabilities, so only its last words tell what it lacked. */
 static void ask_journal(struct findings *findings)
 {
-    sd_journal *journal;
-    struct error priority, code, message = {0};
+    struct error message;
 
-    if (sd_journal_open(&journal, SD_JOURNAL_LOCAL_ONLY | SD_JOURNAL_SYSTEM) < 0)
-        return;
-    if (sd_journal_add_match(journal, "SYSLOG_IDENTIFIER=chronosyncd", 0) >= 0 &&
-        sd_journal_seek_tail(journal) >= 0 && sd_journal_previous(journal) > 0 &&
-        read_field(journal, "PRIORITY", &priority) && strcmp(priority.text, "3") == 0 &&
-        read_field(journal, "MESSAGE", &message)) {
-        if (read_field(journal, LOG_FIELD_ERROR, &code))
-            message.code = error_code_from_name(code.text);
+    if (systemd_journal_last_error("chronosyncd", &message))
         add_refusal(findings, "the daemon's last message was", &message);
-    }
-    sd_journal_close(journal);
 }
 
 static void try_socket_folder(struct findings *findings, const struct config *config)
@@ -140,9 +118,12 @@ void absence_explain(struct findings *findings, const struct call *call, const c
                      "this user may not reach %s", call->socket);
         return;
     }
-    findings_add(findings, "no_daemon",
-                 "Run \"systemctl restart chronosync\". If that fails, run doctor as root, or with "
-                 "-c FILE as the daemon's user.",
-                 "%s", cause);
+
+    char remedy[256];
+
+    (void)snprintf(remedy, sizeof(remedy),
+                   "%s If that fails, run doctor as root, or with -c FILE as the daemon's user.",
+                   systemd_restart_remedy);
+    findings_add(findings, "no_daemon", remedy, "%s", cause);
     find_obstacles(findings, call);
 }

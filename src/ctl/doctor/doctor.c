@@ -1,5 +1,6 @@
 #include "ctl/doctor/doctor.h"
 
+#include "common/systemd.h"
 #include "ctl/doctor/absence.h"
 #include "ctl/doctor/processes.h"
 #include "ctl/survey.h"
@@ -44,7 +45,7 @@ static void judge_state(struct findings *findings, struct findings *notes, const
                      "See \"chronosyncctl status\" and \"chronosyncctl neighbors\".",
                      "the state is %s%s", member_text(status, "state"),
                      heard ? "" : ", and no other host is heard");
-    findings_add(notes, "old_daemon", "Run \"systemctl restart chronosync\".",
+    findings_add(notes, "old_daemon", systemd_restart_remedy,
                  "the daemon is older than this program, so only its state was checked");
 }
 
