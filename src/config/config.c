@@ -156,6 +156,7 @@ static const struct field config_fields[] = {
      .count_offset = offsetof(struct config, interface_count)},
     {"group", FIELD_STRING, AT(group), .parse = check_group},
     {"port", FIELD_UNSIGNED, AT(port), .low = 1, .high = PORT_MAX},
+    {"dscp", FIELD_UNSIGNED, AT(dscp), .low = 0, .high = 63},
     {"peers", FIELD_LIST, AT(peers), .element = &peer_field,
      .count_offset = offsetof(struct config, peer_count)},
     {"timestamps", FIELD_CHOICE, AT(timestamps), .choices = timestamps_words},

@@ -8,6 +8,7 @@ void config_defaults(struct config *config)
     *config = (struct config){
         .group = "239.255.67.83",
         .port = 21319,
+        .dscp = 46,
         .steered = {"system"},
         .steered_count = 1,
         .steer = CONFIG_STEER_SYSTEM,

@@ -55,6 +55,7 @@ struct config {
     size_t interface_count;       /* 0: all that are up and can multicast */
     char group[INET6_ADDRSTRLEN]; /* a multicast address that inet_pton accepts, or "" */
     unsigned port;
+    unsigned dscp;
     struct config_peer peers[NODE_PEERS_MAX];
     size_t peer_count;
     char steered[CONFIG_STEERED_MAX][CONFIG_CLOCK_NAME_SIZE]; /* as `steer` names them */

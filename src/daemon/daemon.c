@@ -311,7 +311,7 @@ static bool open_sockets(struct daemon *daemon, struct error *error)
                                          daemon->peers,     daemon->reloader.keyring};
 
     daemon->network_settings = (struct network_settings){
-        config->group, config->port, config->interfaces, config->interface_count};
+        config->group, config->port, config->interfaces, config->interface_count, config->dscp};
     daemon->exchange = exchange_create(&parts, &daemon->network_settings, error);
     if (!daemon->exchange || !config->control_socket[0])
         return daemon->exchange != NULL;
@@ -404,6 +404,7 @@ void daemon_run(struct daemon *daemon)
     service_run(&daemon->service, daemon->loop);
     exchange_send(daemon->exchange, routes,
                   node_leave(daemon->node, hardware_clock_now(daemon->clock), routes));
+    exchange_finish_sending(daemon->exchange);
 }
 
 void daemon_destroy(struct daemon *daemon)

@@ -11,9 +11,18 @@ libparts_a_SOURCES += \
 	src/net/netlink.c src/net/netlink.h \
 	src/net/network.c src/net/network.h \
 	src/net/nic.c src/net/nic.h \
+	src/net/nic_access.h \
+	src/net/nic_keeper.c src/net/nic_keeper.h \
 	src/net/nic_timestamps.c src/net/nic_timestamps.h \
 	src/net/peers.c src/net/peers.h \
+	src/net/ptp_daemons.c src/net/ptp_daemons.h \
+	src/net/ptp_handshake.c src/net/ptp_handshake.h \
+	src/net/ptp_unicast.c src/net/ptp_unicast.h \
+	src/net/remotes.c src/net/remotes.h \
 	src/net/renewal.c src/net/renewal.h \
+	src/net/send_queue.c src/net/send_queue.h \
+	src/net/stamp_choice.c src/net/stamp_choice.h \
+	src/net/stamp_kind.c src/net/stamp_kind.h \
 	src/net/stamping.c src/net/stamping.h \
 	src/net/status.h \
 	src/net/traffic.c src/net/traffic.h \
@@ -25,4 +34,5 @@ libparts_a_SOURCES += \
 
 unit_tests += \
 	tests/unit/net/test_net \
+	tests/unit/net/test_nic_stamps \
 	tests/unit/net/test_transports

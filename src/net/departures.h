@@ -11,14 +11,15 @@
 struct departure {
     struct route route;
     struct instant handed_over; /* θ just before sending */
-    bool waiting;
-    bool waiting_for_nic;
-    unsigned interface; /* 0: the routing table chose */
+    uint32_t id;
+    bool waiting; /* for the kernel's timestamp */
+    unsigned nic; /* the interface whose timestamp is awaited, or 0 */
 };
 
-/* Zero it whenever the kernel starts to count anew. */
+/* Starts zeroed. */
 struct departures {
-    uint32_t next_id;
+    uint32_t next_id; /* zero it whenever the kernel starts to count anew */
+    uint64_t added;
     struct departure ring[DEPARTURES_MAX];
 };
 
@@ -29,10 +30,10 @@ enum departure_match {
 };
 
 void departures_add(struct departures *departures, const struct route *route,
-                    struct instant handed_over);
+                    struct instant handed_over, unsigned nic);
 
-/* The datagram that the kernel calls `id`, or NULL if it is not kept. */
-struct departure *departures_find(struct departures *departures, uint32_t id);
+/* The newest datagram that the kernel calls `id` and whose NIC has not stamped it yet, or NULL. */
+struct departure *departures_awaiting_nic(struct departures *departures, uint32_t id);
 
 /* Finds the route of the datagram that the kernel calls `id` and says left at `sent`. */
 enum departure_match departures_match(struct departures *departures, uint32_t id,

@@ -14,7 +14,7 @@
 #define NIC_SLACK_NS 100000
 
 struct endpoint {
-    struct stamp_converter converter; /* zeroed: software timestamps only */
+    const struct nic_access *nics; /* NULL: software timestamps only */
     struct ev_loop *loop;
     struct hardware_clock *clock;
     struct endpoint_handlers handlers;
@@ -38,11 +38,11 @@ static bool convert_nic_stamp(const struct endpoint *endpoint, const struct udp_
                               unsigned interface, struct instant earliest, struct instant latest,
                               struct instant *hardware)
 {
-    const struct stamp_converter *converter = &endpoint->converter;
+    const struct nic_access *nics = endpoint->nics;
     struct instant at;
 
-    if (!details->nic_stamped || !converter->convert ||
-        !converter->convert(converter->context, interface, details->nic_stamp, &at) ||
+    if (!details->nic_stamped || !nics ||
+        !nics->convert(nics->context, interface, details->nic_stamp, &at) ||
         instant_diff_ns(at, earliest) < -NIC_SLACK_NS || instant_diff_ns(at, latest) > NIC_SLACK_NS)
         return false;
     *hardware = at;
@@ -51,14 +51,17 @@ static bool convert_nic_stamp(const struct endpoint *endpoint, const struct udp_
 
 static void take_nic_departure(struct endpoint *endpoint, const struct udp_details *details)
 {
-    struct departure *departure = departures_find(&endpoint->departures, details->id);
+    struct departure *departure = departures_awaiting_nic(&endpoint->departures, details->id);
     struct instant sent;
 
-    if (!departure || !departure->waiting_for_nic ||
-        !convert_nic_stamp(endpoint, details, departure->interface, departure->handed_over,
+    if (!departure)
+        return;
+    endpoint->nics->note_transmit(endpoint->nics->context, departure->nic, true);
+    if (!convert_nic_stamp(endpoint, details, departure->nic, departure->handed_over,
                            hardware_clock_now(endpoint->clock), &sent))
         return;
-    departure->waiting = departure->waiting_for_nic = false;
+    departure->waiting = false;
+    departure->nic = 0;
     endpoint->handlers.departed(endpoint->handlers.context, &departure->route, sent,
                                 STAMP_HARDWARE);
 }
@@ -94,28 +97,33 @@ static void take_departures(struct endpoint *endpoint, bool in_step)
         for (size_t i = 0; i < count; i++)
             in_step = take_departure(endpoint, &batch[i]) && in_step;
     } while (count == UDP_BATCH);
-    endpoint->unflushed = false;
+    endpoint->unflushed =
+        endpoint->nics &&
+        departures_awaiting_nic(&endpoint->departures, endpoint->departures.next_id - 1);
     if (!in_step) {
-        udp_restart_timestamps(endpoint->watcher.fd, endpoint->converter.convert != NULL);
-        memset(&endpoint->departures, 0, sizeof(endpoint->departures));
+        udp_restart_timestamps(endpoint->watcher.fd, endpoint->nics != NULL);
+        endpoint->departures.next_id = 0;
     }
 }
 
-static enum stamp_source take_arrival(struct endpoint *endpoint,
-                                      const struct udp_datagram *datagram, struct instant now)
+/* Returns false if it has no timestamp but our own reading of the clock. */
+static bool take_arrival(struct endpoint *endpoint, const struct udp_datagram *datagram,
+                         struct instant now)
 {
-    struct instant received = now;
     const struct udp_details *details = &datagram->details;
-    enum stamp_source source =
-        convert_stamp(endpoint, details, &received) ? STAMP_KERNEL : STAMP_USER;
+    struct arrival_stamps stamps = {.software = now};
 
-    if (convert_nic_stamp(endpoint, details, details->interface,
-                          instant_add_ns(received, -NIC_LEAD_MAX_NS), received, &received))
-        source = STAMP_HARDWARE;
-    if (instant_diff_ns(received, now) > 0)
-        received = now;
-    endpoint->handlers.arrived(endpoint->handlers.context, datagram, received, source);
-    return source;
+    if (convert_stamp(endpoint, details, &stamps.software))
+        stamps.source = STAMP_KERNEL;
+    stamps.has_nic = convert_nic_stamp(endpoint, details, details->interface,
+                                       instant_add_ns(stamps.software, -NIC_LEAD_MAX_NS),
+                                       stamps.software, &stamps.nic);
+    if (instant_diff_ns(stamps.software, now) > 0)
+        stamps.software = now;
+    if (stamps.has_nic && instant_diff_ns(stamps.nic, now) > 0)
+        stamps.nic = now;
+    endpoint->handlers.arrived(endpoint->handlers.context, datagram, &stamps);
+    return stamps.source != STAMP_USER || stamps.has_nic;
 }
 
 /* One batch a turn, so that a flood cannot hold up the timers. Returns how many there were. */
@@ -127,7 +135,7 @@ static size_t take_arrivals(struct endpoint *endpoint)
     bool urgent = count == UDP_BATCH;
 
     for (size_t i = 0; i < count; i++)
-        urgent = take_arrival(endpoint, &batch[i], now) == STAMP_USER || urgent;
+        urgent = !take_arrival(endpoint, &batch[i], now) || urgent;
     if (traffic_note(&endpoint->traffic, now, count, urgent)) {
         ev_io_stop(endpoint->loop, &endpoint->watcher);
         ev_timer_again(endpoint->loop, &endpoint->round);
@@ -197,9 +205,9 @@ void endpoint_destroy(struct endpoint *endpoint)
     free(endpoint);
 }
 
-void endpoint_use_hardware(struct endpoint *endpoint, const struct stamp_converter *converter)
+void endpoint_use_hardware(struct endpoint *endpoint, const struct nic_access *nics)
 {
-    endpoint->converter = *converter;
+    endpoint->nics = nics;
     take_departures(endpoint, false);
 }
 
@@ -220,9 +228,12 @@ bool endpoint_send(struct endpoint *endpoint, const struct route *route,
                    const struct address *destination, unsigned interface, const uint8_t *bytes,
                    size_t length)
 {
+    const struct endpoint_handlers *handlers = &endpoint->handlers;
+    unsigned nic = endpoint->nics ? handlers->stamping_nic(handlers->context, route) : 0;
     struct instant before = hardware_clock_now(endpoint->clock);
 
-    if (!udp_send(endpoint->watcher.fd, &endpoint->local, destination, interface, bytes, length)) {
+    if (!udp_send(endpoint->watcher.fd, &endpoint->local, destination, interface, nic != 0, bytes,
+                  length)) {
         int cause = errno;
 
         if (!failed_before_numbering(cause))
@@ -230,10 +241,11 @@ bool endpoint_send(struct endpoint *endpoint, const struct route *route,
         errno = cause;
         return false;
     }
-    departures_add(&endpoint->departures, route, before);
-    departures_find(&endpoint->departures, endpoint->departures.next_id - 1)->interface = interface;
+    departures_add(&endpoint->departures, route, before, nic);
+    if (nic)
+        endpoint->nics->note_transmit(endpoint->nics->context, nic, false);
     endpoint->unflushed = true;
-    endpoint->handlers.departed(endpoint->handlers.context, route, before, STAMP_USER);
+    handlers->departed(handlers->context, route, before, STAMP_USER);
     return true;
 }
 

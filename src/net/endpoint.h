@@ -3,28 +3,33 @@
 #define CHRONOSYNC_NET_ENDPOINT_H
 
 #include "clock/hardware.h"
+#include "net/nic_access.h"
 #include "net/stamping.h"
 #include "net/udp.h"
 
 struct endpoint;
 struct ev_loop;
 
+/* When a datagram arrived. */
+struct arrival_stamps {
+    struct instant software;
+    enum stamp_source source; /* of `software` */
+    bool has_nic;
+    struct instant nic;
+};
+
 struct endpoint_handlers {
     void *context;
 
-    void (*arrived)(void *context, const struct udp_datagram *datagram, struct instant received,
-                    enum stamp_source source);
+    void (*arrived)(void *context, const struct udp_datagram *datagram,
+                    const struct arrival_stamps *stamps);
+
+    /* The interface whose NIC is to stamp the datagram that is about to be sent, or 0. */
+    unsigned (*stamping_nic)(void *context, const struct route *route);
 
     /* Comes once for each datagram sent, and again for each better timestamp. */
     void (*departed)(void *context, const struct route *route, struct instant sent,
                      enum stamp_source source);
-};
-
-struct stamp_converter {
-    void *context;
-    /* Turns a NIC's timestamp into θ, if it can. `interface` is 0 if that is not known. */
-    bool (*convert)(void *context, unsigned interface, struct instant stamp, struct instant *at);
-    bool required; /* datagrams that arrive without such a timestamp are not to be used */
 };
 
 /* `local` and `shared` are as for udp_open. Returns NULL and sets errno on failure. */
@@ -35,8 +40,8 @@ struct endpoint *endpoint_create(struct ev_loop *loop, struct hardware_clock *cl
 /* Accepts NULL. */
 void endpoint_destroy(struct endpoint *endpoint);
 
-/* Prefers the NICs' timestamps from now on. */
-void endpoint_use_hardware(struct endpoint *endpoint, const struct stamp_converter *converter);
+/* Takes the NICs' timestamps too from now on. `nics` must outlive the endpoint's last event. */
+void endpoint_use_hardware(struct endpoint *endpoint, const struct nic_access *nics);
 
 /* For socket options. */
 int endpoint_fd(const struct endpoint *endpoint);
@@ -49,7 +54,7 @@ bool endpoint_send(struct endpoint *endpoint, const struct route *route,
 /* A busy socket is read in rounds. This takes what has come since the last one. */
 void endpoint_catch_up(struct endpoint *endpoint);
 
-/* Takes the transmit timestamps that are ready after some sends, which saves a turn of the loop. */
+/* Takes the transmit timestamps that are ready after some sends, or that a NIC still owes. */
 void endpoint_flush(struct endpoint *endpoint);
 
 #endif

@@ -12,9 +12,21 @@ struct endpoint *endpoint_set_add(struct endpoint_set *set, const struct address
 
     struct endpoint *endpoint = endpoint_create(set->loop, set->clock, local, shared, handlers);
 
-    if (endpoint)
-        set->items[set->count++] = endpoint;
+    if (!endpoint)
+        return NULL;
+    udp_set_dscp(endpoint_fd(endpoint), address_family(local), set->dscp);
+    if (set->nics)
+        endpoint_use_hardware(endpoint, set->nics);
+    set->items[set->count++] = endpoint;
     return endpoint;
+}
+
+void endpoint_set_remove(struct endpoint_set *set, struct endpoint *endpoint)
+{
+    for (size_t i = 0; i < set->count; i++)
+        if (set->items[i] == endpoint)
+            set->items[i] = set->items[--set->count];
+    endpoint_destroy(endpoint);
 }
 
 void endpoint_set_each(const struct endpoint_set *set, void (*action)(struct endpoint *endpoint))
@@ -23,9 +35,9 @@ void endpoint_set_each(const struct endpoint_set *set, void (*action)(struct end
         action(set->items[i]);
 }
 
-void endpoint_set_use_hardware(const struct endpoint_set *set,
-                               const struct stamp_converter *converter)
+void endpoint_set_use_hardware(struct endpoint_set *set, const struct nic_access *nics)
 {
+    set->nics = nics;
     for (size_t i = 0; i < set->count; i++)
-        endpoint_use_hardware(set->items[i], converter);
+        endpoint_use_hardware(set->items[i], nics);
 }

@@ -6,10 +6,12 @@
 
 #define ENDPOINT_SET_MAX 8
 
-/* The caller fills in the loop and the clock, and zeroes the rest. */
+/* The caller fills in the first three, and zeroes the rest. */
 struct endpoint_set {
     struct ev_loop *loop;
     struct hardware_clock *clock;
+    unsigned dscp;
+    const struct nic_access *nics; /* NULL: software timestamps only */
     size_t count;
     struct endpoint *items[ENDPOINT_SET_MAX];
 };
@@ -18,10 +20,13 @@ struct endpoint_set {
 struct endpoint *endpoint_set_add(struct endpoint_set *set, const struct address *local,
                                   bool shared, const struct endpoint_handlers *handlers);
 
+/* Destroys that endpoint. Not to be called from a handler. */
+void endpoint_set_remove(struct endpoint_set *set, struct endpoint *endpoint);
+
 /* Calls a function such as endpoint_flush or endpoint_destroy on each. */
 void endpoint_set_each(const struct endpoint_set *set, void (*action)(struct endpoint *endpoint));
 
-void endpoint_set_use_hardware(const struct endpoint_set *set,
-                               const struct stamp_converter *converter);
+/* As endpoint_use_hardware, also for those that are added later. */
+void endpoint_set_use_hardware(struct endpoint_set *set, const struct nic_access *nics);
 
 #endif

@@ -1,5 +1,6 @@
 #include "net/exchange.h"
 
+#include "net/send_queue.h"
 #include "wire/codec.h"
 
 #include <stdlib.h>
@@ -20,6 +21,7 @@ _Static_assert(DROP_CAUSES - 1 <= NETWORK_CAUSES_MAX, "every cause must be repor
 struct exchange {
     struct exchange_parts parts;
     struct network *network;
+    struct send_queue queue;
     unsigned port;
     uint64_t own_id;
     uint64_t sent;
@@ -55,7 +57,7 @@ static void refuse(struct exchange *exchange, const struct packet *packet, enum 
                 codec_result_reason(result));
 }
 
-static void on_arrived(void *context, const struct packet *packet)
+static bool on_arrived(void *context, const struct packet *packet)
 {
     struct exchange *exchange = context;
     const struct exchange_parts *parts = &exchange->parts;
@@ -63,6 +65,8 @@ static void on_arrived(void *context, const struct packet *packet)
     enum codec_result result =
         codec_decode(packet->bytes, packet->length, parts->keyring, &message);
 
+    if (packet->trial)
+        return result == CODEC_OK;
     if (result == CODEC_OK)
         peers_hear(parts->peers, &packet->arrival.source);
     /* Loopback, and two interfaces on one LAN, bring our own messages back, and they are not
@@ -70,7 +74,7 @@ static void on_arrived(void *context, const struct packet *packet)
     if (result == CODEC_OK && message.sample.id == exchange->own_id) {
         (void)node_receive(parts->node, &message, &packet->arrival,
                            hardware_clock_now(parts->clock));
-        return;
+        return true;
     }
     exchange->received++;
     if (result != CODEC_OK)
@@ -82,13 +86,28 @@ static void on_arrived(void *context, const struct packet *packet)
     else if (!node_receive(parts->node, &message, &packet->arrival,
                            hardware_clock_now(parts->clock)))
         exchange->dropped[DROP_STALE]++;
+    return result == CODEC_OK;
 }
 
 static void on_departed(void *context, const struct route *route, struct instant sent)
 {
-    const struct exchange *exchange = context;
+    struct exchange *exchange = context;
 
     node_sent(exchange->parts.node, route, sent);
+    send_queue_wake(&exchange->queue);
+}
+
+static void on_send_done(void *context, const struct error *failure)
+{
+    struct exchange *exchange = context;
+
+    if (!failure) {
+        exchange->sent++;
+        return;
+    }
+    exchange->dropped[DROP_UNSENT]++;
+    log_limited(exchange->parts.log, &exchange->limits[DROP_UNSENT], LOG_WARNING, "%s",
+                failure->text);
 }
 
 struct exchange *exchange_create(const struct exchange_parts *parts,
@@ -113,13 +132,19 @@ struct exchange *exchange_create(const struct exchange_parts *parts,
         free(exchange);
         return NULL;
     }
+    exchange->queue = (struct send_queue){.loop = parts->loop,
+                                          .network = exchange->network,
+                                          .context = exchange,
+                                          .done = on_send_done};
     return exchange;
 }
 
 void exchange_destroy(struct exchange *exchange)
 {
-    if (exchange)
-        network_destroy(exchange->network);
+    if (!exchange)
+        return;
+    send_queue_finish(&exchange->queue);
+    network_destroy(exchange->network);
     free(exchange);
 }
 
@@ -140,10 +165,11 @@ struct network *exchange_network(const struct exchange *exchange)
 
 void exchange_send(struct exchange *exchange, const struct route *routes, size_t count)
 {
+    if (count > 0)
+        send_queue_empty(&exchange->queue);
     for (size_t i = 0; i < count; i++) {
         uint8_t datagram[CODEC_DATAGRAM_MAX];
         struct message message;
-        struct error error;
 
         if (routes[i].unicast && !routes[i].neighbor &&
             !peers_may_greet(exchange->parts.peers, &routes[i].address))
@@ -152,15 +178,14 @@ void exchange_send(struct exchange *exchange, const struct route *routes, size_t
 
         size_t length = codec_encode(&message, exchange->parts.keyring, datagram);
 
-        if (network_send(exchange->network, &routes[i], datagram, length, &error)) {
-            exchange->sent++;
-        } else {
-            exchange->dropped[DROP_UNSENT]++;
-            log_limited(exchange->parts.log, &exchange->limits[DROP_UNSENT], LOG_WARNING, "%s",
-                        error.text);
-        }
+        send_queue_add(&exchange->queue, &routes[i], datagram, length);
     }
     network_flush(exchange->network);
+}
+
+void exchange_finish_sending(struct exchange *exchange)
+{
+    send_queue_empty(&exchange->queue);
 }
 
 static struct send_status describe_sending(const struct outlet *outlet)
@@ -178,12 +203,20 @@ void exchange_describe(const struct exchange *exchange, struct network_status *s
     for (uint8_t number = 0; number < CHANNELS_MAX; number++) {
         const struct channel *channel = network_channel(exchange->network, number);
 
-        if (channel)
-            status->interfaces[status->interface_count++] = (struct interface_status){
-                .name = channel->interface.name,
-                .channel = number,
-                .sending = describe_sending(&channel->outlet),
-            };
+        if (!channel)
+            continue;
+
+        struct outlet outlet = channel->outlet;
+
+        /* Its multicast then only finds the neighbours. */
+        if (network_uses_nic(exchange->network, channel->interface.index, true))
+            outlet.stamping =
+                (struct stamping){.transmit = STAMP_HARDWARE, .receive = STAMP_HARDWARE};
+        status->interfaces[status->interface_count++] = (struct interface_status){
+            .name = channel->interface.name,
+            .channel = number,
+            .sending = describe_sending(&outlet),
+        };
     }
     status->unicast = describe_sending(network_unicast(exchange->network));
     status->packets_sent = exchange->sent;

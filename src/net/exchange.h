@@ -39,6 +39,9 @@ struct network *exchange_network(const struct exchange *exchange);
 /* Sends what node_tick or node_leave has just asked for. */
 void exchange_send(struct exchange *exchange, const struct route *routes, size_t count);
 
+/* Sends the datagrams that wait for a NIC, when the event loop is not going to run again. */
+void exchange_finish_sending(struct exchange *exchange);
+
 /* Fills in the interfaces and the packet counts. */
 void exchange_describe(const struct exchange *exchange, struct network_status *status);
 

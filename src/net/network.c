@@ -1,5 +1,6 @@
 #include "net/network.h"
 
+#include "net/stamp_choice.h"
 #include "net/transports.h"
 
 #include <stdlib.h>
@@ -8,13 +9,15 @@
 struct network {
     struct network_settings settings;
     struct network_handlers handlers;
-    bool hardware_required;
     struct endpoint_set endpoints;
     struct endpoint_handlers endpoint_handlers;
     struct udp_port port;
     uint32_t in_use;
     struct channel channels[CHANNELS_MAX];
     struct outlet unicast;
+    struct remotes remotes;
+    bool awaiting_nic;
+    struct route awaited;
     size_t transport_count;
     void *selves[]; /* the state of each of `transports` */
 };
@@ -56,37 +59,139 @@ static bool find_channel(const struct network *network, unsigned interface, uint
     return false;
 }
 
-static void on_arrived(void *context, const struct udp_datagram *datagram, struct instant received,
-                       enum stamp_source source)
+static struct channel *channel_of(struct network *network, unsigned interface)
+{
+    uint8_t number;
+
+    return find_channel(network, interface, &number) ? &network->channels[number] : NULL;
+}
+
+static struct remote *remote_of(struct network *network, const struct route *route)
+{
+    return route->unicast && route->neighbor ? remotes_find(&network->remotes, &route->address)
+                                             : NULL;
+}
+
+/* Plain unicast tells of its interface as multicast does. Until we send to its source, it is also
+ * of that interface's kind. */
+static void time_arrival(struct network *network, struct channel *channel, struct remote *remote,
+                         const struct arrival_stamps *stamps, bool multicast,
+                         struct arrival *arrival)
+{
+    const struct nic_access *nics = network->endpoints.nics;
+    struct stamp_kind kind = {0};
+
+    if (channel && !arrival->finer) {
+        stamp_choice_arrival(
+            &(struct stamped_path){nics, &channel->kind, &channel->outlet.stamping}, stamps,
+            arrival);
+        kind = channel->kind;
+    }
+    if (multicast)
+        return;
+    if (remote && remote->way.in_ptp != arrival->finer)
+        arrival->untimed = true;
+    else
+        stamp_choice_arrival(&(struct stamped_path){nics, remote ? &remote->kind : &kind,
+                                                    &network->unicast.stamping},
+                             stamps, arrival);
+}
+
+static bool deliver(void *context, const struct udp_datagram *datagram,
+                    const struct arrival_stamps *stamps, enum carriage carriage)
 {
     struct network *network = context;
+    const struct udp_details *details = &datagram->details;
+    const struct nic_access *nics = network->endpoints.nics;
+    struct channel *channel = channel_of(network, details->interface);
+    struct remote *remote =
+        details->multicast ? NULL : remotes_find(&network->remotes, &datagram->source);
     struct packet packet = {
         .bytes = datagram->bytes,
         .length = datagram->length,
-        .arrival = {.source = datagram->source, .received = received},
-        .unstamped = network->hardware_required && source != STAMP_HARDWARE,
+        .arrival = {.source = datagram->source,
+                    .received = stamps->software,
+                    .finer = carriage == CARRIAGE_PTP},
+        .unstamped = nics && nics->required && !stamps->has_nic &&
+                     nic_access_use(nics, details->interface) != NIC_PTP_ONLY,
+        .trial = carriage == CARRIAGE_TRIAL,
+        .channel = channel,
     };
 
-    if (find_channel(network, datagram->details.interface, &packet.arrival.channel)) {
-        struct channel *channel = &network->channels[packet.arrival.channel];
-
-        channel->outlet.stamping.receive = source;
-        channel->renewal.heard |= datagram->details.multicast;
-        packet.channel = channel;
+    if (channel) {
+        packet.arrival.channel = (uint8_t)(channel - network->channels);
+        channel->renewal.heard |= details->multicast;
     }
-    if (!datagram->details.multicast)
-        network->unicast.stamping.receive = source;
-    network->handlers.arrived(network->handlers.context, &packet);
+    if (!packet.trial)
+        time_arrival(network, channel, remote, stamps, details->multicast, &packet.arrival);
+
+    bool authentic = network->handlers.arrived(network->handlers.context, &packet);
+
+    if (authentic && remote)
+        remote->way.interface = details->interface;
+    return authentic;
+}
+
+static void on_arrived(void *context, const struct udp_datagram *datagram,
+                       const struct arrival_stamps *stamps)
+{
+    deliver(context, datagram, stamps, CARRIAGE_PLAIN);
+}
+
+/* Returns false for a route that is not measured. */
+static bool find_path(struct network *network, const struct route *route, struct stamped_path *path)
+{
+    struct remote *remote = remote_of(network, route);
+
+    path->nics = network->endpoints.nics;
+    path->kind = remote ? &remote->kind : &network->channels[route->channel].kind;
+    path->shown = &find_outlet(network, route)->stamping;
+    return remote || !route->unicast;
+}
+
+static unsigned stamping_nic(void *context, const struct route *route)
+{
+    struct network *network = context;
+    struct remote *remote = remote_of(network, route);
+    struct stamped_path path;
+
+    if (!find_path(network, route, &path))
+        return 0;
+
+    unsigned interface =
+        remote ? remote->way.interface : network->channels[route->channel].interface.index;
+
+    if (remote) {
+        const struct channel *channel = channel_of(network, interface);
+
+        remote->way.hardware =
+            remote->way.in_ptp || (channel && stamp_kind_is_hardware(&channel->kind));
+        remote_review_kind(remote);
+    }
+    if (!stamp_choice_request(&path, interface, remote && remote->way.in_ptp))
+        return 0;
+    /* A NIC that has stamped none of a path's last datagrams is not worth the wait. */
+    network->awaiting_nic = path.kind->transmit.score >= 0;
+    network->awaited = *route;
+    return interface;
+}
+
+static bool same_datagram(const struct route *a, const struct route *b)
+{
+    return a->sequence == b->sequence && a->unicast == b->unicast && a->channel == b->channel &&
+           a->neighbor == b->neighbor;
 }
 
 static void on_departed(void *context, const struct route *route, struct instant sent,
                         enum stamp_source source)
 {
     struct network *network = context;
+    struct stamped_path path;
 
-    if (!is_greeting(route))
-        stamping_note(&find_outlet(network, route)->stamping, route->sequence, source);
-    network->handlers.departed(network->handlers.context, route, sent);
+    if (source == STAMP_HARDWARE && same_datagram(route, &network->awaited))
+        network->awaiting_nic = false;
+    if (find_path(network, route, &path) && stamp_choice_departure(&path, route->sequence, source))
+        network->handlers.departed(network->handlers.context, route, sent);
 }
 
 static bool names_loopback(const struct network_settings *settings)
@@ -114,8 +219,9 @@ static bool open_port(struct network *network, struct error *error)
 
 static bool open_transports(struct network *network, struct error *error)
 {
-    const struct transport_parts parts = {&network->settings, &network->port, &network->endpoints,
-                                          &network->endpoint_handlers};
+    const struct transport_parts parts = {&network->settings,  &network->port,
+                                          &network->endpoints, &network->endpoint_handlers,
+                                          &network->remotes,   deliver};
 
     for (size_t i = 0; i < network->transport_count; i++) {
         network->selves[i] = calloc(1, transports[i]->size);
@@ -144,8 +250,10 @@ struct network *network_create(struct ev_loop *loop, struct hardware_clock *cloc
     }
     network->settings = *settings;
     network->handlers = *handlers;
-    network->endpoints = (struct endpoint_set){.loop = loop, .clock = clock};
-    network->endpoint_handlers = (struct endpoint_handlers){network, on_arrived, on_departed};
+    network->endpoints =
+        (struct endpoint_set){.loop = loop, .clock = clock, .dscp = settings->dscp};
+    network->endpoint_handlers =
+        (struct endpoint_handlers){network, on_arrived, stamping_nic, on_departed};
     network->transport_count = count;
     if (!open_port(network, error) || !open_transports(network, error)) {
         network_destroy(network);
@@ -219,10 +327,30 @@ bool network_use(struct network *network, const struct interface_list *found, st
     return complete;
 }
 
-void network_use_hardware(struct network *network, const struct stamp_converter *converter)
+void network_use_hardware(struct network *network, const struct nic_access *nics)
 {
-    network->hardware_required = converter->required;
-    endpoint_set_use_hardware(&network->endpoints, converter);
+    endpoint_set_use_hardware(&network->endpoints, nics);
+}
+
+void network_review(struct network *network)
+{
+    for (size_t i = 0; i < network->transport_count; i++)
+        if (transports[i]->review)
+            transports[i]->review(network->selves[i]);
+}
+
+bool network_uses_nic(const struct network *network, unsigned interface, bool only_in_ptp)
+{
+    uint8_t number;
+
+    return (!only_in_ptp && find_channel(network, interface, &number) &&
+            stamp_kind_is_hardware(&network->channels[number].kind)) ||
+           remotes_use_nic(&network->remotes, interface, only_in_ptp);
+}
+
+bool network_awaits_nic(const struct network *network)
+{
+    return network->awaiting_nic;
 }
 
 bool network_renew(struct network *network)
@@ -247,8 +375,16 @@ bool network_renew(struct network *network)
 bool network_send(struct network *network, const struct route *route, const uint8_t *bytes,
                   size_t length, struct error *error)
 {
-    const struct interface *interface =
-        route->unicast ? NULL : &network->channels[route->channel].interface;
+    const struct channel *channel = network_channel(network, route->channel);
+
+    network->awaiting_nic = false;
+    if (!route->unicast && !channel)
+        return error_set(error, "an interface went away while a datagram waited for it");
+    if (route->unicast && !is_greeting(route))
+        remotes_use(&network->remotes, route, channel ? channel->interface.index : 0)->way.in_ptp =
+            false;
+
+    const struct interface *interface = route->unicast ? NULL : &channel->interface;
 
     for (size_t i = 0; i < network->transport_count; i++) {
         if (!transports[i]->carries(network->selves[i], route))
@@ -258,6 +394,7 @@ bool network_send(struct network *network, const struct route *route, const uint
 
         if (!is_greeting(route))
             find_outlet(network, route)->send_error = cause;
+        network->awaiting_nic = network->awaiting_nic && cause == 0;
         return cause == 0;
     }
     return error_set(error, "no transport carries this datagram");

@@ -17,6 +17,7 @@ struct outlet {
 struct channel {
     struct interface interface;
     struct outlet outlet;
+    struct stamp_kind kind;
     struct renewal renewal;
 };
 
@@ -25,12 +26,14 @@ struct packet {
     size_t length;
     struct arrival arrival;
     bool unstamped;                /* it lacks a hardware timestamp, and those are required */
+    bool trial;                    /* a spare copy, which is only to be checked */
     const struct channel *channel; /* NULL if it came in on an interface that is not one */
 };
 
 struct network_handlers {
     void *context;
-    void (*arrived)(void *context, const struct packet *packet);
+    /* Returns whether it is authentic. */
+    bool (*arrived)(void *context, const struct packet *packet);
     /* As node_sent wants it. */
     void (*departed)(void *context, const struct route *route, struct instant sent);
 };
@@ -47,8 +50,18 @@ void network_destroy(struct network *network);
  * gives an error, but does not hold up the rest. There must be a group. */
 bool network_use(struct network *network, const struct interface_list *found, struct error *error);
 
-/* Prefers the NICs' timestamps from now on. */
-void network_use_hardware(struct network *network, const struct stamp_converter *converter);
+/* Prefers the NICs' timestamps from now on. `nics` must outlive the network's last event. */
+void network_use_hardware(struct network *network, const struct nic_access *nics);
+
+/* Call it after each look at the NICs. */
+void network_review(struct network *network);
+
+/* Whether some path is measured with the timestamps of that interface's NIC. With `only_in_ptp`,
+ * whether one inside PTP is. */
+bool network_uses_nic(const struct network *network, unsigned interface, bool only_in_ptp);
+
+/* The last datagram's NIC has not stamped it yet, and may have no room to stamp another. */
+bool network_awaits_nic(const struct network *network);
 
 /* Call it once a second, to keep the memberships alive in the switches. Returns false if that cost
  * a channel, which calls for network_use. */
@@ -72,7 +85,7 @@ void network_report(struct network *network, struct component_report *report);
 /* Call it before a tick. */
 void network_catch_up(struct network *network);
 
-/* Call it after the sends of one tick. */
+/* Takes the transmit timestamps that are ready. Call it after the sends of one tick. */
 void network_flush(struct network *network);
 
 #endif

@@ -1,6 +1,6 @@
 #include "net/nic_timestamps.h"
 
-#include "net/nic.h"
+#include "net/nic_keeper.h"
 
 #include <ev.h>
 #include <glob.h>
@@ -12,11 +12,9 @@
 
 struct nic {
     unsigned interface; /* 0: the place is free */
-    int phc_index;
-    uint64_t enabled_for; /* the PHC's serial when we turned stamping on, and left it to others */
-    bool able;            /* it could stamp some of our packets */
-    bool faulty;          /* it should stamp and does not; `note` says why */
-    struct nic_stamping stamping;
+    struct nic_keeper keeper;
+    bool faulty; /* it should stamp and does not; `note` says why */
+    bool left_alone;
     struct error note; /* the last thing logged */
 };
 
@@ -25,6 +23,7 @@ struct nic_timestamps {
     struct phc_set *phcs;
     struct network *network;
     const struct config *config;
+    struct nic_access access;
     ev_timer timer;
     struct log_limit notes;
     struct nic items[CHANNELS_MAX];
@@ -36,63 +35,6 @@ static void note(struct nic_timestamps *nics, struct nic *nic, int priority,
     if (strcmp(text->text, nic->note.text) != 0)
         log_limited(nics->phcs->log, &nics->notes, priority, "%s", text->text);
     nic->note = *text;
-}
-
-static const struct phc_device *read_clock(struct phc_set *phcs, const char *name, int index,
-                                           struct error *error)
-{
-    struct phc_device *device = phc_set_find(phcs, index);
-
-    if (device)
-        return phc_set_read(phcs, device, error) ? device : NULL;
-    /* Only a writable clock tells how another program is steering it. */
-    device = phc_set_open(phcs, name, true, error);
-    return device ? device : phc_set_open(phcs, name, false, error);
-}
-
-/* Returns false, with the cause, unless the interface stamps in both directions. */
-static bool examine(struct nic_timestamps *nics, struct nic *nic, const char *name,
-                    struct error *error)
-{
-    struct nic_stamping before = nic->stamping;
-    int index;
-    struct nic_stamping able = nic_abilities(name, &index);
-
-    if (index != nic->phc_index)
-        nic->enabled_for = 0;
-    nic->phc_index = index;
-    nic->stamping = (struct nic_stamping){0};
-    nic->able = able.transmit || able.receive;
-    if (!nic->able)
-        return error_set(error,
-                         "%s has no hardware timestamps; choose an interface for which `ethtool "
-                         "-T` shows them, or set timestamps = \"auto\"",
-                         name);
-
-    const struct phc_device *device = read_clock(nics->phcs, name, index, error);
-
-    if (!device)
-        return false;
-
-    /* A PHC can vanish and return under its old number between two examinations. */
-    bool enabled = nic->enabled_for == device->serial;
-    bool refused = !enabled && !nic_enable(name, able, error);
-
-    nic->stamping = nic_current(name, refused || enabled ? before : able);
-    nic->enabled_for = refused ? 0 : device->serial;
-    if (refused)
-        return false;
-    if (nic->stamping.transmit && nic->stamping.receive)
-        return true;
-    if (nic->stamping.transmit < able.transmit || nic->stamping.receive < able.receive)
-        return error_set(error,
-                         "%s: another program turned hardware timestamps off or narrowed them; "
-                         "to get them back, run `hwstamp_ctl -i %s -t 1 -r 1` or restart",
-                         name, name);
-    return error_set(error,
-                     "%s: the NIC cannot stamp the packets that we %s, as it may stamp only PTP's; "
-                     "those need software timestamps or another NIC",
-                     name, able.transmit ? "receive" : "send");
 }
 
 /* Without a group there are no channels, and the named interfaces stand in for them. */
@@ -116,30 +58,27 @@ static void poll_nic(struct nic_timestamps *nics, struct nic *nic,
     struct error text;
 
     if (nic->interface != interface->index)
-        *nic = (struct nic){.interface = interface->index, .phc_index = -1};
+        *nic = (struct nic){.interface = interface->index};
     if (!nic->interface)
         return;
 
-    bool required = nics->config->timestamps == CONFIG_TIMESTAMPS_HARDWARE;
-    bool stamps = examine(nics, nic, interface->name, &text);
+    bool required = nics->access.required;
+    enum nic_verdict verdict =
+        nic_keeper_look(&nic->keeper, nics->phcs, interface->name, required, &text);
 
-    nic->faulty = !stamps && (nic->able || required);
-    if (stamps) {
-        error_set(&text, "%s: using hardware timestamps", interface->name);
-        note(nics, nic, LOG_INFO, &text);
-    } else if (required) {
-        note(nics, nic, LOG_ERR, &text);
-    } else if (nic->phc_index >= 0) {
-        note(nics, nic, LOG_WARNING, &text);
-    }
+    nic->faulty = verdict == NIC_FAULTY || (verdict == NIC_UNABLE && required);
+    nic->left_alone = verdict == NIC_LEFT_ALONE;
+    if (nic->faulty)
+        note(nics, nic, required ? LOG_ERR : LOG_WARNING, &text);
+    else if (nic->keeper.phc_index >= 0)
+        note(nics, nic, verdict == NIC_WORKING ? LOG_INFO : LOG_NOTICE, &text);
 }
 
 static const struct phc_device *stamping_clock(const struct nic_timestamps *nics,
                                                const struct nic *nic)
 {
-    return nic->stamping.transmit || nic->stamping.receive
-               ? phc_set_find(nics->phcs, nic->phc_index)
-               : NULL;
+    return nic && nic->keeper.use != NIC_UNUSED ? phc_set_find(nics->phcs, nic->keeper.phc_index)
+                                                : NULL;
 }
 
 static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
@@ -157,32 +96,53 @@ static void on_poll(struct ev_loop *loop, ev_timer *timer, int events)
 
         const struct phc_device *device = stamping_clock(nics, &nics->items[place]);
 
-        if (device && (device == nics->phcs->source || (!source && device->oscillator.settled)))
+        /* A clock can be slow to read, which pays only while its timestamps are in use. */
+        if (device && network_uses_nic(nics->network, interface.index, false) &&
+            (device == nics->phcs->source || (!source && device->oscillator.settled)))
             source = device;
     }
     phc_set_use_as_source(nics->phcs, source);
+    network_review(nics->network);
 }
 
-/* The kernel does not say by which interface a unicast datagram left. So with an `interface` of 0
- * the stamp is of use only if all the NICs that stamp share one clock. */
-static bool convert(void *context, unsigned interface, struct instant stamp, struct instant *at)
+static struct nic *find_nic(struct nic_timestamps *nics, unsigned interface)
+{
+    for (size_t i = 0; interface && i < CHANNELS_MAX; i++)
+        if (nics->items[i].interface == interface)
+            return &nics->items[i];
+    return NULL;
+}
+
+static enum nic_use find_use(void *context, unsigned interface)
 {
     const struct nic_timestamps *nics = context;
-    const struct phc_device *found = NULL;
+    enum nic_use most = NIC_UNUSED;
 
-    for (size_t i = 0; i < CHANNELS_MAX; i++) {
-        const struct phc_device *device = stamping_clock(nics, &nics->items[i]);
+    for (const struct nic *nic = nics->items; nic < nics->items + CHANNELS_MAX; nic++)
+        if ((interface == NIC_ANY || interface == nic->interface) && nic->keeper.use > most)
+            most = nic->keeper.use;
+    return most;
+}
 
-        if (!device || (interface && interface != nics->items[i].interface))
-            continue;
-        if (found && found != device)
-            return false;
-        found = device;
-    }
-    if (!found || (!found->oscillator.settled && found != nics->phcs->source))
+static void note_transmit(void *context, unsigned interface, bool came)
+{
+    struct nic *nic = find_nic(context, interface);
+
+    if (nic && came)
+        nic->keeper.unstamped = 0;
+    else if (nic)
+        nic->keeper.unstamped += nic->keeper.unstamped < UINT_MAX;
+}
+
+static bool convert(void *context, unsigned interface, struct instant stamp, struct instant *at)
+{
+    struct nic_timestamps *nics = context;
+    const struct phc_device *device = stamping_clock(nics, find_nic(nics, interface));
+
+    if (!device || (!device->oscillator.settled && device != nics->phcs->source))
         return false;
     *at =
-        hardware_clock_from_base(nics->phcs->clock, oscillator_to_base(&found->oscillator, stamp));
+        hardware_clock_from_base(nics->phcs->clock, oscillator_to_base(&device->oscillator, stamp));
     return true;
 }
 
@@ -191,10 +151,10 @@ static bool check_required(struct nic_timestamps *nics, struct error *error)
     const struct config *config = nics->config;
 
     for (size_t i = 0; i < config->interface_count; i++) {
-        struct nic nic = {0};
+        struct nic_keeper keeper = {0};
 
         if (if_nametoindex(config->interfaces[i]) &&
-            !examine(nics, &nic, config->interfaces[i], error))
+            nic_keeper_look(&keeper, nics->phcs, config->interfaces[i], true, error) != NIC_WORKING)
             return false;
     }
     return true;
@@ -215,6 +175,7 @@ struct nic_timestamps *nic_timestamps_create(struct ev_loop *loop, struct phc_se
     nics->phcs = phcs;
     nics->network = network;
     nics->config = config;
+    nics->access = (struct nic_access){nics, find_use, note_transmit, convert, required};
     nics->notes.burst = LOG_BURST;
     if (required && !check_required(nics, error)) {
         free(nics);
@@ -223,7 +184,7 @@ struct nic_timestamps *nic_timestamps_create(struct ev_loop *loop, struct phc_se
     ev_timer_init(&nics->timer, on_poll, 0, POLL_S);
     nics->timer.data = nics;
     if (config->timestamps != CONFIG_TIMESTAMPS_SOFTWARE) {
-        network_use_hardware(network, &(struct stamp_converter){nics, convert, required});
+        network_use_hardware(network, &nics->access);
         ev_timer_start(loop, &nics->timer);
     }
     return nics;
@@ -239,7 +200,7 @@ void nic_timestamps_destroy(struct nic_timestamps *nics)
 void nic_timestamps_describe(const struct nic_timestamps *nics, struct network_status *status)
 {
     for (size_t i = 0; i < CHANNELS_MAX; i++)
-        if (nics->items[i].faulty)
+        if (nics->items[i].faulty || nics->items[i].left_alone)
             status->nic_faults[status->nic_fault_count++] = nics->items[i].note.text;
 }
 

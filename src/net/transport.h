@@ -3,6 +3,7 @@
 #ifndef CHRONOSYNC_NET_TRANSPORT_H
 #define CHRONOSYNC_NET_TRANSPORT_H
 
+#include "net/remotes.h"
 #include "net/udp_port.h"
 
 struct component_report;
@@ -12,6 +13,14 @@ struct network_settings {
     unsigned port;
     const char (*interfaces)[IF_NAMESIZE]; /* must outlive the network */
     size_t interface_count;                /* 0: all that are up and can multicast */
+    unsigned dscp;
+};
+
+/* How a datagram came. */
+enum carriage {
+    CARRIAGE_PLAIN,
+    CARRIAGE_PTP,
+    CARRIAGE_TRIAL, /* a spare copy, which is only checked */
 };
 
 /* What these point to outlives the transports. */
@@ -19,7 +28,13 @@ struct transport_parts {
     const struct network_settings *settings;
     const struct udp_port *port;    /* settings->port, whose datagrams go straight to `handlers` */
     struct endpoint_set *endpoints; /* in which to open another port */
-    const struct endpoint_handlers *handlers; /* for that port's datagrams, once unwrapped */
+    const struct endpoint_handlers *handlers; /* for that port, but with an `arrived` of its own */
+    struct remotes *remotes;
+
+    /* Takes that port's datagrams once they are unwrapped, with the context of `handlers`. Returns
+     * whether it is authentic. */
+    bool (*deliver)(void *context, const struct udp_datagram *datagram,
+                    const struct arrival_stamps *stamps, enum carriage carriage);
 };
 
 struct transport {
@@ -39,6 +54,9 @@ struct transport {
     /* An interface becomes a channel, or ceases to be one. A renewal is a leave and a join. */
     bool (*join)(void *self, const struct interface *interface, struct error *error);
     void (*leave)(void *self, const struct interface *interface);
+
+    /* Comes once a second where the NICs' timestamps may be used, after a look at the NICs. */
+    void (*review)(void *self);
 
     /* Adds its own status and problems. */
     void (*report)(void *self, struct component_report *report);

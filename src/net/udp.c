@@ -11,6 +11,14 @@
 /* Datagrams that wait for ARP count against this. The kernel may grant less. */
 #define SEND_BUFFER_BYTES (1 << 19)
 
+/* SO_TIMESTAMPING_OLD. With 64-bit time on a 32-bit system SO_TIMESTAMPING has another number,
+ * which older kernels refuse in a control message. */
+#ifdef SO_TIMESTAMPING_OLD
+#define TIMESTAMPING_REQUEST SO_TIMESTAMPING_OLD
+#else
+#define TIMESTAMPING_REQUEST 37
+#endif
+
 struct control_buffer {
     _Alignas(struct cmsghdr) char bytes[256];
 };
@@ -63,12 +71,20 @@ bool udp_restart_timestamps(int fd, bool hardware)
     const int receive = SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE;
     const int transmit =
         SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_OPT_ID | SOF_TIMESTAMPING_OPT_TSONLY;
-    const int nic = SOF_TIMESTAMPING_RAW_HARDWARE | SOF_TIMESTAMPING_RX_HARDWARE |
-                    SOF_TIMESTAMPING_TX_HARDWARE | SOF_TIMESTAMPING_OPT_TX_SWHW;
+    const int nic =
+        SOF_TIMESTAMPING_RAW_HARDWARE | SOF_TIMESTAMPING_RX_HARDWARE | SOF_TIMESTAMPING_OPT_TX_SWHW;
 
     /* The kernel zeroes its counter when OPT_ID goes from off to on. */
     return set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, receive) &&
            set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, receive | transmit | (hardware ? nic : 0));
+}
+
+bool udp_set_dscp(int fd, int family, unsigned dscp)
+{
+    int class = (int)dscp << 2; /* the low bits are ECN's */
+
+    return family == AF_INET ? set_option(fd, IPPROTO_IP, IP_TOS, class)
+                             : set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, class);
 }
 
 bool udp_set_membership(int fd, const struct address *group, unsigned interface, bool member)
@@ -93,15 +109,15 @@ bool udp_set_membership(int fd, const struct address *group, unsigned interface,
 static void attach(struct msghdr *header, struct control_buffer *buffer, int level, int type,
                    const void *data, size_t size)
 {
-    struct cmsghdr *control = (struct cmsghdr *)buffer->bytes;
+    struct cmsghdr *control = (struct cmsghdr *)(buffer->bytes + header->msg_controllen);
 
-    memset(buffer->bytes, 0, CMSG_SPACE(size));
+    memset(control, 0, CMSG_SPACE(size));
     control->cmsg_level = level;
     control->cmsg_type = type;
     control->cmsg_len = CMSG_LEN(size);
     memcpy(CMSG_DATA(control), data, size);
     header->msg_control = buffer->bytes;
-    header->msg_controllen = CMSG_SPACE(size);
+    header->msg_controllen += CMSG_SPACE(size);
 }
 
 /* The request overrides the address that the socket is bound to, so it has to repeat that. */
@@ -124,8 +140,9 @@ static void attach_interface(struct msghdr *header, struct control_buffer *buffe
 }
 
 bool udp_send(int fd, const struct address *local, const struct address *destination,
-              unsigned interface, const uint8_t *bytes, size_t length)
+              unsigned interface, bool nic_stamp, const uint8_t *bytes, size_t length)
 {
+    const uint32_t both_stamps = SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_TX_HARDWARE;
     union socket_address name;
     struct control_buffer buffer;
     struct iovec payload = {(void *)bytes, length};
@@ -134,6 +151,9 @@ bool udp_send(int fd, const struct address *local, const struct address *destina
     header.msg_namelen = address_to_socket(destination, &name);
     if (interface)
         attach_interface(&header, &buffer, local, interface);
+    if (nic_stamp)
+        attach(&header, &buffer, SOL_SOCKET, TIMESTAMPING_REQUEST, &both_stamps,
+               sizeof(both_stamps));
     return sendmsg(fd, &header, MSG_DONTWAIT) >= 0;
 }
 

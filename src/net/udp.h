@@ -30,15 +30,18 @@ struct udp_datagram {
 int udp_open(const struct address *local, bool shared);
 
 /* Turns timestamps on, and numbers the sent datagrams from 0 again. The socket works without.
- * With `hardware` the NIC's come too, where it gives them. */
+ * With `hardware` the NIC's come too: for what arrives, and for each send that asks. */
 bool udp_restart_timestamps(int fd, bool hardware);
+
+/* Marks all that the socket sends with this differentiated services code point. */
+bool udp_set_dscp(int fd, int family, unsigned dscp);
 
 /* Joins or leaves a multicast group on the interface with that index. */
 bool udp_set_membership(int fd, const struct address *group, unsigned interface, bool member);
 
 /* An `interface` of 0 leaves the choice to the routing table. `local` is as given to udp_open. */
 bool udp_send(int fd, const struct address *local, const struct address *destination,
-              unsigned interface, const uint8_t *bytes, size_t length);
+              unsigned interface, bool nic_stamp, const uint8_t *bytes, size_t length);
 
 /* Each returns how many were waiting, up to UDP_BATCH. */
 size_t udp_receive(int fd, struct udp_datagram datagrams[UDP_BATCH]);

@@ -1,5 +1,6 @@
 libparts_a_SOURCES += \
 	src/wire/bulletin.c src/wire/bulletin.h \
+	src/wire/ptp_wrapper.c src/wire/ptp_wrapper.h \
 	src/wire/codec.c src/wire/codec.h
 
 unit_tests += \

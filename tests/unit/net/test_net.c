@@ -44,8 +44,8 @@ START_TEST(transmit_timestamps_find_their_datagrams_once_and_in_any_order)
     const struct instant later = {NS_PER_S};
     struct route route;
 
-    departures_add(&departures, &(struct route){.sequence = 7}, (struct instant){0});
-    departures_add(&departures, &(struct route){.sequence = 8}, (struct instant){0});
+    departures_add(&departures, &(struct route){.sequence = 7}, (struct instant){0}, 0);
+    departures_add(&departures, &(struct route){.sequence = 8}, (struct instant){0}, 0);
     ck_assert_int_eq(departures_match(&departures, 0, later, &route), DEPARTURE_MATCHED);
     ck_assert_uint_eq(route.sequence, 8);
     ck_assert_int_eq(departures_match(&departures, UINT32_MAX, later, &route), DEPARTURE_MATCHED);
@@ -62,7 +62,7 @@ START_TEST(the_timestamp_of_a_forgotten_datagram_is_not_given_to_another)
     struct route route = {0};
 
     for (int i = 0; i <= DEPARTURES_MAX; i++)
-        departures_add(&departures, &route, now);
+        departures_add(&departures, &route, now, 0);
     ck_assert_int_eq(departures_match(&departures, 0, now, &route), DEPARTURE_IGNORED);
     ck_assert_int_eq(departures_match(&departures, 1, (struct instant){0}, &route),
                      DEPARTURE_IGNORED);

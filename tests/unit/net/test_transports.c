@@ -78,9 +78,9 @@ static void report(void *self, struct component_report *into)
 }
 
 static const struct transport a = {
-    sizeof(struct trial), open_a, carries, send_nothing, join, leave, NULL};
+    sizeof(struct trial), open_a, carries, send_nothing, join, leave, NULL, NULL};
 static const struct transport b = {
-    sizeof(struct trial), open_b, carries, send_nothing, join, leave, report};
+    sizeof(struct trial), open_b, carries, send_nothing, join, leave, NULL, report};
 
 const struct transport *const transports[] = {&a, &b, NULL};
 
