@@ -2,6 +2,7 @@
 #include "core/node.h"
 #include "fuzz.h"
 #include "wire/codec.h"
+#include "wire/ptp_wrapper.h"
 
 #include <string.h>
 
@@ -29,6 +30,12 @@ void fuzz_prepare(void)
         message.claims[message.claim_count++] = (struct claim){.id = count, .offset_ns = -1};
         fuzz_seed(datagram, codec_encode(&message, NULL, datagram));
     }
+
+    const struct ptp_wrapper wrapper = {.payload = datagram,
+                                        .length = codec_encode(&message, NULL, datagram)};
+    uint8_t wrapped[CODEC_DATAGRAM_MAX + PTP_WRAPPER_OVERHEAD];
+
+    fuzz_seed(wrapped, ptp_wrap(&wrapper, wrapped));
     node_destroy(node);
 }
 
@@ -36,6 +43,14 @@ void fuzz_one(const uint8_t *bytes, size_t length)
 {
     uint8_t first[CODEC_DATAGRAM_MAX], second[CODEC_DATAGRAM_MAX];
     struct message message;
+    struct ptp_wrapper wrapper;
+
+    if (ptp_unwrap(bytes, length, &wrapper)) {
+        FUZZ_REQUIRE(wrapper.payload + wrapper.length <= bytes + length);
+        bytes = wrapper.payload;
+        length = wrapper.length;
+    }
+
     enum codec_result result = codec_decode(bytes, length, NULL, &message);
 
     if (result != CODEC_OK) {
