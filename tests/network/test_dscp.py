@@ -6,8 +6,8 @@ import pytest
 
 
 @pytest.mark.parametrize("settings, dscp", [({}, 46), ({"dscp": 0}, 0), ({"dscp": 63}, 63)])
-def test_multicast_carries_the_dscp(lan, add_daemon, settings, dscp):
-    with lan.group_socket() as listener:
+def test_multicast_carries_the_dscp(network, lan, add_daemon, settings, dscp):
+    with network.add_host(lan).group_socket() as listener:
         listener.setsockopt(socket.IPPROTO_IP, socket.IP_RECVTOS, 1)
         add_daemon(**settings).start()
         _, controls, _, _ = listener.recvmsg(2000, 64)
