@@ -11,6 +11,7 @@ AM_PROG_AR
 LT_INIT([disable-static])
 AC_SEARCH_LIBS([exp], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])
+AC_CHECK_FUNCS([closefrom])
 
 PKG_CHECK_MODULES([CONFIG], [libconfig >= 1.5])
 PKG_CHECK_MODULES([SODIUM], [libsodium])
@@ -37,7 +38,9 @@ AS_IF([test "$enable_simulator" != no],
 AM_CONDITIONAL([SIMULATOR], [test "$enable_simulator" != no])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [more warnings, and all are errors])])
-AS_IF([test "$enable_werror" = yes], [WERROR_CFLAGS="-Wconversion -Werror"])
+# musl's own ioctl numbers and CMSG macros do not pass -Wconversion.
+AS_IF([test "$enable_werror" = yes],
+    [AS_CASE([$host_os], [*musl*], [WERROR_CFLAGS=-Werror], [WERROR_CFLAGS="-Wconversion -Werror"])])
 AC_SUBST([WERROR_CFLAGS])
 
 AC_ARG_ENABLE([sanitizers],

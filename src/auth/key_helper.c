@@ -1,5 +1,6 @@
 #include "auth/key_helper.h"
 
+#include "common/retry.h"
 #include "common/safe_open.h"
 #include "common/text.h"
 #include "common/textfile.h"

@@ -128,7 +128,7 @@ static bool check_private(int fd, const char *path, const char *name, struct err
                               "%s: other users can %s this key (mode %04o); run `chmod 600 %s`",
                               name,
                               status.st_mode & forbidden & (S_IRGRP | S_IROTH) ? "read" : "change",
-                              status.st_mode & ALLPERMS, name);
+                              status.st_mode & 07777, name);
     return true;
 }
 

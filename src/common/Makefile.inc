@@ -6,6 +6,7 @@ libparts_a_SOURCES += \
 	src/common/log.c src/common/log.h \
 	src/common/privileges.c src/common/privileges.h \
 	src/common/problems.c src/common/problems.h \
+	src/common/retry.h \
 	src/common/safe_open.c src/common/safe_open.h \
 	src/common/sock_sample.c src/common/sock_sample.h \
 	src/common/systemd.h \

@@ -1,13 +1,28 @@
 #include "common/child_process.h"
 
+#include "common/retry.h"
+
+#include <config.h>
 #include <errno.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+static void close_from(int first)
+{
+#ifdef HAVE_CLOSEFROM
+    closefrom(first);
+#else
+    /* The limit on descriptors may be a billion, but ours are the lowest that were free. */
+    for (int fd = first; fd <= UINT16_MAX; fd++)
+        close(fd);
+#endif
+}
 
 static _Noreturn void run_child(int socket, const char *name, child_process_job *job, void *context)
 {
@@ -20,7 +35,7 @@ static _Noreturn void run_child(int socket, const char *name, child_process_job 
     (void)setsid();
     if (dup2(socket, STDIN_FILENO) < 0)
         _exit(EXIT_FAILURE);
-    closefrom(STDERR_FILENO + 1);
+    close_from(STDERR_FILENO + 1);
     job(STDIN_FILENO, context);
     _exit(EXIT_SUCCESS);
 }

@@ -30,15 +30,14 @@ static uid_t login_user(pid_t process)
 static void name_user(uid_t user, char name[USER_SIZE])
 {
     FILE *file = fopen("/etc/passwd", "re");
-    struct passwd entry, *found;
-    char line[1024];
+    const struct passwd *entry;
 
     (void)snprintf(name, USER_SIZE, "%u", (unsigned)user);
     if (!file)
         return;
-    while (fgetpwent_r(file, &entry, line, sizeof(line), &found) == 0) {
-        if (entry.pw_uid == user) {
-            (void)snprintf(name, USER_SIZE, "%s", entry.pw_name);
+    while ((entry = fgetpwent(file))) {
+        if (entry->pw_uid == user) {
+            (void)snprintf(name, USER_SIZE, "%s", entry->pw_name);
             break;
         }
     }

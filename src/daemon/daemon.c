@@ -18,6 +18,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
+#include <unistd.h>
 
 #define EVENTS_PER_TURN 32
 #define STORE_WARNINGS 4

@@ -3,6 +3,7 @@
 #include "common/activity.h"
 #include "common/child_process.h"
 #include "common/privileges.h"
+#include "common/retry.h"
 #include "common/sock_sample.h"
 #include "config/config.h"
 #include "output/output.h"

@@ -2,6 +2,7 @@
 
 #include "clock/phc.h"
 #include "common/child_process.h"
+#include "common/retry.h"
 #include "steer/clock_notes.h"
 #include "steer/system_calls.h"
 

@@ -22,8 +22,8 @@ struct rival_watch {
     struct clock_pair pair;
     double rate;
     double rate_change;
-    long frequency; /* this and the tick are in the kernel's units */
-    long tick;
+    int64_t frequency; /* this and the tick are in the kernel's units */
+    int64_t tick;
     bool slew_cancelled;
     struct instant cancelled; /* when, on θ */
 };

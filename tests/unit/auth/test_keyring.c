@@ -51,7 +51,7 @@ START_TEST(a_new_key_is_private_random_and_never_overwritten)
     umask(0);
     ck_assert(keyring_generate(path, &error));
     ck_assert_int_eq(stat(path, &status), 0);
-    ck_assert_uint_eq(status.st_mode & ALLPERMS, 0600);
+    ck_assert_uint_eq(status.st_mode & 07777, 0600);
 
     uint32_t id = signing_id(path, 1);
 

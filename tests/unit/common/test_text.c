@@ -38,7 +38,7 @@ START_TEST(escaping_twice_changes_nothing_more)
     struct random random = {1};
 
     for (int round = 0; round < 2000; round++) {
-        size_t size = 4 + random_next(&random) % 60;
+        size_t size = 4 + (size_t)(random_next(&random) % 60);
         char text[17] = "";
         char once[64];
         char twice[64];

@@ -100,7 +100,7 @@ int clock_gettime(clockid_t clock, struct timespec *time)
 
     (void)clock;
     gettimeofday(&now, NULL);
-    *time = (struct timespec){now.tv_sec + skipped_s, now.tv_usec * 1000};
+    *time = (struct timespec){now.tv_sec + skipped_s, (long)now.tv_usec * 1000};
     return 0;
 }
 

@@ -312,7 +312,10 @@ START_TEST(any_other_bus_error_is_treated_as_before)
         _exit(0);
     }
     ck_assert_int_eq(waitpid(child, &status, 0), child);
-    ck_assert_int_eq(status & ~WCOREFLAG, _i == 0 ? SIGBUS : W_EXITCODE(7, 0));
+    if (_i == 0)
+        ck_assert(WIFSIGNALED(status) && WTERMSIG(status) == SIGBUS);
+    else
+        ck_assert(WIFEXITED(status) && WEXITSTATUS(status) == 7);
 }
 END_TEST
 
