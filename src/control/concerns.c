@@ -233,15 +233,6 @@ static void word(const struct snapshot *snapshot, const struct concern *concern,
     }
 }
 
-static bool anyone_heard(const struct snapshot *snapshot)
-{
-    for (size_t i = 0; i < snapshot->neighbor_count; i++)
-        if (snapshot->neighbors[i].verdict != NEIGHBOR_SILENT &&
-            snapshot->neighbors[i].verdict != NEIGHBOR_LEFT)
-            return true;
-    return false;
-}
-
 static bool is_apart(const struct concern *concern)
 {
     return concern->kind == CONCERN_NEIGHBOR_APART;
@@ -283,7 +274,7 @@ void concerns_describe(struct problems *problems, const struct snapshot *snapsho
         if (concern.kind == CONCERN_NO_NEIGHBOR || concern.kind == CONCERN_JOINING) {
             if (explained)
                 continue;
-            concern.kind = anyone_heard(snapshot) ? CONCERN_JOINING : CONCERN_NO_NEIGHBOR;
+            concern.kind = symptoms_anyone_heard(snapshot) ? CONCERN_JOINING : CONCERN_NO_NEIGHBOR;
         }
         word(snapshot, &concern, host.text, &message);
         problems_add(problems,

@@ -14,7 +14,12 @@
     "Give all hosts the same key file and authentication, and run \"chronosyncctl reload\" on " \
     "them. The daemon's log names the sender."
 
-static const struct {
+#define OTHER_FLEET                                                                         \
+    "Nothing needs doing if it belongs to another ensemble. Otherwise run \"chronosyncctl " \
+    "doctor\" "                                                                             \
+    "on it. The daemon's log names the sender."
+
+static const struct refusal {
     const char *cause;
     const char *code;
     const char *message;
@@ -42,36 +47,79 @@ double symptoms_patience_s(const struct snapshot *snapshot)
     return snapshot->status.state == NODE_SYNCHRONIZED ? PATIENCE * round_s(snapshot) : 0;
 }
 
+bool symptoms_anyone_heard(const struct snapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->neighbor_count; i++)
+        if (snapshot->neighbors[i].verdict != NEIGHBOR_SILENT &&
+            snapshot->neighbors[i].verdict != NEIGHBOR_LEFT)
+            return true;
+    return false;
+}
+
+static bool still_dropping(const struct problems *problems, const struct snapshot *snapshot,
+                           struct drop_record *record, uint64_t count)
+{
+    if (count > record->count)
+        record->rose_s = problems->now_s;
+    record->count = count;
+    return count > 0 && problems->now_s - record->rose_s <= DROP_REMEMBERED * round_s(snapshot);
+}
+
+/* To a host that hears its own key, another key is only another ensemble. */
+static void add_refusal(struct problems *problems, const struct snapshot *snapshot,
+                        const struct refusal *refusal)
+{
+    struct complaint complaint =
+        problems_lasting(problems, refusal->code, refusal->cause, refusal->remedy);
+
+    if (strcmp(refusal->code, "different_key") == 0 && symptoms_anyone_heard(snapshot)) {
+        complaint.note = true;
+        complaint.remedy = OTHER_FLEET;
+    }
+    problems_add(problems, complaint, "%s", refusal->message);
+}
+
 static void check_drops(struct problems *problems, const struct snapshot *snapshot,
                         struct drop_history *history)
 {
     for (size_t i = 0; i < snapshot->network.cause_count; i++) {
         const struct drop_count *drops = &snapshot->network.dropped[i];
 
-        if (drops->count > history->counts[i])
-            history->rose_s[i] = problems->now_s;
-        history->counts[i] = drops->count;
-        if (drops->count == 0 ||
-            problems->now_s - history->rose_s[i] > DROP_REMEMBERED * round_s(snapshot))
+        if (!still_dropping(problems, snapshot, &history->causes[i], drops->count))
             continue;
         for (size_t j = 0; j < sizeof(refusals) / sizeof(refusals[0]); j++)
             if (strcmp(drops->cause, refusals[j].cause) == 0)
-                problems_add(
-                    problems,
-                    problems_lasting(problems, refusals[j].code, drops->cause, refusals[j].remedy),
-                    "%s", refusals[j].message);
+                add_refusal(problems, snapshot, &refusals[j]);
     }
 }
 
+/* The packets may be another program's, so they count only against a host that hears nobody. */
+static void check_filter(struct problems *problems, const struct snapshot *snapshot,
+                         struct drop_record *record)
+{
+    struct complaint complaint = problems_lasting(
+        problems, "reverse_path", NULL,
+        "Give the hosts addresses in one subnet, or add a route to the other host through the "
+        "interface that it is on; or set the sysctl net.ipv4.conf.NAME.rp_filter to 0 for that "
+        "interface and for \"all\".");
+
+    complaint.note = symptoms_anyone_heard(snapshot);
+    if (still_dropping(problems, snapshot, record, snapshot->network.filtered))
+        problems_add(problems, complaint,
+                     "reverse-path filtering (rp_filter) is on for %s, and the kernel is dropping "
+                     "packets by it, which may be a neighbor's",
+                     snapshot->network.filtering);
+}
+
 static void check_sending(struct problems *problems, const char *name,
-                          const struct send_status *sending)
+                          const struct send_status *sending, bool measured)
 {
     if (sending->send_error)
         problems_add(problems,
                      problems_lasting(problems, "cannot_send", name,
                                       "Check this host's firewall and routes."),
                      "%s: cannot send: %s", name, sending->send_error);
-    else if (sending->transmit_fault)
+    else if (sending->transmit_fault && measured)
         problems_add(
             problems,
             problems_lasting(
@@ -83,18 +131,56 @@ static void check_sending(struct problems *problems, const char *name,
             "%s: the kernel's transmit timestamps are %s", name, sending->transmit_fault);
 }
 
+static bool has_neighbor(const struct snapshot *snapshot, uint8_t channel)
+{
+    for (size_t i = 0; i < snapshot->neighbor_count; i++)
+        if (snapshot->neighbors[i].channel == channel)
+            return true;
+    return false;
+}
+
+/* Timestamps do not matter where nobody is measured, as on most container bridges. */
 static void check_interfaces(struct problems *problems, const struct snapshot *snapshot)
 {
-    for (size_t i = 0; i < snapshot->network.interface_count; i++)
-        check_sending(problems, snapshot->network.interfaces[i].name,
-                      &snapshot->network.interfaces[i].sending);
-    if (snapshot->neighbor_count > 0)
-        check_sending(problems, "unicast", &snapshot->network.unicast);
-    for (size_t i = 0; i < snapshot->network.wait_count; i++)
+    for (size_t i = 0; i < snapshot->network.interface_count; i++) {
+        const struct interface_status *interface = &snapshot->network.interfaces[i];
+
+        check_sending(problems, interface->name, &interface->sending,
+                      has_neighbor(snapshot, interface->channel));
+    }
+    /* Nothing goes to a silent neighbour, so the last error would outlast its cause. */
+    if (symptoms_anyone_heard(snapshot))
+        check_sending(problems, "unicast", &snapshot->network.unicast, true);
+}
+
+/* A host that names no interface needs none in particular, as long as it hears somebody. */
+static void check_waits(struct problems *problems, const struct snapshot *snapshot)
+{
+    const struct network_status *network = &snapshot->network;
+    bool heard = symptoms_anyone_heard(snapshot);
+
+    for (size_t i = 0; i < network->unplugged_count; i++) {
+        struct complaint complaint = problems_lasting(problems, "interface", network->unplugged[i],
+                                                      "Check its cable, or its Wi-Fi connection.");
+
+        complaint.note = heard;
+        problems_add(problems, complaint, "%s has no carrier; its cable may have been pulled",
+                     network->unplugged[i]);
+    }
+    if (network->without_ipv4 && !heard)
         problems_add(problems,
-                     problems_lasting(problems, "interface", snapshot->network.waits[i],
+                     (struct complaint){.code = "ipv6_only",
+                                        .remedy = "If the other hosts have IPv4 addresses, give "
+                                                  "this one an IPv4 address too.",
+                                        .note = true},
+                     "%s has no IPv4 address, so it multicasts by IPv6", network->without_ipv4);
+    if (network->any_will_do && (heard || network->unplugged_count > 0))
+        return;
+    for (size_t i = 0; i < network->wait_count; i++)
+        problems_add(problems,
+                     problems_lasting(problems, "interface", network->waits[i],
                                       "See to that, or change the interfaces setting."),
-                     "the daemon is waiting for %s", snapshot->network.waits[i]);
+                     "the daemon is waiting for %s", network->waits[i]);
 }
 
 static bool is_peer(const struct snapshot *snapshot, const char *address)
@@ -138,8 +224,8 @@ static void check_neighbor(struct problems *problems, const struct snapshot *sna
                      of_link(problems, snapshot, "refused", address,
                              "Give all hosts the same target_drift."),
                      "%s has another target_drift", address);
-    else if (neighbor->unicast && snapshot->network.interface_count > 0 &&
-             !is_peer(snapshot, address))
+    else if (neighbor->unicast && !neighbor->beyond_multicast &&
+             snapshot->network.interface_count > 0 && !is_peer(snapshot, address))
         problems_add(
             problems, of_link(problems, snapshot, "multicast", address, REMEDY_OPEN_THE_WAY),
             "multicast with %s is blocked, one-way or slow, so unicast stands in", address);
@@ -175,7 +261,9 @@ void symptoms_of_network(struct problems *problems, const struct snapshot *snaps
                          struct drop_history *drops)
 {
     check_drops(problems, snapshot, drops);
+    check_filter(problems, snapshot, &drops->filtered);
     check_interfaces(problems, snapshot);
+    check_waits(problems, snapshot);
     for (size_t i = 0; i < snapshot->neighbor_count; i++)
         check_neighbor(problems, snapshot, &snapshot->neighbors[i], snapshot->addresses[i]);
     check_delays(problems, snapshot);

@@ -10,11 +10,20 @@
     "switch's multicast snooping. Where multicast cannot pass, name the other host in peers."
 #define REMEDY_NOISY_LINK "Use a wired, idle link, or raise tolerance."
 
-/* For each of a snapshot's causes: its count, and when that last rose. Starts zeroed. */
-struct drop_history {
-    uint64_t counts[NETWORK_CAUSES_MAX];
-    double rose_s[NETWORK_CAUSES_MAX];
+/* A count of dropped packets, and when it last rose. */
+struct drop_record {
+    uint64_t count;
+    double rose_s;
 };
+
+/* Starts zeroed. */
+struct drop_history {
+    struct drop_record causes[NETWORK_CAUSES_MAX]; /* as in a snapshot */
+    struct drop_record filtered;
+};
+
+/* Whether any host with our key is heard. */
+bool symptoms_anyone_heard(const struct snapshot *snapshot);
 
 /* For problems_lasting. */
 double symptoms_patience_s(const struct snapshot *snapshot);

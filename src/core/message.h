@@ -38,10 +38,11 @@ enum message_flag {
 };
 
 enum entry_flag {
-    ENTRY_MEASURED = 1 << 0,      /* `seen`, `log_ratio` and their sigmas are valid */
-    ENTRY_AGREED = 1 << 1,        /* the sender found this neighbour close to itself */
-    ENTRY_WANTS_UNICAST = 1 << 2, /* multicast is missing or poor: send every sample by unicast */
-    ENTRY_WAITED = 1 << 6,        /* the link has had its time to measure the rate */
+    ENTRY_MEASURED = 1 << 0,        /* `seen`, `log_ratio` and their sigmas are valid */
+    ENTRY_AGREED = 1 << 1,          /* the sender found this neighbour close to itself */
+    ENTRY_WANTS_UNICAST = 1 << 2,   /* multicast is missing or poor: send every sample by unicast */
+    ENTRY_WAITED = 1 << 6,          /* the link has had its time to measure the rate */
+    ENTRY_HEARS_MULTICAST = 1 << 7, /* the neighbour's multicast reaches the sender */
     /* The founders' vote, as the sender counts it. */
     ENTRY_RATE_DISPUTED = 1 << 3, /* the two seconds are too far apart to be averaged */
     ENTRY_RATE_OUTVOTED = 1 << 4, /* the neighbour should take the sender's second */

@@ -74,10 +74,11 @@ struct neighbor_report {
     double slew_remaining_s; /* until its slew or ours has closed that gap; 0: neither slews */
     double rate_ppm;         /* its second against ours; positive: it runs fast */
     bool has_delay;
-    double delay_s; /* one way: half the shortest recent round trip */
-    double sigma_s; /* standard error of the offset, asymmetry apart */
-    double weight;  /* w */
-    bool unicast;   /* every sample goes to it by unicast */
+    double delay_s;        /* one way: half the shortest recent round trip */
+    double sigma_s;        /* standard error of the offset, asymmetry apart */
+    double weight;         /* w */
+    bool unicast;          /* every sample goes to it by unicast */
+    bool beyond_multicast; /* none has crossed either way, so one of the two has it in `peers` */
     double silent_s;
     uint64_t received;
     bool has_links; /* it has multicast its list of neighbours */

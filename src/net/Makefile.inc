@@ -20,6 +20,7 @@ libparts_a_SOURCES += \
 	src/net/ptp_unicast.c src/net/ptp_unicast.h \
 	src/net/remotes.c src/net/remotes.h \
 	src/net/renewal.c src/net/renewal.h \
+	src/net/reverse_path.c src/net/reverse_path.h \
 	src/net/send_queue.c src/net/send_queue.h \
 	src/net/stamp_choice.c src/net/stamp_choice.h \
 	src/net/stamp_kind.c src/net/stamp_kind.h \

@@ -26,6 +26,16 @@ bool address_is_loopback(const struct address *address)
     return memcmp(address->bytes, &in6addr_loopback, sizeof(address->bytes)) == 0;
 }
 
+struct address address_ipv6_group(const struct address *group)
+{
+    static const uint8_t prefix[sizeof(ipv4_prefix)] = {0xff, 0x12};
+    struct address counterpart = *group;
+
+    if (address_family(group) == AF_INET)
+        memcpy(counterpart.bytes, prefix, sizeof(prefix));
+    return counterpart;
+}
+
 struct address address_from_socket(const union socket_address *socket)
 {
     struct address address = {0};

@@ -29,6 +29,10 @@ bool address_equal(const struct address *a, const struct address *b);
 
 bool address_is_loopback(const struct address *address);
 
+/* The IPv6 group that stands in for an IPv4 one: ff12:: and its four bytes, so transient and
+ * link-local. An IPv6 group is its own counterpart. */
+struct address address_ipv6_group(const struct address *group);
+
 struct address address_from_socket(const union socket_address *socket);
 
 /* Returns the length of what it filled in. */

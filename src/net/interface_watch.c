@@ -1,6 +1,7 @@
 #include "net/interface_watch.h"
 
 #include "net/netlink.h"
+#include "net/reverse_path.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -24,53 +25,104 @@ static void set_wait(struct interface_watch *watch, size_t place, const char *su
     memcpy(watch->waits[place], text, sizeof(text));
 }
 
-static void update_waits(struct interface_watch *watch, const struct interface_list *found,
+static void update_waits(struct interface_watch *watch, const struct interface_scan *found,
                          int family)
 {
     const struct network_settings *settings = watch->settings;
 
     if (settings->interface_count == 0)
         set_wait(watch, 0, "an interface that is up, connected and can multicast",
-                 found->count ? NULL : readiness_need(INTERFACE_UNADDRESSED, family));
+                 found->ready.count ? NULL : readiness_need(INTERFACE_UNADDRESSED, family));
     for (size_t i = 0; i < settings->interface_count; i++)
         set_wait(watch, i, settings->interfaces[i], readiness_need(found->named[i], family));
 }
 
-static void list_joined(const struct network *network, struct interface_list *list)
+/* A spare port is not missed. */
+static void update_unplugged(struct interface_watch *watch, const struct interface_scan *found)
 {
-    list->count = 0;
-    for (unsigned number = 0; number < CHANNELS_MAX; number++)
-        if (network_channel(network, number))
-            list->items[list->count++] = network_channel(network, number)->interface;
+    struct interface_list pulled = {0};
+
+    for (size_t i = 0; i < found->unplugged.count; i++) {
+        const struct interface *port = &found->unplugged.items[i];
+
+        if (interfaces_contain(&watch->joined, port->index) ||
+            interfaces_contain(&watch->pulled, port->index))
+            pulled.items[pulled.count++] = *port;
+    }
+    watch->pulled = pulled;
+    watch->unplugged = pulled.count == 0 && found->all_unplugged ? found->unplugged : pulled;
 }
 
 static void log_difference(struct interface_watch *watch, const struct interface_list *these,
                            const struct interface_list *without, const char *verb)
 {
+    const struct network_settings *settings = watch->settings;
+    char text[ADDRESS_TEXT_SIZE];
+    struct address group = {0};
+
+    address_parse(settings->group, settings->port, &group);
+    group = address_ipv6_group(&group);
+    address_format(&group, settings->port, text);
     for (size_t i = 0; i < these->count; i++)
         if (!interfaces_contain(without, these->items[i].index))
             log_limited(watch->log, &watch->changes, LOG_INFO, "%s: %s group %s, port %u",
-                        these->items[i].name, verb, watch->settings->group, watch->settings->port);
+                        these->items[i].name, verb,
+                        these->items[i].lacks_ipv4 ? text : settings->group, settings->port);
+}
+
+static bool is_channel(const struct network *network, unsigned index)
+{
+    for (unsigned number = 0; number < CHANNELS_MAX; number++)
+        if (network_channel(network, number) &&
+            network_channel(network, number)->interface.index == index)
+            return true;
+    return false;
+}
+
+static bool use(struct interface_watch *watch, const struct interface_list *wanted,
+                struct error *error)
+{
+    struct interface_list joined = {0};
+    bool complete = network_use(watch->network, wanted, error);
+
+    for (size_t i = 0; i < wanted->count; i++)
+        if (is_channel(watch->network, wanted->items[i].index))
+            joined.items[joined.count++] = wanted->items[i];
+    log_difference(watch, &watch->joined, &joined, "left");
+    log_difference(watch, &joined, &watch->joined, "joined");
+    watch->joined = joined;
+    return complete;
+}
+
+/* An interface that changes its IP version has to leave, so that it joins anew. */
+static void leave_changed(struct interface_watch *watch, const struct interface_list *ready)
+{
+    struct interface_list staying = {0};
+    struct error ignored; /* the next use meets it again */
+
+    for (size_t i = 0; i < ready->count; i++) {
+        const struct interface *joined = interfaces_find(&watch->joined, ready->items[i].index);
+
+        if (joined && joined->lacks_ipv4 == ready->items[i].lacks_ipv4)
+            staying.items[staying.count++] = ready->items[i];
+    }
+    (void)use(watch, &staying, &ignored);
 }
 
 static bool update_channels(struct interface_watch *watch, struct error *error)
 {
     const struct network_settings *settings = watch->settings;
     int family = strchr(settings->group, ':') ? AF_INET6 : AF_INET;
-    struct interface_list found;
-    struct interface_list before;
-    struct interface_list after;
+    struct interface_scan found;
 
     if (!interfaces_scan(settings->interfaces, settings->interface_count, family, &found, error))
         return false;
-    list_joined(watch->network, &before);
+    update_unplugged(watch, &found);
+    leave_changed(watch, &found.ready);
 
-    bool complete = network_use(watch->network, &found, error);
+    bool complete = use(watch, &found.ready, error);
 
-    list_joined(watch->network, &after);
     node_set_channels(watch->node, network_channels(watch->network));
-    log_difference(watch, &before, &after, "left");
-    log_difference(watch, &after, &before, "joined");
     update_waits(watch, &found, family);
     if (found.overflowed)
         log_limited(watch->log, &watch->failures, LOG_WARNING,
@@ -110,6 +162,21 @@ static void on_scan(struct ev_loop *loop, ev_timer *timer, int events)
     scan(timer->data);
 }
 
+/* The kernel does not say on which interface it dropped a packet, so the first that filters is
+ * named. Ports come before container bridges. */
+static void check_filter(struct interface_watch *watch)
+{
+    uint64_t before = watch->filter_drops;
+
+    watch->filter_drops = reverse_path_drops();
+    for (size_t i = 0; watch->filter_drops > before && i < watch->joined.count; i++)
+        if (reverse_path_filters(watch->joined.items[i].name)) {
+            watch->filtered += watch->filter_drops - before;
+            memcpy(watch->filtering, watch->joined.items[i].name, IF_NAMESIZE);
+            return;
+        }
+}
+
 static void on_renew(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct interface_watch *watch = timer->data;
@@ -118,6 +185,7 @@ static void on_renew(struct ev_loop *loop, ev_timer *timer, int events)
     (void)events;
     if (!network_renew(watch->network))
         scan(watch);
+    check_filter(watch);
 }
 
 static void log_polling(const struct interface_watch *watch)
@@ -163,6 +231,7 @@ void interface_watch_start(struct interface_watch *watch)
     ev_init(&watch->scan, on_scan);
     ev_timer_init(&watch->renew, on_renew, 1, 1);
     watch->notices.data = watch->scan.data = watch->renew.data = watch;
+    watch->filter_drops = reverse_path_drops();
     watch->failures.burst = 1;
     watch->changes.burst = LOG_BURST;
     if (watch->settings->group[0])
@@ -184,4 +253,11 @@ void interface_watch_describe(const struct interface_watch *watch, struct networ
     for (size_t i = 0; i < CHANNELS_MAX; i++)
         if (watch->waits[i][0])
             status->waits[status->wait_count++] = watch->waits[i];
+    status->any_will_do = watch->settings->interface_count == 0;
+    for (size_t i = 0; i < watch->unplugged.count; i++)
+        status->unplugged[status->unplugged_count++] = watch->unplugged.items[i].name;
+    if (watch->joined.count > 0 && watch->joined.items[0].lacks_ipv4)
+        status->without_ipv4 = watch->joined.items[0].name;
+    status->filtering = watch->filtering;
+    status->filtered = watch->filtered;
 }

@@ -25,6 +25,12 @@ struct interface_watch {
     struct log_limit failures;
     struct log_limit changes;
     char waits[CHANNELS_MAX][INTERFACE_WATCH_WAIT_SIZE]; /* for each named interface; "": nothing */
+    struct interface_list joined;
+    struct interface_list unplugged; /* ports that are missed: once in use, or all that there is */
+    struct interface_list pulled;    /* those of them that were in use */
+    uint64_t filter_drops;           /* the kernel's count at the last look */
+    uint64_t filtered;               /* since the start */
+    char filtering[IF_NAMESIZE];
 };
 
 /* Scans at once, and then whenever netlink tells of a change; without netlink, every 5 s. */
@@ -33,7 +39,7 @@ void interface_watch_start(struct interface_watch *watch);
 /* Accepts one that was never started. */
 void interface_watch_stop(struct interface_watch *watch);
 
-/* Fills in what the daemon waits for. */
+/* Fills in what the daemon waits for, and what else may keep packets from it. */
 void interface_watch_describe(const struct interface_watch *watch, struct network_status *status);
 
 #endif

@@ -12,29 +12,43 @@ struct interface {
     char name[IF_NAMESIZE];
     unsigned index; /* the kernel's */
     bool loopback;
+    bool lacks_ipv4; /* the group is IPv4, so its IPv6 counterpart stands in here */
 };
 
 /* How far an interface is from being of use, furthest first. */
 enum readiness {
     INTERFACE_ABSENT,
     INTERFACE_DOWN,
-    INTERFACE_UNADDRESSED,
     INTERFACE_PORT, /* of a bridge or a bond */
+    INTERFACE_NO_CARRIER_OR_ADDRESS,
     INTERFACE_NO_CARRIER,
+    INTERFACE_UNADDRESSED,
     INTERFACE_READY,
 };
 
 struct interface_list {
     size_t count;
     struct interface items[CHANNELS_MAX];
-    bool overflowed;                    /* more were ready than fit */
-    enum readiness named[CHANNELS_MAX]; /* of each name that was asked for */
 };
 
-/* Finds the interfaces that are ready, with an address of `family`: those in `names`, or with no
- * names all that can multicast, except loopback. */
+struct interface_scan {
+    struct interface_list ready;
+    bool overflowed;                    /* one that did not fit is as likely a port as any */
+    enum readiness named[CHANNELS_MAX]; /* of each name that was asked for */
+
+    /* Without names: the ports that lack a carrier, and whether no such port is ready. */
+    struct interface_list unplugged;
+    bool all_unplugged;
+};
+
+/* Finds the interfaces that are ready for a group of `family`: those in `names`, or with no names
+ * all that can multicast, except loopback. Those that are likely to lead to other hosts come
+ * first. */
 bool interfaces_scan(const char (*names)[IF_NAMESIZE], size_t name_count, int family,
-                     struct interface_list *list, struct error *error);
+                     struct interface_scan *scan, struct error *error);
+
+/* NULL if the list has no such interface. */
+const struct interface *interfaces_find(const struct interface_list *list, unsigned index);
 
 bool interfaces_contain(const struct interface_list *list, unsigned index);
 

@@ -44,20 +44,36 @@ static struct span find_attribute(struct span attributes, unsigned type)
     return (struct span){NULL, 0};
 }
 
+static bool has_kind(struct span attributes, unsigned type, const char *name)
+{
+    struct span kind = find_attribute(find_attribute(attributes, IFLA_LINKINFO), type);
+
+    return kind.bytes && kind.length == strlen(name) + 1 &&
+           memcmp(kind.bytes, name, kind.length) == 0;
+}
+
 /* A VRF is a master too, but its members keep their own addresses and packets. */
 static unsigned find_master(struct span attributes)
 {
-    static const char vrf[] = "vrf";
     struct span master = find_attribute(attributes, IFLA_MASTER);
-    struct span kind =
-        find_attribute(find_attribute(attributes, IFLA_LINKINFO), IFLA_INFO_SLAVE_KIND);
     uint32_t index;
 
-    if (master.length != sizeof(index) ||
-        (kind.length == sizeof(vrf) && memcmp(kind.bytes, vrf, sizeof(vrf)) == 0))
+    if (master.length != sizeof(index) || has_kind(attributes, IFLA_INFO_SLAVE_KIND, "vrf"))
         return 0;
     memcpy(&index, master.bytes, sizeof(index));
     return index;
+}
+
+static enum link_kind find_kind(struct span attributes)
+{
+    if (has_kind(attributes, IFLA_INFO_KIND, "bridge"))
+        return LINK_BRIDGE;
+    if (has_kind(attributes, IFLA_INFO_KIND, "veth") ||
+        has_kind(attributes, IFLA_INFO_KIND, "netkit"))
+        return find_attribute(attributes, IFLA_LINK_NETNSID).bytes ? LINK_PIPE : LINK_DEAD_END;
+    if (has_kind(attributes, IFLA_INFO_KIND, "tun"))
+        return LINK_PIPE;
+    return has_kind(attributes, IFLA_INFO_KIND, "dummy") ? LINK_DEAD_END : LINK_DEVICE;
 }
 
 bool netlink_describe(unsigned interface, struct link_facts *facts)
@@ -81,9 +97,12 @@ bool netlink_describe(unsigned interface, struct link_facts *facts)
     memcpy(&message, reply, sizeof(message));
     if (message.header.nlmsg_type != RTM_NEWLINK)
         return false;
+
+    struct span attributes = {reply + sizeof(message), (size_t)length - sizeof(message)};
+
+    facts->kind = find_kind(attributes);
     facts->carrier = message.link.ifi_flags & IFF_LOWER_UP;
-    facts->master =
-        find_master((struct span){reply + sizeof(message), (size_t)length - sizeof(message)});
+    facts->master = find_master(attributes);
     return true;
 }
 

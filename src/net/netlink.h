@@ -4,7 +4,15 @@
 
 #include <stdbool.h>
 
+enum link_kind {
+    LINK_DEVICE, /* a NIC, or what is built on one, such as a bond or a VLAN */
+    LINK_BRIDGE,
+    LINK_PIPE,     /* its other end is in another namespace or a program: veth, tun and tap */
+    LINK_DEAD_END, /* a dummy, or a veth with both ends here */
+};
+
 struct link_facts {
+    enum link_kind kind;
     bool carrier;
     unsigned master; /* the index of the bridge or bond that takes this port's packets, or 0 */
 };

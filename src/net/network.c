@@ -266,6 +266,7 @@ void network_destroy(struct network *network)
 {
     if (!network)
         return;
+    (void)network_use(network, &(struct interface_list){0}, NULL); /* leaves, and cannot fail */
     endpoint_set_each(&network->endpoints, endpoint_destroy);
     for (size_t i = 0; i < network->transport_count; i++)
         free(network->selves[i]);

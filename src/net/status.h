@@ -38,6 +38,12 @@ struct network_status {
     struct send_status unicast;
     size_t wait_count;
     const char *waits[CHANNELS_MAX]; /* each completes "waiting for ..." */
+    bool any_will_do;                /* no interfaces are named */
+    size_t unplugged_count;
+    const char *unplugged[CHANNELS_MAX]; /* ports without a carrier that may be missed */
+    const char *without_ipv4;            /* an interface on which IPv6 stands in, or NULL */
+    const char *filtering;               /* one with a reverse-path filter, or NULL */
+    uint64_t filtered;                   /* packets of any program that such filters dropped */
     size_t nic_fault_count;
     const char *nic_faults[CHANNELS_MAX]; /* why hardware timestamps are not used */
 

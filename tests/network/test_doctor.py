@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from support import doctor, libconfig, process, wait
-from support.network import GROUP, PORT, start_together, wait_for_agreement
+from support.network import GROUP, PORT, start_together, synchronize, wait_for_agreement
 
 # Root then has only the rights that a file's mode gives its owner.
 POWERLESS = ["setpriv", "--bounding-set", "-all", "--inh-caps", "-all"]
@@ -20,6 +20,19 @@ def examine(daemon):
 def expect(daemon, *codes):
     return wait.until(f"the findings {codes}", lambda: examine(daemon),
                       lambda found: set(found) == set(codes))
+
+
+def expect_only_notes(daemon, *codes):
+    """Waits for the notes, and for longer than a finding needs to count."""
+    before = daemon.neighbors()[0]["received"]
+    wait.until("five seconds of messages", lambda: daemon.neighbors()[0]["received"] > before + 70)
+    wait.until(f"the notes {codes}", lambda: {note["code"] for note in daemon.status()["notes"]},
+               lambda noted: noted >= set(codes))
+    expect(daemon)
+
+
+def set_sysctl(host, name, value):
+    host.run("tee", f"/proc/sys/net/ipv4/{name}", stdin=str(value))
 
 
 def wall(host, hook, match=""):
@@ -75,6 +88,58 @@ def test_a_different_key_is_found_until_it_is_mended(network, add_daemon):
     (network.folder / "other").write_bytes(network.key_file.read_bytes())
     theirs.request("reload")
     expect(ours)
+
+
+def test_two_fleets_with_different_keys_share_a_lan_without_a_finding(network, add_daemon):
+    keys = [network.key_file, network.make_key("other")]
+    daemons = [add_daemon(key_file=key) for key in keys * 2]
+    start_together(daemons)
+    wait_for_agreement(daemons[0::2])
+    expect_only_notes(daemons[0], "different_key")
+    expect(daemons[1])
+
+
+def test_a_peer_behind_nat_on_a_link_without_multicast_is_no_finding(network, lan):
+    inside = network.add_lan()
+    server, router, hidden = (network.add_host(*lans) for lans in ([lan], [lan, inside], [inside]))
+    set_sysctl(router, "ip_forward", 1)
+    router.run(process.require("nft"), "-f", "-", stdin="""
+        table ip nat {
+            chain out {
+                type nat hook postrouting priority 100
+                oifname eth0 masquerade
+            }
+        }""")
+    hidden.ip("link set eth0 multicast off", f"route add default via {router.links[1].address}")
+    daemons = synchronize([network.add_daemon(server),
+                           network.add_daemon(hidden, peers=[server.links[0].address])])
+    assert daemons[0].neighbors()[0]["address"] == router.links[0].address
+    expect_only_notes(daemons[0])
+    expect(daemons[1])
+
+
+def test_reverse_path_filtering_is_found_until_there_is_a_route(network, lan, hosts):
+    hosts[1].ip("address flush dev eth0", "address add 198.19.0.2/24 dev eth0",
+                f"route add {lan.prefix}.0/24 dev eth0")
+    set_sysctl(hosts[0], "conf/eth0/rp_filter", 1)
+    deaf, _ = start_on(network, hosts)
+    assert "eth0" in expect(deaf, "reverse_path")["reverse_path"]
+    hosts[0].ip("route add 198.19.0.0/24 dev eth0")
+    expect(deaf)
+
+
+def test_a_pulled_cable_is_found_and_a_spare_port_is_not_blamed(network, lan):
+    host = network.add_host(lan, network.add_lan(), network.add_lan())
+    network.switch.ip(f"link set {host.links[2].port} down")
+    pulled, _ = synchronize([network.add_daemon(one) for one in (host, network.add_host(lan))])
+    network.switch.ip(f"link set {host.links[0].port} down")
+    host.ip("address flush dev eth0")  # as NetworkManager does
+    assert expect(pulled, "interface")["interface"] == (
+        "eth0 has no carrier; its cable may have been pulled\n")
+    # With no cable at all from the start, any port may be the one.
+    pulled.stop()
+    network.switch.ip(f"link set {host.links[1].port} down")
+    assert expect(pulled.start(), "interface")["interface"].count("no carrier") == 3
 
 
 def test_blocked_multicast_is_found(network, hosts):

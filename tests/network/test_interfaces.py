@@ -129,6 +129,59 @@ def test_ipv6_multicast_needs_only_link_local_addresses(network, hosts):
     assert [neighbor["address"] for neighbor in first.neighbors()] == ["fe80::2%eth0"]
 
 
+def add_container_bridges(network, host, count):
+    """Each has an address, and a container on it."""
+    containers = network.add_host()
+    host.ip(*(command for n in range(count) for command in (
+        f"link add br{n} up type bridge", f"address add 198.19.{n}.1/24 dev br{n}",
+        f"link add veth{n} up master br{n} type veth peer name eth{n} netns {containers.pid}")))
+    containers.ip(*(f"link set eth{n} up" for n in range(count)))
+    return containers
+
+
+def test_the_real_port_is_found_among_more_bridges_than_there_are_channels(network, lan,
+                                                                           add_daemon):
+    host = network.add_host()
+    add_container_bridges(network, host, 70)
+    crowded = network.add_daemon(host).start()
+    wait.until("all channels to be taken", lambda: len(interfaces(crowded)) == 32)
+    network.plug(host, lan)
+    wait_for_agreement([crowded, add_daemon().start()])
+    assert [(seen["interface"], seen["unicast"]) for seen in crowded.neighbors()] == [
+        ("eth0", False)]
+    assert "cannot join" not in crowded.log() and crowded.status()["healthy"]
+
+
+def test_a_container_is_heard_on_a_bridge_beyond_the_limit_on_groups_of_a_socket(network):
+    host = network.add_host()
+    containers = add_container_bridges(network, host, 24)
+    containers.ip("address add 198.19.23.2/24 dev eth23")
+    outside, _ = synchronize([network.add_daemon(host),
+                              network.add_daemon(containers, interfaces=["eth23"])])
+    assert [seen["interface"] for seen in outside.neighbors()] == ["br23"]
+
+
+def test_a_lan_with_only_ipv6_needs_no_settings_and_takes_to_ipv4_when_it_comes(network, hosts):
+    for host in hosts:
+        host.run("ip", "-4", "address", "flush", "dev", "eth0")
+    add_container_bridges(network, hosts[0], 2)
+    daemons = start_on(network, hosts)
+    assert daemons[0].neighbors()[0]["address"].startswith("fe80::")
+    assert "eth0: joined group ff12::efff:4353" in daemons[0].log()
+    wait.until("health", lambda: all(daemon.status()["healthy"] for daemon in daemons))
+    for host in hosts:
+        host.ip(f"address add {host.links[0].address}/24 dev eth0")
+    wait.until("IPv4", lambda: daemons[0].neighbors()[0], lambda seen: (
+        seen["address"] == hosts[1].links[0].address and seen["used"] and not seen["unicast"]))
+    assert not any("cannot send" in daemon.log() for daemon in daemons)
+
+
+def test_a_host_with_only_ipv6_meets_one_that_has_both(network, hosts):
+    hosts[0].run("ip", "-4", "address", "flush", "dev", "eth0")
+    _, both = start_on(network, hosts)
+    assert both.neighbors()[0]["address"].startswith("fe80::")
+
+
 def test_a_membership_that_the_switch_forgot_is_renewed(network, lan, hosts):
     """The bridge has no querier, so nothing asks the host to report again."""
     def members():

@@ -94,6 +94,8 @@ size_t group_neighbors(const struct group *group, const struct surroundings *aro
         report->sigma_s = edge->sigma_s;
         report->weight = edge->used && edge->seniority <= 0 ? edge->weight * edge->quality : 0;
         report->unicast = neighbor_needs_unicast(neighbor);
+        report->beyond_multicast =
+            !neighbor->contact.multicast && !(neighbor->theirs.entry.flags & ENTRY_HEARS_MULTICAST);
     }
     for (unsigned i = 0; i < ROSTER_STRANGERS; i++) {
         const struct contact *stranger = &group->roster.strangers[i];

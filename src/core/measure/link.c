@@ -253,6 +253,8 @@ void link_describe(struct link *link, struct neighbor *neighbor, struct instant 
     neighbor->wants_unicast = !silent && multicast_poor(link, neighbor, now);
     entry->heard = neighbor->theirs.sample.sequence;
     entry->flags = neighbor->wants_unicast ? ENTRY_WANTS_UNICAST : 0;
+    if (path_alive(neighbor, &link->multicast, now))
+        entry->flags |= ENTRY_HEARS_MULTICAST;
     if (silent || !neighbor_answers(neighbor) || !link_view(link, neighbor, now, links, &view))
         return;
     entry->flags |= ENTRY_MEASURED | (neighbor->age >= RATE_WAIT_SAMPLES ? ENTRY_WAITED : 0);

@@ -212,7 +212,8 @@ void host_wake(struct world *world, struct host *host)
 void host_receive(struct world *world, struct host *host, const struct datagram *datagram)
 {
     struct instant now = host_hardware(world, host);
-    struct arrival arrival = {datagram->source, datagram->message.channel, now};
+    struct arrival arrival = {
+        .source = datagram->source, .channel = datagram->message.channel, .received = now};
 
     if (!active(host))
         return;

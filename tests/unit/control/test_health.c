@@ -218,16 +218,46 @@ END_TEST
 
 START_TEST(a_stray_packet_is_no_problem_but_a_stream_is)
 {
-    snapshot.network.dropped[snapshot.network.cause_count++] =
-        (struct drop_count){"unknown_key", 1};
+    snapshot.network.dropped[snapshot.network.cause_count++] = (struct drop_count){"bad_tag", 1};
     expect_after(10, "");
     for (int i = 0; i < 10; i++) {
         snapshot.network.dropped[0].count++;
-        expect_after(0, i < 3 ? "" : "different_key ");
+        expect_after(0, i < 3 ? "" : "refused ");
     }
-    expect_after(0, "different_key ");
-    expect_after(0, "different_key ");
+    expect_after(0, "refused ");
+    expect_after(0, "refused ");
     expect_after(0, "");
+}
+END_TEST
+
+START_TEST(what_may_be_meant_for_others_is_a_problem_only_if_nobody_is_heard)
+{
+    static const char *const codes[] = {"different_key ", "reverse_path ", "interface "};
+    struct network_status *network = &snapshot.network;
+
+    network->dropped[network->cause_count++].cause = "unknown_key";
+    network->filtering = network->unplugged[0] = "eth0";
+    network->unplugged_count = _i == 2;
+    for (int second = 0; second < 12; second++) {
+        network->dropped[0].count += _i == 0;
+        network->filtered += _i == 1;
+        if (second == 10) {
+            ck_assert_ptr_nonnull(strstr(codes[_i], first(true)->code));
+            snapshot.neighbors[0].verdict = NEIGHBOR_SILENT;
+            snapshot.status.state = NODE_HOLDOVER;
+        }
+        expect_after(0, second < 10 ? "" : codes[_i]);
+    }
+}
+END_TEST
+
+START_TEST(timestamps_matter_only_on_an_interface_with_a_neighbor)
+{
+    snapshot.network.interfaces[snapshot.network.interface_count++] =
+        (struct interface_status){"docker0", 1, {.transmit_fault = "missing"}};
+    expect_after(10, "");
+    snapshot.neighbors[0].channel = 1;
+    expect_after(3, "poor_timestamps ");
 }
 END_TEST
 
@@ -360,6 +390,9 @@ Suite *unit_suite(void)
     tcase_add_test(tests, a_host_without_neighbors_is_told_the_most_exact_cause);
     tcase_add_test(tests, of_several_neighbors_that_are_apart_the_furthest_is_named);
     tcase_add_test(tests, a_stray_packet_is_no_problem_but_a_stream_is);
+    tcase_add_loop_test(tests, what_may_be_meant_for_others_is_a_problem_only_if_nobody_is_heard, 0,
+                        3);
+    tcase_add_test(tests, timestamps_matter_only_on_an_interface_with_a_neighbor);
     tcase_add_test(tests, a_fault_counts_only_once_it_has_lasted_without_a_break);
     tcase_add_test(tests, unicast_is_a_problem_unless_it_was_asked_for);
     tcase_add_test(tests, a_link_that_could_hide_more_than_the_tolerance_is_a_note);

@@ -84,7 +84,7 @@ static const struct transport b = {
 
 const struct transport *const transports[] = {&a, &b, NULL};
 
-static const struct interface_list one = {.count = 1, .items = {{"eth7", 7, false}}};
+static const struct interface_list one = {.count = 1, .items = {{"eth7", .index = 7}}};
 
 static struct network *create(void)
 {
