@@ -36,9 +36,11 @@ libparts_a_SOURCES += \
 	src/core/instant.h \
 	src/core/measure/edge_rule.c src/core/measure/edge_rule.h \
 	src/core/measure/first_fit.c src/core/measure/first_fit.h \
+	src/core/measure/handover.c src/core/measure/handover.h \
 	src/core/measure/link.c src/core/measure/link.h \
 	src/core/measure/link_filter.c src/core/measure/link_filter.h \
 	src/core/measure/measure.c src/core/measure/measure.h \
+	src/core/measure/multipath.c src/core/measure/multipath.h \
 	src/core/measure/path.c src/core/measure/path.h \
 	src/core/measure/routes.c src/core/measure/routes.h \
 	src/core/measure/track.c src/core/measure/track.h \
@@ -68,6 +70,7 @@ unit_tests += \
 	tests/unit/core/measure/test_edge \
 	tests/unit/core/measure/test_link \
 	tests/unit/core/measure/test_link_filter \
+	tests/unit/core/measure/test_multipath \
 	tests/unit/core/measure/test_path \
 	tests/unit/core/measure/test_track \
 	tests/unit/core/test_flood \

@@ -49,9 +49,9 @@ struct neighbor {
 };
 
 /* Runs the statement that follows for each neighbour in a table of NEIGHBORS_MAX. */
-#define EACH_NEIGHBOR(neighbors, neighbor)                                                  \
-    for (__auto_type(neighbor) = &(neighbors)[0]; (neighbor) < (neighbors) + NEIGHBORS_MAX; \
-         (neighbor)++)                                                                      \
+#define EACH_NEIGHBOR(neighbors, neighbor)                       \
+    for (__typeof__(*(neighbors)) *(neighbor) = (neighbors);     \
+         (neighbor) < (neighbors) + NEIGHBORS_MAX; (neighbor)++) \
         if ((neighbor)->contact.id != 0)
 
 static inline bool contact_silent(const struct contact *contact, struct instant now)

@@ -13,6 +13,7 @@
 #define SCENARIO_LANS_MAX 8
 #define SCENARIO_EVENTS_MAX 10000
 #define SCENARIO_SET_MAX 128
+#define EVENT_ALL_LANS UINT16_MAX
 
 enum model {
     MODEL_DAEMON, /* the daemon's core, over a network */
@@ -66,6 +67,7 @@ enum action {
     ACTION_SNAPSHOT,
     ACTION_RESTORE,
     ACTION_REBOOT,
+    ACTION_HOLD,
 };
 
 struct host_set {
@@ -92,6 +94,7 @@ struct event_plan {
     enum action action;
     struct host_set hosts;  /* empty: all */
     struct host_set others; /* empty: all the rest */
+    uint16_t lan;           /* EVENT_ALL_LANS, or the one whose links change */
     double value;
     double duration_s; /* 0: for good */
 };
@@ -148,6 +151,12 @@ struct scenario *scenario_paper(struct error *error);
 
 /* Draws the hosts' clocks from `seed`. A loaded scenario was drawn from its own. */
 void scenario_draw(struct scenario *scenario, uint64_t seed);
+
+/* Hosts that are linked without `lans` are all on LAN 0. */
+static inline unsigned scenario_lans(const struct scenario *scenario)
+{
+    return scenario->lan_count > 0 ? (unsigned)scenario->lan_count : 1;
+}
 
 unsigned scenario_degree(const struct scenario *scenario, unsigned host);
 

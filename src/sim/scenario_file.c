@@ -76,15 +76,17 @@ static const struct field event_fields[] = {
                                "cut",      "block",      "delay",        "queue",     "drift",
                                "lie",      "step_clock", "retune_clock", "readdress", "record",
                                "replay",   "anchor",     "step_anchor",  "set_time",  "accept",
-                               "snapshot", "restore",    "reboot",       NULL}},
+                               "snapshot", "restore",    "reboot",       "hold",      NULL}},
     {"hosts", FIELD_CUSTOM, FIELD_AT(struct event_plan, hosts), .parse = parse_set},
     {"others", FIELD_CUSTOM, FIELD_AT(struct event_plan, others), .parse = parse_set},
+    {"lan", FIELD_UNSIGNED, FIELD_AT(struct event_plan, lan), .high = SCENARIO_LANS_MAX - 1},
     REAL(event_plan, "value", value, -OFFSET_MAX_S, OFFSET_MAX_S, NULL),
     REAL(event_plan, "duration", duration_s, 0, DURATION_MAX_S, "seconds"),
     {0},
 };
+static const struct event_plan event_unset = {.lan = EVENT_ALL_LANS};
 static const struct field event = {"event", FIELD_GROUP, .size = sizeof(struct event_plan),
-                                   .fields = event_fields};
+                                   .fields = event_fields, .initial = &event_unset};
 
 static const struct field network_fields[] = {
     REAL(network_plan, "delay", delay_s, 0, 10, "seconds"),
@@ -211,11 +213,20 @@ static bool check_events(struct reader *reader, const struct scenario *scenario)
         const struct event_plan *plan = &scenario->events[i];
         const config_setting_t *setting = item(reader, "events", i);
         bool in_ppm = plan->action == ACTION_DRIFT || plan->action == ACTION_RETUNE_CLOCK;
-        bool in_transit = plan->action == ACTION_DELAY || plan->action == ACTION_QUEUE;
+        bool in_transit = plan->action == ACTION_DELAY || plan->action == ACTION_QUEUE ||
+                          plan->action == ACTION_HOLD;
+        bool on_links = in_transit || plan->action == ACTION_CUT || plan->action == ACTION_BLOCK;
 
         if (!check_hosts(reader, scenario, setting, plan->hosts.hosts, plan->hosts.count) ||
             !check_hosts(reader, scenario, setting, plan->others.hosts, plan->others.count))
             return false;
+        if (plan->lan != EVENT_ALL_LANS && !on_links)
+            return reader_fail(reader, setting,
+                               "only cut, block, delay, queue and hold take a lan");
+        if (plan->lan != EVENT_ALL_LANS && plan->lan >= scenario_lans(scenario))
+            return reader_fail(reader, setting,
+                               "there is no LAN %u; they are numbered from 0, as listed in lans",
+                               plan->lan);
         if ((in_ppm && fabs(plan->value) > DAEMON_DRIFT_MAX_PPM) ||
             (in_transit && fabs(plan->value) > 10))
             return reader_fail(reader, setting, "value must be within %s",

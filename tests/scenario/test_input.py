@@ -14,6 +14,8 @@ import pytest
     ("hosts = 3; duration = 5; measure_from = 9;", "below duration"),
     ("hosts = 3; host = ({id = 1;}, {id = 1;});", "twice"),
     ("hosts = 3; events = ({at = 1; action = \"kill\"; hosts = [4];});", "there is no host 4"),
+    ("hosts = 3; events = ({at = 1; action = \"cut\"; lan = 1;});", "there is no LAN 1"),
+    ("hosts = 3; events = ({at = 1; action = \"kill\"; lan = 0;});", "take a lan"),
     ("hosts = 3; weights = \"unit\"; network = {loss = 0.1;};", "has no network"),
     ("hosts = 3; topolgy = \"ring\";", "did you mean \"topology\""),
 ])

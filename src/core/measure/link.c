@@ -8,6 +8,8 @@
 #define BIAS_SHARE 0.3
 /* Copying rules multicast's delay where unicast has less than this share of delay and noise. */
 #define COPYING_RULES 0.6
+/* Unicast that takes this many times as long as multicast is routed over another path. */
+#define DETOUR 2
 /* How alike the seconds of two hosts are that come from one ensemble. */
 #define KIN_RATE_SIGMA 5e-6
 /* How long a merge waits for a link to measure the rate well. */
@@ -18,34 +20,66 @@ void link_init(struct link *link)
     *link = (struct link){.bias.constant = true};
 }
 
-static bool path_alive(const struct neighbor *neighbor, const struct path *path, struct instant now)
+/* The multicast path that is in use. */
+static const struct path *multicast_of(const struct link *link)
 {
-    const struct stamp *last = path_last_arrival(path);
-
-    return last->sequence != 0 &&
-           instant_diff_s(now, last->hardware) < neighbor->contact.timeout_s / 2;
+    return &multipath_chosen(&link->multicast)->path;
 }
 
-/* Two hosts that share several LANs measure over one. Both take the LAN to which the host with
- * the lower id gives the lowest number. */
-static bool choose_channel(struct link *link, struct neighbor *neighbor, uint64_t own_id,
-                           const struct message *message, const struct arrival *arrival)
+/* Runs the statement that follows for each multicast path, and for the first place in any case. */
+#define EACH_LAN(link, lan)                                         \
+    for (struct lan_path * (lan) = (link)->multicast.paths;         \
+         (lan) == (link)->multicast.paths ||                        \
+         (lan) < (link)->multicast.paths + (link)->multicast.count; \
+         (lan)++)
+
+static void forget_unicast_stamps(struct link *link)
+{
+    link->unicast.arrivals = link->unicast_departures = (struct stamp_log){0};
+}
+
+/* The datagrams are about to take another way, so what unicast has measured is void. */
+static void change_way(struct link *link, const struct neighbor *neighbor, struct instant now)
+{
+    struct link_view view;
+    struct link_view unicast;
+    bool by_unicast =
+        neighbor->wants_unicast && link_filter_predict(&link->unicast.filter, now, 1, &unicast);
+
+    if (!contact_silent(&neighbor->contact, now) && link_view(link, neighbor, now, 1, &view))
+        handover_start(&link->handover, &(by_unicast ? &link->unicast : multicast_of(link))->filter,
+                       view.seen, now, neighbor->contact.timeout_s);
+    forget_unicast_stamps(link);
+    link_filter_renew(&link->unicast.filter);
+    link_filter_renew(&link->bias);
+}
+
+/* Between hosts that only unicast links, a new address is no sign of a new way: they may know each
+ * other by several. */
+static void set_address(struct link *link, struct neighbor *neighbor, const struct arrival *arrival,
+                        bool by_multicast)
 {
     struct contact *contact = &neighbor->contact;
 
-    if (arrival->channel == contact->channel && message->channel == link->their_channel)
-        return true;
+    if (!address_same(&contact->address, &arrival->source)) {
+        if (contact->multicast || by_multicast)
+            change_way(link, neighbor, arrival->received);
+        contact->multicast = by_multicast;
+    }
+    contact->address = arrival->source;
+}
 
-    bool preferred = own_id < contact->id ? arrival->channel < contact->channel
-                                          : message->channel < link->their_channel;
-    if (!sequence_after(message->sample.sequence + 1, neighbor->theirs.sample.sequence) ||
-        (!preferred && path_alive(neighbor, &link->multicast, arrival->received)))
-        return false;
-    contact->channel = arrival->channel;
-    link->their_channel = message->channel;
-    link->multicast = (struct path){0};
-    link_filter_reset(&link->bias, false);
-    return true;
+static void choose_path(struct link *link, struct neighbor *neighbor, struct instant now)
+{
+    unsigned best = multipath_best(&link->multicast, neighbor, now);
+
+    if (best == link->multicast.chosen)
+        return;
+    change_way(link, neighbor, now);
+    multipath_choose(&link->multicast, best);
+    neighbor->contact.channel = multipath_chosen(&link->multicast)->channel;
+    neighbor->contact.address = multipath_chosen(&link->multicast)->source;
+    neighbor->contact.multicast = true;
 }
 
 /* Takes the clocks out of a unicast datagram with the multicast estimate. What is left is the
@@ -56,7 +90,7 @@ static void calibrate(struct link *link, const struct crossing *crossing)
     struct instant ours = outbound ? crossing->sent : crossing->received;
     struct link_view view;
 
-    if (!link_filter_predict(&link->multicast.filter, ours, 1, &view))
+    if (!link_filter_predict(&multicast_of(link)->filter, ours, 1, &view))
         return;
 
     int64_t offset_ns = instant_diff_ns(ours, view.seen);
@@ -72,10 +106,13 @@ static void add_crossing(struct link *link, struct neighbor *neighbor, struct pa
 
     link_filter_add(&path->filter, crossing->direction, crossing->sent, crossing->received);
     if (path->filter.quarantine > quarantine) {
-        /* The other path may not notice for a while, unless it is the busier one. */
-        if (path == &link->multicast || neighbor_needs_unicast(neighbor)) {
+        /* The other paths may not notice for a while. Only one that is in use is believed. */
+        if (path == multicast_of(link) ||
+            (path == &link->unicast && neighbor_needs_unicast(neighbor))) {
             link_disturb(link, neighbor);
-            link->multicast.filter.failures = link->unicast.filter.failures = path->filter.failures;
+            link->unicast.filter.failures = path->filter.failures;
+            EACH_LAN (link, lan)
+                lan->path.filter.failures = path->filter.failures;
         }
     } else if (path == &link->unicast && !link->finer) {
         calibrate(link, crossing);
@@ -86,7 +123,7 @@ static void add_crossing(struct link *link, struct neighbor *neighbor, struct pa
 static void change_unicast_kind(struct link *link, bool finer)
 {
     link->finer = finer;
-    link->unicast.arrivals = link->unicast_departures = (struct stamp_log){0};
+    forget_unicast_stamps(link);
     link_filter_reset(&link->unicast.filter, false);
 }
 
@@ -98,48 +135,96 @@ static void note_agreed(struct link *link, const struct message *message)
             link->agreed[link->agreed_count++] = message->entries[i].id;
 }
 
+static void note_unicast(struct link *link, const struct neighbor *neighbor, bool answers,
+                         const struct arrival *arrival)
+{
+    if (arrival->finer != link->finer)
+        change_unicast_kind(link, arrival->finer);
+    if (!answers)
+        return;
+    /* The neighbour has changed to another path, a little before or after us. */
+    if (link->multicast.count > 1 && !address_same(&link->unicast_source, &arrival->source))
+        change_way(link, neighbor, arrival->received);
+    link->unicast_source = arrival->source;
+}
+
+static void note_multicast(struct link *link, struct neighbor *neighbor, struct lan_path *lan,
+                           const struct entry *entry, const struct arrival *arrival)
+{
+    if (entry) {
+        lan->source = arrival->source;
+        link->multicast.mutual |= (entry->flags & ENTRY_HEARS_MULTICAST) != 0;
+    }
+    if (lan != multipath_chosen(&link->multicast))
+        return;
+    /* Multicast gives the address even where unicast brings each sample sooner. */
+    if (entry)
+        set_address(link, neighbor, arrival, true);
+    neighbor->contact.channel = lan->channel;
+    neighbor->contact.multicast = true;
+}
+
+/* `lan` is NULL for unicast. */
+static void take_crossings(struct link *link, struct neighbor *neighbor, struct lan_path *lan,
+                           const struct message *message, const struct entry *entry,
+                           const struct arrival *arrival, const struct stamp_log *departures)
+{
+    struct path *path = lan ? &lan->path : &link->unicast;
+    bool receipted = entry && (!lan || entry->receipt_channel == lan->channel);
+    struct crossing crossings[PATH_CROSSINGS_MAX];
+    unsigned count = path_receive(path, message, arrival, receipted ? &entry->receipt : NULL,
+                                  departures, crossings);
+
+    /* Only a host that answers is known to be there now, and not a recording. */
+    for (unsigned i = 0; entry && i < count; i++) {
+        add_crossing(link, neighbor, path, &crossings[i]);
+        if (lan && crossings[i].direction == OUTBOUND)
+            lan->confirmed = arrival->received;
+    }
+}
+
+static void resume(struct link *link, struct neighbor *neighbor, struct instant now)
+{
+    neighbor->age = 0;
+    handover_cancel(&link->handover);
+    link_filter_resume(&link->unicast.filter, now);
+    EACH_LAN (link, lan)
+        link_filter_resume(&lan->path.filter, now);
+}
+
 bool link_receive(struct link *link, struct neighbor *neighbor, uint64_t own_id,
                   const struct message *message, const struct entry *entry,
                   const struct arrival *arrival, const struct stamp_log departures[CHANNELS_MAX])
 {
     const struct sample *sample = &message->sample;
     bool unicast = sample->flags & MESSAGE_UNICAST;
-    struct path *path = unicast ? &link->unicast : &link->multicast;
+    struct lan_path *lan =
+        unicast ? NULL : multipath_find(&link->multicast, neighbor, own_id, message, arrival);
 
-    if (!unicast && !choose_channel(link, neighbor, own_id, message, arrival))
+    if (!unicast && !lan)
         return false;
+
+    const struct path *path = lan ? &lan->path : &link->unicast;
     if (!sequence_after(sample->sequence, path_last_arrival(path)->sequence))
         return false;
-    if (unicast && arrival->finer != link->finer)
-        change_unicast_kind(link, arrival->finer);
-
-    bool receipted = entry && (unicast || entry->receipt_channel == arrival->channel);
-    struct crossing crossings[PATH_CROSSINGS_MAX];
-    unsigned count = path_receive(
-        path, message, arrival, receipted ? &entry->receipt : NULL,
-        unicast ? &link->unicast_departures : &departures[arrival->channel], crossings);
-    /* Only a host that answers is known to be there now, and not a recording. */
-    for (unsigned i = 0; entry && i < count; i++)
-        add_crossing(link, neighbor, path, &crossings[i]);
-
-    if (!unicast)
+    if (lan) {
+        note_multicast(link, neighbor, lan, entry, arrival);
         note_agreed(link, message);
-    /* Multicast gives the address even where unicast brings each sample sooner. */
-    if (!unicast && entry)
-        neighbor->contact.address = arrival->source;
-    neighbor->contact.multicast |= !unicast;
+    } else {
+        note_unicast(link, neighbor, entry != NULL, arrival);
+    }
+    take_crossings(link, neighbor, lan, message, entry, arrival,
+                   lan ? &departures[lan->channel] : &link->unicast_departures);
     neighbor->contact.received++;
     /* A greeting names nobody, although another copy of the same sample may. */
     bool fuller = entry && sample->sequence == neighbor->theirs.sample.sequence;
     if (!sequence_after(sample->sequence, neighbor->theirs.sample.sequence) && !fuller)
         return true;
-    if (!fuller && (!unicast || !path_alive(neighbor, &link->multicast, arrival->received)))
-        neighbor->contact.address = arrival->source;
-    if (contact_silent(&neighbor->contact, arrival->received)) {
-        neighbor->age = 0;
-        link_filter_resume(&link->multicast.filter, arrival->received);
-        link_filter_resume(&link->unicast.filter, arrival->received);
-    }
+    if (!fuller && (lan ? path == multicast_of(link)
+                        : !multipath_alive(multicast_of(link), neighbor, arrival->received)))
+        set_address(link, neighbor, arrival, !unicast);
+    if (contact_silent(&neighbor->contact, arrival->received))
+        resume(link, neighbor, arrival->received);
     neighbor->contact.heard = arrival->received;
     neighbor->theirs = (struct edge_end){*sample, entry ? *entry : (struct entry){0}};
     neighbor->answered |= entry != NULL;
@@ -153,7 +238,8 @@ static void correct(const struct link *link, struct instant now, struct link_vie
 {
     struct link_view bias;
 
-    if (!link_filter_predict(&link->bias, now, 1, &bias))
+    if (!link_filter_predict(&link->bias, now, 1, &bias) ||
+        (link->multicast.count > 1 && bias.delay_s > DETOUR * view->mean_delay_s))
         return;
 
     double bias_s = instant_diff_s(bias.seen, now);
@@ -198,8 +284,8 @@ static void combine(struct link_view *view, const struct link_view *unicast)
     view->below_s = fmin(view->below_s, unicast->below_s - gap_s) + share * gap_s;
 }
 
-bool link_view(const struct link *link, const struct neighbor *neighbor, struct instant now,
-               unsigned links, struct link_view *view)
+static bool measured_view(const struct link *link, const struct neighbor *neighbor,
+                          struct instant now, unsigned links, struct link_view *view)
 {
     struct link_view unicast;
     bool has_unicast = link_filter_predict(&link->unicast.filter, now,
@@ -209,7 +295,7 @@ bool link_view(const struct link *link, const struct neighbor *neighbor, struct 
         *view = unicast;
         return true;
     }
-    if (!link_filter_predict(&link->multicast.filter, now, links, view))
+    if (!link_filter_predict(&multicast_of(link)->filter, now, links, view))
         return false;
     correct(link, now, view);
     if (has_unicast)
@@ -217,12 +303,19 @@ bool link_view(const struct link *link, const struct neighbor *neighbor, struct 
     return true;
 }
 
+bool link_view(const struct link *link, const struct neighbor *neighbor, struct instant now,
+               unsigned links, struct link_view *view)
+{
+    return handover_apply(&link->handover, measured_view(link, neighbor, now, links, view), now,
+                          view);
+}
+
 bool link_sways(const struct link *link, struct instant now)
 {
     struct link_view multicast;
     struct link_view unicast;
 
-    return link_filter_predict(&link->multicast.filter, now, 1, &multicast) &&
+    return link_filter_predict(&multicast_of(link)->filter, now, 1, &multicast) &&
            link_filter_predict(&link->unicast.filter, now, 1, &unicast) &&
            bias_sway_s(&multicast, &unicast) > 0;
 }
@@ -232,10 +325,10 @@ static bool multicast_poor(const struct link *link, const struct neighbor *neigh
 {
     struct link_view view;
 
-    if (!path_alive(neighbor, &link->multicast, now) ||
-        (link->finer && path_alive(neighbor, &link->unicast, now)))
+    if (!multipath_alive(multicast_of(link), neighbor, now) ||
+        (link->finer && multipath_alive(&link->unicast, neighbor, now)))
         return true;
-    if (link_filter_predict(&link->multicast.filter, now, 1, &view))
+    if (link_filter_predict(&multicast_of(link)->filter, now, 1, &view))
         return view.mean_delay_s > MULTICAST_SLOW_S;
     /* It may not hear our multicast, although we hear its. */
     return neighbor->wants_unicast ? neighbor->age > 8
@@ -243,19 +336,26 @@ static bool multicast_poor(const struct link *link, const struct neighbor *neigh
                                          neighbor_answers(neighbor);
 }
 
-void link_describe(struct link *link, struct neighbor *neighbor, struct instant now, unsigned links)
+void link_describe(struct link *link, struct neighbor *neighbor, const struct sample *own,
+                   struct instant now)
 {
     struct entry *entry = &neighbor->ours;
     bool silent = contact_silent(&neighbor->contact, now);
     struct link_view view;
 
     neighbor->age += neighbor->age < UINT16_MAX;
+    choose_path(link, neighbor, now);
     neighbor->wants_unicast = !silent && multicast_poor(link, neighbor, now);
+    if (handover_under_way(&link->handover))
+        handover_advance(&link->handover,
+                         measured_view(link, neighbor, now, own->degree, &view) ? &view : NULL, now,
+                         fminf(own->tolerance_s, neighbor->theirs.sample.tolerance_s));
     entry->heard = neighbor->theirs.sample.sequence;
     entry->flags = neighbor->wants_unicast ? ENTRY_WANTS_UNICAST : 0;
-    if (path_alive(neighbor, &link->multicast, now))
+    if (multipath_alive(multicast_of(link), neighbor, now))
         entry->flags |= ENTRY_HEARS_MULTICAST;
-    if (silent || !neighbor_answers(neighbor) || !link_view(link, neighbor, now, links, &view))
+    if (silent || !neighbor_answers(neighbor) ||
+        !link_view(link, neighbor, now, own->degree, &view))
         return;
     entry->flags |= ENTRY_MEASURED | (neighbor->age >= RATE_WAIT_SAMPLES ? ENTRY_WAITED : 0);
     entry->seen = view.seen;
@@ -278,25 +378,38 @@ void link_assume(struct link *link, const struct neighbor *neighbor, const struc
     struct link_assumptions assumed = {
         *limits, {own->log_second - theirs->log_second, kin ? fmax(KIN_RATE_SIGMA, doubt) : 0}};
 
-    link->multicast.filter.assumed = link->unicast.filter.assumed = assumed;
+    link->unicast.filter.assumed = assumed;
+    EACH_LAN (link, lan)
+        lan->path.filter.assumed = assumed;
 }
 
-void link_entry(const struct link *link, const struct neighbor *neighbor, bool unicast,
-                struct entry *entry)
+void link_entry(const struct link *link, const struct neighbor *neighbor, const struct sample *own,
+                const struct route *route, struct entry *entry)
 {
     *entry = neighbor->ours;
-    entry->receipt = *path_receipt(unicast ? &link->unicast : &link->multicast);
-    entry->receipt_channel = unicast ? 0 : link->their_channel;
+    if (route->unicast) {
+        entry->receipt = *path_receipt(&link->unicast);
+        return;
+    }
+
+    const struct lan_path *lan =
+        multipath_to_receipt(&link->multicast, neighbor, own, route->channel);
+    if (lan) {
+        entry->receipt = *path_receipt(&lan->path);
+        entry->receipt_channel = lan->their_channel;
+    }
 }
 
 bool link_disturbed(const struct link *link, const struct neighbor *neighbor)
 {
-    return (neighbor->wants_unicast ? &link->unicast : &link->multicast)->filter.quarantine > 0;
+    return (neighbor->wants_unicast ? &link->unicast : multicast_of(link))->filter.quarantine > 0;
 }
 
 void link_disturb(struct link *link, struct neighbor *neighbor)
 {
-    link_filter_reset(&link->multicast.filter, true);
+    handover_cancel(&link->handover);
+    EACH_LAN (link, lan)
+        link_filter_reset(&lan->path.filter, true);
     link_filter_reset(&link->unicast.filter, true);
     neighbor->ours.flags &= (uint8_t)~ENTRY_MEASURED;
 }

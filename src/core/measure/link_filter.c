@@ -35,6 +35,14 @@ void link_filter_reset(struct link_filter *filter, bool jump)
     };
 }
 
+void link_filter_renew(struct link_filter *filter)
+{
+    unsigned failures = filter->failures;
+
+    link_filter_reset(filter, false);
+    filter->failures = failures;
+}
+
 /* A small jump may be the start of a new rate, so the next attempt does not expect the old one. */
 static void note_jump(struct link_filter *filter, bool jump, double size_s)
 {

@@ -72,4 +72,7 @@ void link_filter_resume(struct link_filter *filter, struct instant now);
 /* Forgets everything. After a `jump` it waits longer before it predicts again. */
 void link_filter_reset(struct link_filter *filter, bool jump);
 
+/* Forgets everything because the path is another, which is no failure. */
+void link_filter_renew(struct link_filter *filter);
+
 #endif

@@ -93,7 +93,7 @@ void measure_describe(struct measure *measure, unsigned slot, const struct sampl
     struct neighbor *neighbor = &measure->neighbors[slot];
 
     link_assume(&measure->links[slot], neighbor, own, limits);
-    link_describe(&measure->links[slot], neighbor, now, own->degree);
+    link_describe(&measure->links[slot], neighbor, own, now);
     neighbor->ours.ledger = ledger;
     neighbor->ours.flags |= flags;
     note_disturbed(measure, slot);
@@ -129,7 +129,7 @@ void measure_report(const struct measure *measure, unsigned slot, struct instant
     const struct link *link = &measure->links[slot];
     struct link_view view;
 
-    report->has_links = path_last_arrival(&link->multicast)->sequence != 0;
+    report->has_links = link->multicast.count > 0;
     report->link_count = link->agreed_count;
     memcpy(report->links, link->agreed, sizeof(report->links));
     report->has_delay = measure_view(measure, slot, now, &view);

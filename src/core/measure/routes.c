@@ -95,7 +95,7 @@ void routes_compose(const struct measure *measure, const struct route *route,
         stamp_log_before(&measure->departures[route->channel], route->sequence,
                          message->departures);
         EACH_NEIGHBOR (measure->neighbors, neighbor)
-            link_entry(&measure->links[neighbor->slot], neighbor, false,
+            link_entry(&measure->links[neighbor->slot], neighbor, &message->sample, route,
                        &message->entries[message->entry_count++]);
         return;
     }
@@ -105,7 +105,7 @@ void routes_compose(const struct measure *measure, const struct route *route,
     if (neighbor) {
         stamp_log_before(&measure->links[neighbor->slot].unicast_departures, route->sequence,
                          message->departures);
-        link_entry(&measure->links[neighbor->slot], neighbor, true,
+        link_entry(&measure->links[neighbor->slot], neighbor, &message->sample, route,
                    &message->entries[message->entry_count++]);
     }
 }

@@ -73,14 +73,20 @@ static void take_account(struct account *account, const struct world *world,
         account->unhealthy_s += world->scenario->sample_interval_s;
 }
 
-/* Without noise. */
+/* Without noise, over the slowest LAN that links them. */
 static double round_trip_s(const struct world *world, unsigned p, unsigned q)
 {
-    const struct wire *out = world_wire(world, p, q);
-    const struct wire *in = world_wire(world, q, p);
+    double longest_s = -INFINITY;
 
-    return 2 * world->scenario->network.delay_s + out->extra_s + in->extra_s +
-           (out->queue_s + in->queue_s) / 2;
+    for (unsigned lan = 0; lan < scenario_lans(world->scenario); lan++) {
+        const struct wire *out = world_wire(world, lan, p, q);
+        const struct wire *in = world_wire(world, lan, q, p);
+
+        if (world_open(world, lan, p, q))
+            longest_s = fmax(longest_s, 2 * world->scenario->network.delay_s + out->extra_s +
+                                            in->extra_s + (out->queue_s + in->queue_s) / 2);
+    }
+    return longest_s;
 }
 
 static void keep_record(struct record *record, float *length_s, bool so, const struct world *world,

@@ -31,7 +31,8 @@ static double noise(struct world *world)
 static double transit_s(struct world *world, const struct datagram *datagram, unsigned to)
 {
     const struct network_plan *plan = &world->scenario->network;
-    const struct wire *wire = world_wire(world, datagram->sender, to);
+    const struct wire *wire = world_wire(world, datagram->lan, datagram->sender, to);
+    double hold_s = wire->hold_s > 0 ? wire->hold_s : plan->multicast_hold_s;
     double delay_s = plan->delay_s + wire->extra_s + plan->jitter_s * noise(world);
 
     if (wire->queue_s > 1e-12)
@@ -39,9 +40,8 @@ static double transit_s(struct world *world, const struct datagram *datagram, un
     if (datagram->recipient < 0) {
         /* A bridge copies port by port, and an access point waits for its next beacon. */
         delay_s += plan->multicast_bias_s * to / (world->scenario->hosts - 1);
-        if (plan->multicast_hold_s > 0)
-            delay_s +=
-                plan->multicast_hold_s - fmod((double)world->now.ns * 1e-9, plan->multicast_hold_s);
+        if (hold_s > 0)
+            delay_s += hold_s - fmod((double)world->now.ns * 1e-9, hold_s);
     }
     return fmax(delay_s, 0);
 }
@@ -49,11 +49,9 @@ static double transit_s(struct world *world, const struct datagram *datagram, un
 static void carry(struct world *world, struct datagram *datagram, unsigned to, double wait_s)
 {
     const struct scenario *scenario = world->scenario;
-    unsigned lans = scenario->shared_lans[datagram->sender][to];
 
-    if (datagram->recipient < 0)
-        lans &= 1U << datagram->message.channel;
-    if (!lans || world_wire(world, datagram->sender, to)->blocked ||
+    if (!(scenario->shared_lans[datagram->sender][to] >> datagram->lan & 1) ||
+        world_wire(world, datagram->lan, datagram->sender, to)->blocked ||
         chance(world, scenario->network.loss))
         return;
 
@@ -85,6 +83,7 @@ void delivery_send(struct world *world, const struct host *host, const struct ro
                    const struct message *message)
 {
     int recipient = route->unicast ? world_host_at(world, &route->address) : -1;
+    unsigned lan = route->unicast ? route->address.bytes[WORLD_LAN_BYTE] : route->channel;
 
     /* A real receiver would refuse an invalid message, too. */
     if ((route->unicast && recipient < 0) || !message_valid(message))
@@ -96,9 +95,10 @@ void delivery_send(struct world *world, const struct host *host, const struct ro
         return;
     }
     *datagram = (struct datagram){*message,
-                                  host->address,
+                                  world_address(host, lan),
                                   host->index,
                                   recipient,
+                                  lan,
                                   world->now,
                                   world->now.ns < host->excused_until.ns ||
                                       !(message->sample.flags & MESSAGE_RUNNING),

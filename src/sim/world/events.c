@@ -28,12 +28,12 @@ static void excuse(struct world *world, struct host *host, double standstill_s)
         instant_add_s(world->now, UNHEARD_PERIODS * host->settings.timer_max_s);
 }
 
-static void change_wires(struct world *world, const struct event_plan *event, unsigned host,
-                         int sign)
+static void change_wires(struct world *world, const struct event_plan *event, unsigned lan,
+                         unsigned host, int sign)
 {
     for (unsigned other = 0; other < world->scenario->hosts; other++) {
-        struct wire *out = world_wire(world, host, other);
-        struct wire *in = world_wire(world, other, host);
+        struct wire *out = world_wire(world, lan, host, other);
+        struct wire *in = world_wire(world, lan, other, host);
         bool named = event->others.count > 0 || event->hosts.count == 0
                          ? contains(&event->others, other)
                          : !contains(&event->hosts, other);
@@ -44,6 +44,8 @@ static void change_wires(struct world *world, const struct event_plan *event, un
             out->extra_s += (float)(sign * event->value);
         } else if (event->action == ACTION_QUEUE) {
             out->queue_s += (float)(sign * event->value);
+        } else if (event->action == ACTION_HOLD) {
+            out->hold_s = sign > 0 ? (float)event->value : 0;
         } else {
             out->blocked = (uint16_t)(out->blocked + sign);
             if (event->action == ACTION_CUT)
@@ -107,7 +109,10 @@ static void apply_to(struct world *world, const struct event_plan *event, struct
     case ACTION_BLOCK:
     case ACTION_DELAY:
     case ACTION_QUEUE:
-        change_wires(world, event, host->index, sign);
+    case ACTION_HOLD:
+        for (unsigned lan = 0; lan < scenario_lans(world->scenario); lan++)
+            if (event->lan == EVENT_ALL_LANS || event->lan == lan)
+                change_wires(world, event, lan, host->index, sign);
         break;
     case ACTION_DRIFT:
         change_drift(world, event, host, sign);

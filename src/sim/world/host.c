@@ -56,7 +56,9 @@ static void connect(const struct world *world, struct host *host)
     for (unsigned other = 0; other < scenario->hosts; other++) {
         channels |= scenario->shared_lans[host->index][other];
         if (scenario->shared_lans[host->index][other] && count < NODE_PEERS_MAX)
-            peers[count++] = world->hosts[other].address;
+            peers[count++] =
+                world_address(&world->hosts[other],
+                              (unsigned)__builtin_ctz(scenario->shared_lans[host->index][other]));
     }
     if (scenario->network.multicast)
         node_set_channels(host->node, channels);

@@ -79,8 +79,9 @@ static void populate(struct world *world)
         host_init(world, &world->hosts[p], p);
         plan_in(world, scenario->plans[p].start_s, ITEM_BOOT, p);
         for (unsigned q = 0; scenario->network.asymmetry_s > 0 && q < scenario->hosts; q++)
-            world_wire(world, p, q)->extra_s =
-                (float)random_between(&world->random, 0, scenario->network.asymmetry_s);
+            for (unsigned lan = 0; lan < scenario_lans(scenario); lan++)
+                world_wire(world, lan, p, q)->extra_s =
+                    (float)random_between(&world->random, 0, scenario->network.asymmetry_s);
     }
     for (size_t i = 0; i < scenario->event_count; i++)
         plan_in(world, scenario->events[i].at_s, ITEM_EVENT, i);
@@ -116,7 +117,7 @@ json_t *simulation_run(const struct scenario *scenario, const struct run_output 
         .progress = output->progress,
         .random = {scenario->seed},
         .hosts = calloc(hosts, sizeof(struct host)),
-        .wires = calloc(hosts * hosts, sizeof(struct wire)),
+        .wires = calloc(scenario_lans(scenario) * hosts * hosts, sizeof(struct wire)),
     };
     struct meter *meter = meter_create(scenario, output->trace);
     json_t *summary = world.hosts && world.wires && meter ? simulate(&world, meter) : NULL;

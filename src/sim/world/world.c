@@ -10,14 +10,29 @@ void world_plan(struct world *world, struct item item)
         item.datagram->references++;
 }
 
+bool world_open(const struct world *world, unsigned lan, unsigned p, unsigned q)
+{
+    return (world->scenario->shared_lans[p][q] >> lan & 1) &&
+           !world_wire(world, lan, p, q)->blocked && !world_wire(world, lan, q, p)->blocked;
+}
+
 bool world_linked(const struct world *world, unsigned p, unsigned q)
 {
     const struct host *a = &world->hosts[p];
     const struct host *b = &world->hosts[q];
+    bool open = false;
 
-    return world->scenario->shared_lans[p][q] && a->node && b->node &&
-           a->paused + a->frozen + b->paused + b->frozen == 0 &&
-           !world_wire(world, p, q)->blocked && !world_wire(world, q, p)->blocked;
+    for (unsigned lan = 0; !open && lan < scenario_lans(world->scenario); lan++)
+        open = world_open(world, lan, p, q);
+    return open && a->node && b->node && a->paused + a->frozen + b->paused + b->frozen == 0;
+}
+
+struct address world_address(const struct host *host, unsigned lan)
+{
+    struct address address = host->address;
+
+    address.bytes[WORLD_LAN_BYTE] = (uint8_t)lan;
+    return address;
 }
 
 double world_normal(struct world *world)
@@ -32,7 +47,7 @@ int world_host_at(const struct world *world, const struct address *address)
     unsigned index = (unsigned)address->bytes[0] << 8 | address->bytes[1];
 
     if (index >= world->scenario->hosts ||
-        memcmp(world->hosts[index].address.bytes, address->bytes, sizeof(address->bytes)) != 0)
+        memcmp(world->hosts[index].address.bytes, address->bytes, WORLD_LAN_BYTE) != 0)
         return -1;
     return (int)index;
 }

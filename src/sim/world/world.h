@@ -18,6 +18,7 @@ struct datagram {
     struct address source;
     unsigned sender;
     int recipient; /* -1: multicast */
+    unsigned lan;
     struct instant sent;
     bool unaware; /* its sender is excused, or has yet to be synchronized */
     unsigned references;
@@ -70,10 +71,11 @@ struct host {
     unsigned received_most;
 };
 
-/* One direction between two hosts. */
+/* One direction between two hosts, on one LAN. */
 struct wire {
     float extra_s;
     float queue_s;
+    float hold_s;     /* multicast is released only at this interval */
     uint16_t blocked; /* by how many events */
 };
 
@@ -98,9 +100,12 @@ struct world {
 void world_plan(struct world *world, struct item item);
 double world_normal(struct world *world);
 
-static inline struct wire *world_wire(const struct world *world, unsigned from, unsigned to)
+static inline struct wire *world_wire(const struct world *world, unsigned lan, unsigned from,
+                                      unsigned to)
 {
-    return &world->wires[(size_t)from * world->scenario->hosts + to];
+    size_t hosts = world->scenario->hosts;
+
+    return &world->wires[(lan * hosts + from) * hosts + to];
 }
 
 static inline struct instant world_date(const struct world *world)
@@ -113,8 +118,16 @@ static inline struct instant host_hardware(const struct world *world, const stru
     return line_read(&host->hardware, world->now);
 }
 
+/* Whether datagrams pass between the two both ways on that LAN. */
+bool world_open(const struct world *world, unsigned lan, unsigned p, unsigned q);
+
 /* Whether both run, and datagrams pass straight between them both ways. */
 bool world_linked(const struct world *world, unsigned p, unsigned q);
+
+/* A host has an address on each LAN, which differs in this byte. */
+#define WORLD_LAN_BYTE 3
+
+struct address world_address(const struct host *host, unsigned lan);
 
 /* The host that `address` belongs to now, or -1. */
 int world_host_at(const struct world *world, const struct address *address);

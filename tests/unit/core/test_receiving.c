@@ -65,15 +65,17 @@ START_TEST(a_recording_does_not_reach_the_link_filter)
 {
     start();
 
-    double epoch_s = nodes[0]->measure.links[neighbor_of(0)->slot].multicast.filter.epoch_s;
+    double epoch_s =
+        nodes[0]->measure.links[neighbor_of(0)->slot].multicast.paths[0].path.filter.epoch_s;
 
     for (int i = 0; i < 5; i++) {
         take_message();
         message.entries[0].heard -= 200;
         deliver();
     }
-    ck_assert_double_eq(nodes[0]->measure.links[neighbor_of(0)->slot].multicast.filter.epoch_s,
-                        epoch_s);
+    ck_assert_double_eq(
+        nodes[0]->measure.links[neighbor_of(0)->slot].multicast.paths[0].path.filter.epoch_s,
+        epoch_s);
     destroy_pair();
 }
 END_TEST

@@ -37,7 +37,7 @@ static double run(struct rig *rig, int steps, bool with_unicast)
         struct link_view view;
 
         rig->now = instant_add_s(rig->now, STEP_S);
-        cross(rig, &rig->link.multicast, direction, 8e-6 + bias_s, 10e-6);
+        cross(rig, &rig->link.multicast.paths[0].path, direction, 8e-6 + bias_s, 10e-6);
         if (with_unicast && i % UNICAST_EVERY == 0)
             cross(rig, &rig->link.unicast, direction, 1.5e-6, 2e-6);
         squares += link_view(&rig->link, &rig->neighbor, rig->now, 1, &view)
@@ -84,10 +84,10 @@ START_TEST(after_a_silence_a_view_needs_datagrams_both_ways)
 
     settle(&rig, 0);
     rig.now = instant_add_s(rig.now, 10);
-    link_filter_resume(&rig.link.multicast.filter, rig.now);
-    cross(&rig, &rig.link.multicast, first, 8e-6, 10e-6);
+    link_filter_resume(&rig.link.multicast.paths[0].path.filter, rig.now);
+    cross(&rig, &rig.link.multicast.paths[0].path, first, 8e-6, 10e-6);
     ck_assert(!link_view(&rig.link, &rig.neighbor, rig.now, 1, &view));
-    cross(&rig, &rig.link.multicast, _i ? OUTBOUND : INBOUND, 8e-6, 10e-6);
+    cross(&rig, &rig.link.multicast.paths[0].path, _i ? OUTBOUND : INBOUND, 8e-6, 10e-6);
     ck_assert(link_view(&rig.link, &rig.neighbor, rig.now, 1, &view));
 }
 END_TEST
