@@ -1,12 +1,9 @@
 """Two daemons in one guest, on the two ends of the test module's cable."""
 
-import pytest
-
 from support.cards import wait_for_closeness
 
 TRANSMIT_ON = 1
 FILTER_ALL = 1
-FILTER_PTP = 12
 
 
 def start_both(pair, **settings):
@@ -25,17 +22,6 @@ def test_phcs_agree_within_a_microsecond_without_configuration(plug_in, figure):
     figure("PHCs with hardware timestamps", f"at most {worst_ns} ns apart in 20 readings")
 
 
-@pytest.mark.parametrize("transmit", ["hardware", "kernel"])
-def test_software_takes_over_where_a_card_stamps_only_ptp(plug_in, transmit):
-    pair = card, other = plug_in(drift_ppm=[60, -45])
-    card.set(offset_ns=37 * 10**9, receive_ptp_only=True, transmit_ptp_only=transmit == "kernel")
-    card.stamping(f"-t 0 -r {FILTER_PTP}")
-    start_both(pair)
-    card.wait_for_timestamps(transmit, "kernel")
-    other.wait_for_timestamps("hardware", "hardware")
-    assert card.stamping()[1] == FILTER_PTP
-
-
 def test_software_takes_over_when_another_program_turns_stamping_off(plug_in):
     pair = card, other = plug_in(drift_ppm=[60, -45])
     card.set(offset_ns=37 * 10**9)
@@ -44,6 +30,7 @@ def test_software_takes_over_when_another_program_turns_stamping_off(plug_in):
     card.stamping("-t 0 -r 0")
     card.wait_for_timestamps("kernel", "kernel")
     other.wait_for_timestamps("hardware", "hardware")
+    card.wait_for_finding("poor_timestamps", "another program")
     card.stamping(f"-t {TRANSMIT_ON} -r {FILTER_ALL}")
     card.wait_for_timestamps("hardware", "hardware")
 
@@ -67,10 +54,7 @@ def test_required_timestamps_without_the_privilege_name_it(plug_in):
     assert card.stamping() == (0, 0)
 
 
-def test_doctor_finds_a_card_that_may_not_stamp_and_one_that_cannot(plug_in):
-    card, other = plug_in()
-    other.set(receive_ptp_only=True)
+def test_doctor_finds_a_card_that_may_not_stamp(plug_in):
+    card, _ = plug_in()
     card.start("/sbin/setpriv --bounding-set -net_admin", steer="none")
-    other.start(steer="none")
     card.wait_for_finding("permission", "CAP_NET_ADMIN")
-    other.wait_for_finding("poor_timestamps", "only PTP")

@@ -42,16 +42,16 @@ class Card:
     def get(self, name: str) -> int:
         return int(self.guest.run(f"cat {SWITCHES}/{self.name}/{name}"))
 
+    def sample(self, name: str, times: int, interval_s: float) -> list[int]:
+        readings = self.guest.run(f"for _ in $(seq {times}); do\n"
+                                  f"cat {SWITCHES}/{self.name}/{name}; sleep {interval_s}; done")
+        return [int(reading) for reading in readings.split()]
+
     def wait_for_more(self, counter: str, more: int) -> None:
         """Waits for one of the module's counters to grow by that much."""
         goal = self.get(counter) + more
         wait.until(f"{self.name} to count {goal} {counter}", lambda: self.get(counter),
                    lambda count: count >= goal, interval_s=0.3)
-
-    def bounce(self) -> None:
-        """Takes the link down and up."""
-        for state in ("down", "up"):
-            self.run(f"ip link set {self.name} {state}")
 
     def phc_ctl(self, commands: str) -> str:
         return self.run(f"phc_ctl -q {self.name} -- {commands}")

@@ -4,6 +4,8 @@
  *                         not say so. It overwrites their originTimestamp (Raspberry Pi)
  *     slot_ms             above 0: a transmit timestamp comes that late, and a packet that is sent
  *                         meanwhile gets none (Intel)
+ *     lost_port           the cable loses this card's datagrams to that UDP port
+ *     loses_multicast     1: it loses its multicast datagrams
  *     requests            how many packets have asked for one, those of PTP's domain 0 aside
  *     skipped             how many got none because the slot was taken
  *     copies              how many unicast datagrams came next after a multicast one
@@ -14,6 +16,7 @@
 #include <linux/etherdevice.h>
 #include <linux/ip.h>
 #include <linux/ptp_classify.h>
+#include <linux/udp.h>
 
 #define CABLE_NS 500
 #define JITTER_NS 100 /* a receive timestamp is late by up to this */
@@ -30,6 +33,18 @@ static struct ptp_header *event_header(struct sk_buff *packet)
     return ptp_get_msgtype(header, class) <= PTP_MSGTYPE_PDELAY_RESP ? header : NULL;
 }
 
+static bool is_datagram(const struct sk_buff *packet)
+{
+    return packet->protocol == htons(ETH_P_IP) && ip_hdr(packet)->protocol == IPPROTO_UDP;
+}
+
+static bool is_lost(const struct card *card, const struct sk_buff *packet)
+{
+    return is_datagram(packet) &&
+           (ntohs(udp_hdr(packet)->dest) == card->lost_port ||
+            (card->loses_multicast && is_multicast_ether_addr(packet->data)));
+}
+
 static void count(struct card *card, const struct sk_buff *packet, const struct ptp_header *event)
 {
     bool multicast = is_multicast_ether_addr(packet->data);
@@ -38,7 +53,7 @@ static void count(struct card *card, const struct sk_buff *packet, const struct 
         return;
     card->wrapped += event != NULL;
     card->requests += !!(skb_shinfo(packet)->tx_flags & SKBTX_HW_TSTAMP);
-    if (packet->protocol == htons(ETH_P_IP) && ip_hdr(packet)->protocol == IPPROTO_UDP) {
+    if (is_datagram(packet)) {
         card->copies += card->sent_multicast && !multicast;
         card->sent_multicast = multicast;
     }
@@ -94,7 +109,7 @@ netdev_tx_t cable_transmit(struct sk_buff *packet, struct net_device *device)
     const struct ptp_header *event = event_header(packet);
     bool stamp = stamps_sent(card, packet, event);
     /* A clone would share its hardware timestamp with the one on the sender's error queue. */
-    struct sk_buff *arrival = skb_copy(packet, GFP_ATOMIC);
+    struct sk_buff *arrival = is_lost(card, packet) ? NULL : skb_copy(packet, GFP_ATOMIC);
     u32 flight_ns = CABLE_NS + get_random_u32() % (JITTER_NS + 1);
     struct skb_shared_hwtstamps sent = {};
     s64 received_ns;
@@ -122,6 +137,8 @@ void cable_init(struct card *card, struct dentry *folder)
 {
     INIT_DELAYED_WORK(&card->slot_release, release_slot);
     debugfs_create_bool("transmit_ptp_only", 0600, folder, &card->transmit_ptp_only);
+    debugfs_create_bool("loses_multicast", 0600, folder, &card->loses_multicast);
+    debugfs_create_u32("lost_port", 0600, folder, &card->lost_port);
     debugfs_create_u32("slot_ms", 0600, folder, &card->slot_ms);
     debugfs_create_u32("requests", 0400, folder, &card->requests);
     debugfs_create_u32("skipped", 0400, folder, &card->skipped);

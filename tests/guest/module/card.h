@@ -38,8 +38,8 @@ struct card {
     struct sk_buff *slot; /* the packet that waits for its timestamp */
     struct skb_shared_hwtstamps slot_stamp;
     struct delayed_work slot_release;
-    bool transmit_ptp_only, sent_multicast;
-    u32 slot_ms, requests, skipped, copies, wrapped;
+    bool transmit_ptp_only, loses_multicast, sent_multicast;
+    u32 slot_ms, lost_port, requests, skipped, copies, wrapped;
 };
 
 void phc_init(struct card *card, struct dentry *folder, int drift_ppm, int max_adj_ppb);
