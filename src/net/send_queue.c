@@ -91,7 +91,6 @@ void send_queue_empty(struct send_queue *queue)
 {
     while (queue->count > 0)
         send_next(queue);
-    queue->polls = POLLS_MAX;
 }
 
 void send_queue_finish(struct send_queue *queue)
