@@ -52,8 +52,14 @@ def test_one_transmit_slot_gives_no_bias(plug_in, figure):
         each.start(steer=each.name)
     expect_hardware(pair)
     figure("one transmit slot", wait_for_no_bias(card))
+
+    def skipped_lately():
+        skipped = card.get("skipped")
+        card.wait_for_more("copies", 8)
+        return card.get("skipped") - skipped
+
     # A busy machine can make a timestamp later than the daemon waits for it.
-    assert card.get("skipped") < card.get("copies") / 2
+    wait.until("each copy to find the slot free", skipped_lately, lambda skipped: skipped == 0)
 
 
 def test_failing_sends_cost_no_late_timestamps(plug_in, figure):
