@@ -21,8 +21,7 @@ AM_LDFLAGS = -Wl,--as-needed
 
 EXTRA_DIST = LICENSE README.md $(srcdir)/docs/*.md .ci/run .clang-format .clang-tidy setup.cfg scripts \
 	tests/conftest.py $(srcdir)/tests/*/*.py tests/release/recorded tests/mutants/list.txt
-EXTRA_DIST += debian/changelog debian/control debian/copyright debian/lintian-overrides \
-	debian/postinst debian/postrm debian/prerm debian/rules debian/source/format
+include debian/Makefile.inc
 CLEANFILES = compile_flags.txt
 
 # A part that is left out of the build would be missing from the tarball too.

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from contextlib import closing
 
 import pytest
@@ -60,16 +59,6 @@ def test_the_example_builds_with_pkg_config_alone_and_reads_the_time(root, insta
         "env", f"LD_LIBRARY_PATH={libraries}", tmp_path / "now",
         installed_pair[0].control_socket.with_name("time")).split()
     assert state == "synchronized" and int(earliest) < int(time) < int(latest)
-
-
-def test_lintian_finds_nothing(deb, build_in):
-    process.require("lintian")
-    report = build_in(deb.parent, "lintian", "--fail-on=error,warning", deb)
-    assert not re.search("^[EW]:", report, re.MULTILINE)
-
-
-def test_the_package_displaces_no_other_time_daemon(deb):
-    assert process.run("dpkg-deb", "--field", deb, "Conflicts", "Breaks", "Provides") == ""
 
 
 @pytest.mark.parametrize("settings, needs", [

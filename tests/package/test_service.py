@@ -1,4 +1,4 @@
-"""The package under systemd. Two guests are booted once, and the tests tell one story in order."""
+"""The packages under systemd. Two guests are booted once, and the tests tell one story in order."""
 
 import json
 import re
@@ -9,12 +9,13 @@ from datetime import datetime, timezone
 import pytest
 
 from support import cards, kernel_module, process, wait
-from support.debian import Debian
+from support.debian import Debian, dependencies
 from support.guest import QEMU, Guest
 from support.station import ask_status
 
 CONFIG = "/etc/chronosync/chronosync.conf"
 KEY = "/etc/chronosync/key"
+RELEASED = "/root/released.deb"
 CAP_DAC_OVERRIDE, CAP_NET_BIND_SERVICE, CAP_NET_ADMIN, CAP_SYS_TIME = (
     1 << bit for bit in (1, 10, 12, 25))
 
@@ -41,12 +42,15 @@ WantedBy=multi-user.target
 
 
 @pytest.fixture(scope="module")
-def booted(top, build, deb, packages, tmp_path_factory):
+def booted(top, build, debs, released, packages, tmp_path_factory):
     process.require(QEMU)
     folder = tmp_path_factory.mktemp("systemd")
-    depends = process.run("dpkg-deb", "--field", deb, "Depends")
-    debian = Debian(build, packages, folder, [each.split()[0] for each in depends.split(",")])
-    debian.add_file(deb, deb.name)
+    needed = {name for deb in debs.values() for name in dependencies(deb, "Depends")}
+    debian = Debian(build, packages, folder, list(needed - debs.keys()))
+    for deb in debs.values():
+        debian.add_file(deb, deb.name)
+    if released:
+        debian.add_file(released, RELEASED)
     debian.add_program(build / "clock-probe")
     debian.add_file(kernel_module.build(packages, debian.image.release, top / "tests/guest/module",
                                         tmp_path_factory.mktemp("module")), cards.MODULE)
@@ -69,14 +73,17 @@ def booted(top, build, deb, packages, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def readme(top):
-    """readme(text) is the README's command that has this text."""
-    commands = re.findall(r"^    (?:sudo )?(.*)", (top / "README.md").read_text(), re.MULTILINE)
+    """readme(text) is the first command in the README or installing.md that has this text."""
+    pages = (top / "README.md").read_text() + (top / "docs/installing.md").read_text()
+    commands = re.findall(r"^    (?:sudo )?(.*)", pages, re.MULTILINE)
     return lambda text: next(command for command in commands if text in command)
 
 
 @pytest.fixture(scope="module")
-def installed(booted, readme):
-    on_all(booted, f"cd /tmp; {readme('apt install')}")
+def installed(booted, readme, released):
+    """The second guest begins with the release, if there is one."""
+    install = f"cd /tmp; {readme('apt install')}"
+    side_by_side(booted, [install, f"dpkg -i {RELEASED}" if released else install])
     return booted
 
 
@@ -85,7 +92,7 @@ def running(installed, readme):
     first, second = installed
     first.run(readme("keygen"))
     second.write(KEY, first.run(f"cat {KEY}"))
-    on_all(installed, readme("systemctl enable"))
+    side_by_side(installed, [readme("systemctl enable")] * 2)
     for guest in installed:
         wait_for_state(guest)
     return installed
@@ -99,9 +106,8 @@ def show_journals(booted, request):
         process.show_log(f"journal of {guest.name}", guest.run("journalctl -n 40"))
 
 
-def on_all(guests, script):
-    """Runs it side by side."""
-    for guest in guests:
+def side_by_side(guests, scripts):
+    for guest, script in zip(guests, scripts):
         guest.write("/tmp/job", script)
         guest.run("rm -f /tmp/job.status\n"
                   "(set +e; sh -e /tmp/job; echo $? >/tmp/job.status) >/tmp/job.log 2>&1 &")
@@ -138,6 +144,21 @@ def steps_s(guest, path="/tmp/steps"):
     return [int(line) / 1e9 for line in guest.run(f"touch {path}; cat {path}").split()]
 
 
+def set_ntp(guest):
+    """Has timedatectl choose a service other than chrony, from the lists as they are now."""
+    guest.run("mkdir -p /etc/systemd/ntp-units.d; : >/etc/systemd/ntp-units.d/50-chrony.list\n"
+              "systemctl stop systemd-timedated; SYSTEMD_BUS_TIMEOUT=200 timedatectl set-ntp true")
+
+
+def test_without_a_key_timedatectl_chooses_another_service(installed):
+    guest = installed[0]
+    set_ntp(guest)
+    wait.until("timesyncd to run", lambda: show(guest, "ActiveState", "systemd-timesyncd"),
+               lambda state: state == "active", interval_s=1)
+    assert show(guest, "UnitFileState", "systemd-timesyncd") == "enabled"
+    guest.run("systemctl stop systemd-timesyncd")
+
+
 def test_without_a_key_nothing_is_steered_and_chrony_goes_on(installed):
     guest = installed[0]
     assert show(guest, "UnitFileState") == "disabled"
@@ -164,9 +185,31 @@ def test_the_service_is_confined(running, figure):
     assert level <= 2.0
 
 
-def test_timedatectl_knows_the_service(running):
-    wait.until("timedatectl to agree", lambda: running[0].run("timedatectl show").split(),
+def test_timedatectl_knows_the_service_and_now_chooses_it(running):
+    guest = running[0]
+    set_ntp(guest)
+    assert show(guest, "UnitFileState", "systemd-timesyncd") == "disabled"
+    wait.until("timedatectl to agree", lambda: guest.run("timedatectl show").split(),
                lambda lines: {"NTP=yes", "NTPSynchronized=yes"} <= set(lines), interval_s=1)
+
+
+@pytest.mark.usefixtures("released_deb")
+def test_an_upgrade_from_the_release_keeps_programs_files_and_the_service(running, readme):
+    guest = running[1]
+    pid = show(guest, "MainPID")
+    look = (f"cat {KEY} {CONFIG} /var/lib/chronosync/kept; systemctl is-enabled chronosync\n"
+            "ls /usr/*bin/chronosync* /usr/include/chronosync.h /usr/lib/*/libchronosync.so*")
+    before = guest.run(f"echo '# edited' >>{CONFIG}; echo kept >/var/lib/chronosync/kept\n"
+                       f": >/tmp/steps; {look}")
+    # The options give the default answers to apt's and dpkg's questions.
+    guest.run(f"cd /tmp; {readme('*chronosync*.deb')} --yes -o DPkg::Options::=--force-confold")
+    assert show(guest, "MainPID") not in ("0", pid)
+    assert guest.run(look) == before
+    # The metapackage has the old package's name, and must take nothing with it.
+    guest.run("dpkg --purge chronosync; chronosync-sim --version")
+    assert guest.run(look) == before
+    wait_for_state(guest)
+    assert steps_s(guest) == []
 
 
 def test_a_reload_reads_roots_new_key_file(running):
@@ -241,17 +284,6 @@ def test_the_confined_service_names_its_hardware_in_the_saved_state(running):
                lambda state: "\nnic " in state, 240, 1)
 
 
-def test_an_upgrade_restarts_the_service_and_keeps_its_files(running):
-    guest = running[1]
-    pid = show(guest, "MainPID")
-    look = f"cat {KEY} {CONFIG}; ls /var/lib/chronosync"
-    before = guest.run(f"echo '# edited' >>{CONFIG}; {look}")
-    guest.run("dpkg -i /chronosync_*.deb")
-    wait_for_state(guest)
-    assert show(guest, "MainPID") != pid
-    assert guest.run(look) == before
-
-
 def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running, figure):
     guest = running[1]
     guest.write("/etc/chrony/chrony.conf", "refclock SOCK /run/feed.sock refid SYNC poll 0\n")
@@ -267,22 +299,70 @@ def test_the_clock_is_left_to_chrony_which_can_then_be_fed(running, figure):
         guest.run(command)
 
 
-def test_the_service_steers_a_phc_and_turns_stamping_on(running, figure):
+def test_timedatectl_leaves_alone_a_service_that_does_not_steer(running):
+    guest = running[1]
+    set_ntp(guest)
+    assert show(guest, "UnitFileState", "systemd-timesyncd") == "enabled"
+    assert (show(guest, "UnitFileState"), show(guest, "ActiveState")) == ("enabled", "active")
+
+
+def plug_cards(guest):
+    guest.run(f"insmod {cards.MODULE}; ip address add 198.18.1.1/24 dev card0\n"
+              "ip link set card0 up")
+
+
+def wait_for_log(guest, text):
+    wait.until(repr(text), lambda: guest.run("journalctl -u chronosync -n 100 -o cat"),
+               lambda log: text in log, 180, 2)
+
+
+def test_a_hosts_first_phc_is_used_by_a_service_that_was_already_running(running, figure):
     guest = running[0]
-    guest.run(f"insmod {cards.MODULE}; udevadm settle\n"
-              "ip address add 198.18.1.1/24 dev card0; ip link set card0 up; ip link set card1 up\n"
-              f"""echo 'steer = ["system", "card0"];' >{CONFIG}; systemctl restart chronosync""")
+    guest.run(": >/tmp/steps")
+    plug_cards(guest)
+    wait_for_log(guest, "card0: using hardware timestamps")
     assert credentials(guest)[1] == CAP_SYS_TIME | CAP_NET_ADMIN | CAP_NET_BIND_SERVICE
     figure("exposure with a PHC", exposure(guest))
+    wait_for_state(guest)
+    assert steps_s(guest) == []
+
+
+def test_the_sandbox_lets_the_daemon_bind_ptps_port_and_see_drivers_and_ptp_daemons(running):
+    guest = running[0]
+    wait.until("port 319", lambda: guest.run("ss -Hulnp sport = :319"),
+               lambda sockets: "chronosyncd" in sockets, interval_s=1)
+    guest.run(f"echo 1 >{cards.SWITCHES}/card1/set_resets_link\n"
+              "ip address add 198.18.2.1/24 dev card1; ip link set card1 up\n"
+              "ip address add 224.0.1.129/32 dev card0 autojoin")
+    wait_for_log(guest, "card1: hardware timestamps stay off")
+    wait_for_log(guest, "card0: leaving hardware timestamps to the PTP daemon")
+
+
+def test_a_named_phc_that_comes_late_is_steered_without_a_restart(running):
+    guest = running[1]
+    guest.run(f"""echo 'steer = ["system", "card0"];' >{CONFIG}; systemctl restart chronosync""")
+    # The guests' kernel has the module built in, so this can show only that it is asked for.
+    assert "Finished modprobe@ptp" in guest.run("journalctl -u modprobe@ptp")
+    pid = show(guest, "MainPID")
+    plug_cards(guest)
     wait.until("the PHC to be steered",
-               lambda: int(guest.run("cat /sys/kernel/debug/test_card/card0/adjustments")) > 2,
-               bool, 180, 1)
+               lambda: int(guest.run(f"cat {cards.SWITCHES}/card0/adjustments")) > 2, bool, 180, 1)
+    guest.run("udevadm settle; systemctl start chronosync-phc")
+    assert show(guest, "MainPID") == pid
 
 
 def test_removal_stops_the_service_and_keeps_key_configuration_and_state(running):
     guest = running[0]
     before = guest.run(f"cat {KEY} {CONFIG}")
-    guest.run("dpkg -r chronosync")
+    guest.run("dpkg -r chronosync-daemon")
     assert show(guest, "ActiveState") == "inactive"
     assert guest.run(f"cat {KEY} {CONFIG}") == before
     assert guest.run("ls /var/lib/chronosync")
+
+
+def test_a_purge_leaves_only_the_key(running, debs):
+    side_by_side(running, [f"dpkg --purge {' '.join(debs)}"] * 2)
+    for guest in running:
+        assert show(guest, "ActiveState") == "inactive"
+        assert guest.run("find /etc /usr /var /run/systemd/system /run/systemd/ntp-units.d "
+                         "-path '*chronosync*' ! -type d") == f"{KEY}\n"

@@ -1,5 +1,6 @@
 """A disk with a small Debian that boots systemd."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -23,6 +24,8 @@ FILES = {
     "etc/machine-id": "",
     "etc/passwd": "root:x:0:0::/root:/bin/sh\n",
     "etc/group": "root:x:0:\n",
+    "etc/dpkg/dpkg.cfg.d/no-sync": "force-unsafe-io\n",
+    "etc/systemd/timesyncd.conf": "[Time]\nFallbackNTP=\n",
     "etc/sysusers.d/chrony.conf": "u _chrony -\nu messagebus -\n",
     "etc/chrony/chrony.conf": "",
     "etc/systemd/system/guest-agent.service": AGENT_UNIT,
@@ -30,11 +33,21 @@ FILES = {
 LINKS = {
     "etc/systemd/system/default.target": "/lib/systemd/system/multi-user.target",
     "etc/systemd/system/multi-user.target.wants/guest-agent.service": "../guest-agent.service",
+    **{f"usr/lib/x86_64-linux-gnu/lib{name}.so.3": f"{name}/lib{name}.so.3"
+       for name in ("blas", "lapack")},
     "etc/systemd/network/99-default.link": "/dev/null",  # the interface stays eth0
     **{f"etc/systemd/system/{unit}": "/dev/null" for unit in (
         "getty.target", "ldconfig.service", "systemd-firstboot.service", "systemd-logind.service",
-        "systemd-udev-trigger.service", "timers.target", "modprobe@.service")},
+        "systemd-udev-trigger.service", "timers.target",
+        *(f"modprobe@{name}.service" for name in (
+            "configfs", "dm_mod", "drm", "efi_pstore", "fuse", "loop")))},
 }
+
+
+def dependencies(deb: Path, *fields: str) -> set[str]:
+    """The packages that these fields name; of alternatives, the first."""
+    text = ",".join(process.run("dpkg-deb", "--field", deb, field) for field in fields)
+    return set(re.findall(r"(?:^|,)\s*([^\s,]+)", text))
 
 
 class Debian:
@@ -48,6 +61,10 @@ class Debian:
         self.disk = folder / "disk"
         self.root = folder / "debian"
         process.run("cp", "--archive", packages.unpack_system(BASE + more), self.root)
+        # apt would not install this beside chrony.
+        for path in ("lib", "usr/lib"):
+            if (source := packages.unpack("systemd-timesyncd") / path).exists():
+                shutil.copytree(source, self.root / path, dirs_exist_ok=True)
         for path, text in FILES.items():
             self._place(path).write_text(text)
         for path, target in LINKS.items():
