@@ -17,6 +17,7 @@
 #include <sys/time.h>
 #include <sys/utsname.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #define STATUS "{\"command\":\"status\"}\n"
@@ -103,6 +104,21 @@ int clock_gettime(clockid_t clock, struct timespec *time)
     *time = (struct timespec){now.tv_sec + skipped_s, (long)now.tv_usec * 1000};
     return 0;
 }
+
+#if defined(__USE_TIME_BITS64) && __TIMESIZE == 32
+/* glibc has given the one above another name. libev may be built for a time_t of 32 bits. */
+int clock_gettime_32(clockid_t clock, int32_t time[2]) __asm__("clock_gettime");
+
+int clock_gettime_32(clockid_t clock, int32_t time[2])
+{
+    struct timespec wide;
+
+    clock_gettime(clock, &wide);
+    time[0] = (int32_t)wide.tv_sec;
+    time[1] = (int32_t)wide.tv_nsec;
+    return 0;
+}
+#endif
 
 uid_t geteuid(void)
 {

@@ -5,8 +5,9 @@
 #include "unit.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-#define HISTORIES 60
+#define HISTORIES (getenv("CHRONOSYNC_EMULATED") ? 4 : 60)
 #define RECOVERY_S 30
 
 static bool together(void)
