@@ -2,6 +2,7 @@
 
 #include "common/units.h"
 #include "control/symptoms.h"
+#include "core/outside.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -20,6 +21,7 @@ static const struct {
     [CONCERN_JOINING] = {"not_synchronized", "This takes a few seconds. If it lasts, "
                                              "\"chronosyncctl neighbors\" says why."},
     [CONCERN_NOISY_LINK] = {"poor_timestamps", REMEDY_NOISY_LINK},
+    [CONCERN_AWAITING_UTC] = {"not_synchronized", "This takes a few seconds."},
     [CONCERN_RATE_UNKNOWN] = {"not_synchronized",
                               "Wait while it is measured. If this lasts, raise tolerance."},
     [CONCERN_SLEWING] = {"not_synchronized", WAIT_OR_STEP},
@@ -45,6 +47,9 @@ static const struct {
                                                     "clock, and this host's oscillator."},
     [CONCERN_ANCHOR_GONE] = {"anchor_gone", "Check the anchor's daemon and its time source. If it "
                                             "is gone for good, run " ACCEPT "."},
+    [CONCERN_SOURCES_DISPUTED] =
+        {"sources_disputed", "Compare their offsets in \"chronosyncctl status\", and remove the "
+                             "false one. It takes three to outvote one."},
     [CONCERN_MEMBER_LOST] = {"member_lost",
                              "Unless it was switched off, check its daemon and its cable."},
     [CONCERN_MEMBER_LEFT] = {"member_left", "Unless that was meant, start its daemon again."},
@@ -70,6 +75,8 @@ static struct words host_name(const struct snapshot *snapshot, size_t index)
 
     if (id == 0 || id == snapshot->status.id)
         return name;
+    if (id == SOURCES_ID)
+        return (struct words){"the time sources"};
     if (snapshot->concern_addresses[index][0])
         (void)snprintf(name.text, sizeof(name.text), "%s", snapshot->concern_addresses[index]);
     else
@@ -135,6 +142,9 @@ static void word(const struct snapshot *snapshot, const struct concern *concern,
                   "the best link, to %s, is uncertain by %s and the tolerance of %s allows "
                   "%s, so this host does not synchronize%s",
                   host, size.text, tolerance.text, limit.text, idle);
+        break;
+    case CONCERN_AWAITING_UTC:
+        error_set(message, "the hosts are waiting for their first outside time");
         break;
     case CONCERN_RATE_UNKNOWN:
         error_set(message,
@@ -202,6 +212,9 @@ static void word(const struct snapshot *snapshot, const struct concern *concern,
     case CONCERN_ANCHOR_GONE:
         error_set(message, "the ensemble lost its last anchor %s ago, and drifts from outside time",
                   age.text);
+        break;
+    case CONCERN_SOURCES_DISPUTED:
+        error_set(message, "the time sources disagree, and no side has most of them");
         break;
     case CONCERN_MEMBER_LOST:
         error_set(message, "%s fell silent %s ago, without a goodbye", host, age.text);

@@ -7,11 +7,20 @@ libparts_a_SOURCES += \
 	src/core/course/anchor_vote.c src/core/course/anchor_vote.h \
 	src/core/course/anchors.c src/core/course/anchors.h \
 	src/core/course/course.c src/core/course/course.h \
+	src/core/course/input.h \
 	src/core/course/jump.c src/core/course/jump.h \
+	src/core/course/leap_course.c src/core/course/leap_course.h \
+	src/core/course/leaps.c src/core/course/leaps.h \
 	src/core/course/outside_fit.c src/core/course/outside_fit.h \
 	src/core/course/report.c src/core/course/report.h \
 	src/core/course/slew.c src/core/course/slew.h \
+	src/core/course/source_filter.c src/core/course/source_filter.h \
+	src/core/course/source_polling.c src/core/course/source_polling.h \
+	src/core/course/source_table.c src/core/course/source_table.h \
+	src/core/course/source_vote.c src/core/course/source_vote.h \
+	src/core/course/sources.c src/core/course/sources.h \
 	src/core/course/timescale.c src/core/course/timescale.h \
+	src/core/course/utc_bound.c src/core/course/utc_bound.h \
 	src/core/edge.h \
 	src/core/events.c src/core/events.h \
 	src/core/group/attendance.c src/core/group/attendance.h \
@@ -49,6 +58,8 @@ libparts_a_SOURCES += \
 	src/core/neighbor.c src/core/neighbor.h \
 	src/core/node.c src/core/node.h \
 	src/core/node_private.h \
+	src/core/node_sources.c src/core/node_sources.h \
+	src/core/outside.c src/core/outside.h \
 	src/core/random.h \
 	src/core/settings.h \
 	src/core/status.c src/core/status.h

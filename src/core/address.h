@@ -23,6 +23,7 @@ struct route {
     uint8_t channel;        /* multicast: which interface */
     struct address address; /* unicast: where to */
     uint64_t neighbor;      /* unicast: to whom, or 0 for a peer that has not answered */
+    bool bulletin;          /* it carries no sample, and is not measured */
 };
 
 struct arrival {

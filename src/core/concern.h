@@ -14,6 +14,7 @@ enum concern_kind {
     CONCERN_NO_NEIGHBOR,  /* no other host answers; also the reason of a plain holdover */
     CONCERN_JOINING,      /* links are being measured, or the hosts are still converging */
     CONCERN_NOISY_LINK,   /* host; amount_s is the best link's standard error, limit_s the most */
+    CONCERN_AWAITING_UTC, /* the sources have yet to give the first time */
     CONCERN_RATE_UNKNOWN, /* the rate is known to `ppm`, and the tolerance asks for `limit_ppm` */
     CONCERN_SLEWING,      /* our time is amount_s off the ensemble's, for remaining_s more */
     CONCERN_PAUSED,       /* our clocks stood still for about amount_s; we have yet to catch up */
@@ -36,6 +37,7 @@ enum concern_kind {
     CONCERN_ANCHOR_UNUSABLE,  /* our own outside time runs `ppm` off; 0: it is too unsteady to tell
                                */
     CONCERN_ANCHOR_GONE,      /* the ensemble followed an anchor until age_s ago */
+    CONCERN_SOURCES_DISPUTED, /* the sources disagree, and no set of them has the most */
 
     CONCERN_MEMBER_LOST, /* host fell silent age_s ago, without a goodbye */
     CONCERN_MEMBER_LEFT, /* host said goodbye age_s ago */

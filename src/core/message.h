@@ -57,6 +57,8 @@ enum standing_flag {
      * comes back down. */
     STANDING_CONTRADICTED_BELOW = 1 << 3,
     STANDING_CONTRADICTED = 1 << 4,
+    STANDING_TAKES_NEWS = 1 << 5, /* it keeps the records of sources, and has a `digest` */
+    STANDING_AWAITING = 1 << 6,   /* it waits for a first outside time before it is synchronized */
 };
 
 /* When one datagram left or arrived. */
@@ -117,6 +119,8 @@ struct slew {
 enum course_cause {
     COURSE_BY_ANCHOR,
     COURSE_BY_OPERATOR,
+    COURSE_LEAP_ANCHORED, /* a leap second in an anchor's course */
+    COURSE_LEAP,          /* or in any other */
 };
 
 enum order_flag {
@@ -203,6 +207,7 @@ struct sample {
     struct given_up given_up;
     struct reach reach_below; /* of the sender and the hosts below it in the census tree */
     struct reach reach;       /* of the whole ensemble */
+    uint32_t digest;          /* of all the news that it has; 0: none */
 };
 
 struct message {

@@ -2,6 +2,7 @@
 
 #include "core/course/anchors.h"
 #include "core/course/report.h"
+#include "core/course/sources.h"
 #include "core/group/report.h"
 #include "core/group/review.h"
 #include "core/group/verdict.h"
@@ -14,7 +15,7 @@
 /* An entry answers us if it has heard one of our last this many samples. */
 #define FRESH_SAMPLES 128
 
-static struct surroundings to_read(const struct node *node)
+struct surroundings node_to_read(const struct node *node)
 {
     return (struct surroundings){.settings = &node->settings,
                                  .sent = &node->sent,
@@ -26,7 +27,7 @@ static struct surroundings to_read(const struct node *node)
 
 static struct surroundings to_change(struct node *node)
 {
-    struct surroundings around = to_read(node);
+    struct surroundings around = node_to_read(node);
 
     around.change = (struct controls){&node->measure, &node->consensus, &node->timescale,
                                       &node->events, &node->random};
@@ -41,7 +42,7 @@ struct node *node_create(const struct node_settings *settings, const struct node
         return NULL;
     node->settings = *settings;
     node->random.state = start->seed;
-    while (node->sent.id <= MESSAGE_BULLETIN_ID)
+    while (node->sent.id <= MESSAGE_BULLETIN_ID || node->sent.id == SOURCES_ID)
         node->sent.id = random_next(&node->random);
     consensus_init(&node->consensus, settings, start->hardware, start->software, start->log_second);
     group_init(&node->group, settings, node->sent.id, start->hardware,
@@ -99,6 +100,7 @@ static void take_sample(struct node *node, const struct surroundings *around, st
         .slew = *timescale_slew(&node->timescale),
         .course = *timescale_course(&node->timescale),
         .clock = *timescale_clock(&node->timescale),
+        .digest = sources_digest(&node->timescale),
     };
 
     if (jump_guarded(settings, &sample.course))
@@ -293,7 +295,7 @@ enum accept_result node_accept(struct node *node, struct instant now, double *st
 
 void node_steered(struct node *node, double lead_s)
 {
-    timescale_steered(&node->timescale, &node->settings, group_running(&node->group), lead_s);
+    timescale_steered(&node->timescale, &node->settings, group_committed(&node->group), lead_s);
 }
 
 struct instant node_time(const struct node *node, struct instant now)
@@ -311,7 +313,7 @@ double node_rate(const struct node *node, struct instant now, double horizon_s)
 
 static void describe(const struct node *node, struct moment moment, struct node_status *status)
 {
-    struct surroundings around = to_read(node);
+    struct surroundings around = node_to_read(node);
     struct timescale_input input = group_timescale_input(&node->group, &around, moment);
     double learned = course_rate(timescale_course(&node->timescale), moment.software);
 
@@ -334,7 +336,7 @@ void node_status(const struct node *node, struct instant now, struct node_status
 size_t node_neighbors(const struct node *node, struct instant now,
                       struct neighbor_report reports[NODE_REPORTS_MAX])
 {
-    struct surroundings around = to_read(node);
+    struct surroundings around = node_to_read(node);
 
     return group_neighbors(&node->group, &around, now, reports);
 }
@@ -342,7 +344,7 @@ size_t node_neighbors(const struct node *node, struct instant now,
 size_t node_concerns(const struct node *node, struct instant now,
                      struct concern concerns[CONCERNS_MAX])
 {
-    struct surroundings around = to_read(node);
+    struct surroundings around = node_to_read(node);
     struct moment moment = consensus_foresee(&node->consensus, now);
     struct timescale_input input = group_timescale_input(&node->group, &around, moment);
     struct concern_list list = {concerns, 0};

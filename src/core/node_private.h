@@ -1,4 +1,4 @@
-/* A node's four parts. Only node.c, and tests that look inside, include this. */
+/* A node's four parts. Only its own files, and tests that look inside, include this. */
 #ifndef CHRONOSYNC_CORE_NODE_PRIVATE_H
 #define CHRONOSYNC_CORE_NODE_PRIVATE_H
 
@@ -15,5 +15,7 @@ struct node {
     struct timescale timescale;
     struct measure measure;
 };
+
+struct surroundings node_to_read(const struct node *node);
 
 #endif

@@ -40,6 +40,14 @@ struct node_status {
     bool anchored;
     unsigned anchor_count;
     struct anchor_report anchors[MESSAGE_CLAIMS_MAX];
+    bool on_utc; /* `time` is within the tolerance of the best estimate of outside time */
+    bool utc_bounded;
+    double utc_bound_s; /* outside time is within this of `time`, while most sources are true */
+    double utc_growth;  /* how fast that grows without news, apart from any slew or step */
+    int tai_offset_s;   /* TAI less `time` */
+    int leap;           /* within a day, a second is inserted (1) or left out (-1) */
+    double leap_in_s;
+    bool leap_ordered; /* the course has it: `time` will step then */
     uint64_t ensemble; /* 0: none */
     unsigned ensemble_size;
     unsigned neighbors_used;

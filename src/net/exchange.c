@@ -1,7 +1,8 @@
 #include "net/exchange.h"
 
+#include "core/node_sources.h"
 #include "net/send_queue.h"
-#include "wire/codec.h"
+#include "wire/news.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,11 +58,23 @@ static void refuse(struct exchange *exchange, const struct packet *packet, enum 
                 codec_result_reason(result));
 }
 
+static void take_bulletin(struct exchange *exchange, const struct packet *packet,
+                          const struct bulletin *bulletin)
+{
+    struct news news;
+
+    if (news_decode(bulletin, &news))
+        node_hear_news(exchange->parts.node, &news, hardware_clock_now(exchange->parts.clock));
+    else
+        refuse(exchange, packet, CODEC_INVALID);
+}
+
 static bool on_arrived(void *context, const struct packet *packet)
 {
     struct exchange *exchange = context;
     const struct exchange_parts *parts = &exchange->parts;
     struct message message;
+    struct bulletin bulletin;
     enum codec_result result =
         codec_decode(packet->bytes, packet->length, parts->keyring, &message);
 
@@ -81,6 +94,8 @@ static bool on_arrived(void *context, const struct packet *packet)
         refuse(exchange, packet, result);
     else if (!packet->channel && !(message.sample.flags & MESSAGE_UNICAST))
         exchange->dropped[DROP_OTHER_INTERFACE]++;
+    else if (bulletin_decode(packet->bytes, &message, &bulletin))
+        take_bulletin(exchange, packet, &bulletin);
     else if (packet->unstamped)
         exchange->dropped[DROP_UNSTAMPED]++;
     else if (!node_receive(parts->node, &message, &packet->arrival,
@@ -163,6 +178,28 @@ struct network *exchange_network(const struct exchange *exchange)
     return exchange->network;
 }
 
+static void send_news(struct exchange *exchange, const struct route *routes, size_t count)
+{
+    struct bulletin bulletin;
+    struct news news;
+
+    if (count == 0 || !node_news(exchange->parts.node, &news))
+        return;
+    news_encode(&news, &bulletin);
+    for (size_t i = 0; i < count; i++) {
+        uint8_t datagram[CODEC_DATAGRAM_MAX];
+        struct route route = routes[i];
+
+        if (!node_news_takes(exchange->parts.node, &route))
+            continue;
+        bulletin.unicast = route.unicast;
+        route.bulletin = true;
+        route.neighbor = 0;
+        send_queue_add(&exchange->queue, &route, datagram,
+                       bulletin_encode(&bulletin, exchange->parts.keyring, datagram));
+    }
+}
+
 void exchange_send(struct exchange *exchange, const struct route *routes, size_t count)
 {
     if (count > 0)
@@ -180,6 +217,7 @@ void exchange_send(struct exchange *exchange, const struct route *routes, size_t
 
         send_queue_add(&exchange->queue, &routes[i], datagram, length);
     }
+    send_news(exchange, routes, count);
     network_flush(exchange->network);
 }
 

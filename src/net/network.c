@@ -146,7 +146,7 @@ static bool find_path(struct network *network, const struct route *route, struct
     path->nics = network->endpoints.nics;
     path->kind = remote ? &remote->kind : &network->channels[route->channel].kind;
     path->shown = &find_outlet(network, route)->stamping;
-    return remote || !route->unicast;
+    return !route->bulletin && (remote || !route->unicast);
 }
 
 static unsigned stamping_nic(void *context, const struct route *route)

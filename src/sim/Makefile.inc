@@ -21,7 +21,9 @@ chronosync_sim_SOURCES = \
 	src/sim/world/line.h \
 	src/sim/world/meter.c src/sim/world/meter.h \
 	src/sim/world/reading.h \
+	src/sim/world/servers.c src/sim/world/servers.h \
 	src/sim/world/simulation.c src/sim/world/simulation.h \
+	src/sim/world/utc_meter.c src/sim/world/utc_meter.h \
 	src/sim/world/world.c src/sim/world/world.h
 chronosync_sim_LDADD = $(parts) $(DSDP_LIBS) $(LAPACKE_LIBS)
 dist_man_MANS += man/chronosync-sim.1

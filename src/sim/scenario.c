@@ -25,6 +25,7 @@ struct scenario *scenario_create(struct error *error)
     }
     scenario->node = (struct node_settings)NODE_SETTINGS_DEFAULT;
     scenario->seed = 1;
+    scenario->date_s = 1798761600; /* 2027-01-01 */
     scenario->duration_s = 150;
     scenario->measure_from_s = NAN;
     scenario->sample_interval_s = NAN;

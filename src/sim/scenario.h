@@ -14,6 +14,7 @@
 #define SCENARIO_EVENTS_MAX 10000
 #define SCENARIO_SET_MAX 128
 #define EVENT_ALL_LANS UINT16_MAX
+#define SCENARIO_SERVERS_MAX 8
 
 enum model {
     MODEL_DAEMON, /* the daemon's core, over a network */
@@ -68,6 +69,8 @@ enum action {
     ACTION_RESTORE,
     ACTION_REBOOT,
     ACTION_HOLD,
+    ACTION_CUT_UPLINK,
+    ACTION_STEP_SERVER,
 };
 
 struct host_set {
@@ -112,6 +115,15 @@ struct network_plan {
     bool multicast;
 };
 
+/* An NTP server that every host has in its settings. */
+struct server_plan {
+    double error_s;
+    double delay_s;
+    double jitter_s;
+    double asymmetry_s; /* the way there is longer by this */
+    double loss;
+};
+
 struct scenario {
     unsigned hosts;
     enum model model;
@@ -130,6 +142,12 @@ struct scenario {
     double wander; /* per √s */
     bool saved_state;
     struct network_plan network;
+
+    double date_s;    /* at the start, in Unix time */
+    double leap_s;    /* the second that UTC inserts at its next chance: 1, -1 or 0 */
+    bool leap_listed; /* the hosts have a list with it; else only servers announce it */
+    struct server_plan servers[SCENARIO_SERVERS_MAX];
+    size_t server_count;
 
     enum topology topology;
     uint16_t edges[SCENARIO_EDGES_MAX][2];

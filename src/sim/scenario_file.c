@@ -71,12 +71,13 @@ static const struct field event_fields[] = {
     {"at", FIELD_REAL, FIELD_AT(struct event_plan, at_s), .high = DURATION_MAX_S, .unit = "seconds",
      .required = true},
     {"action", FIELD_CHOICE, FIELD_AT(struct event_plan, action), .required = true,
-     .choices =
-         (const char *const[]){"stop",     "kill",       "start",        "pause",     "freeze",
-                               "cut",      "block",      "delay",        "queue",     "drift",
-                               "lie",      "step_clock", "retune_clock", "readdress", "record",
-                               "replay",   "anchor",     "step_anchor",  "set_time",  "accept",
-                               "snapshot", "restore",    "reboot",       "hold",      NULL}},
+     .choices = (const char *const[]){"stop",         "kill",        "start",    "pause",
+                                      "freeze",       "cut",         "block",    "delay",
+                                      "queue",        "drift",       "lie",      "step_clock",
+                                      "retune_clock", "readdress",   "record",   "replay",
+                                      "anchor",       "step_anchor", "set_time", "accept",
+                                      "snapshot",     "restore",     "reboot",   "hold",
+                                      "cut_uplink",   "step_server", NULL}},
     {"hosts", FIELD_CUSTOM, FIELD_AT(struct event_plan, hosts), .parse = parse_set},
     {"others", FIELD_CUSTOM, FIELD_AT(struct event_plan, others), .parse = parse_set},
     {"lan", FIELD_UNSIGNED, FIELD_AT(struct event_plan, lan), .high = SCENARIO_LANS_MAX - 1},
@@ -102,6 +103,17 @@ static const struct field network_fields[] = {
     {0},
 };
 
+static const struct field server_fields[] = {
+    REAL(server_plan, "error", error_s, -2e9, 2e9, "seconds"),
+    REAL(server_plan, "delay", delay_s, 0, 10, "seconds"),
+    REAL(server_plan, "jitter", jitter_s, 0, 10, "seconds"),
+    REAL(server_plan, "asymmetry", asymmetry_s, 0, 10, "seconds"),
+    REAL(server_plan, "loss", loss, 0, 1, NULL),
+    {0},
+};
+static const struct field server = {"server", FIELD_GROUP, .size = sizeof(struct server_plan),
+                                    .fields = server_fields};
+
 static const struct field fields[] = {
     {"hosts", FIELD_UNSIGNED, FIELD_AT(struct scenario, hosts), .low = 2,
      .high = SCENARIO_HOSTS_MAX, .required = true},
@@ -123,6 +135,10 @@ static const struct field fields[] = {
     REAL(scenario, "disturbance_interval", disturbance_interval_s, 1e-4, 1000, "seconds"),
     {"saved_state", FIELD_BOOL, FIELD_AT(struct scenario, saved_state)},
     {"network", FIELD_GROUP, FIELD_AT(struct scenario, network), .fields = network_fields},
+    REAL(scenario, "date", date_s, 1.7e9, 4e9, "seconds"),
+    REAL(scenario, "leap", leap_s, -1, 1, "seconds"),
+    {"leap_listed", FIELD_BOOL, FIELD_AT(struct scenario, leap_listed)},
+    LIST(scenario, "servers", servers, server_count, &server),
     LIST(scenario, "host", overrides, override_count, &host),
     LIST(scenario, "events", events, event_count, &event),
     {0},
@@ -216,9 +232,11 @@ static bool check_events(struct reader *reader, const struct scenario *scenario)
         bool in_transit = plan->action == ACTION_DELAY || plan->action == ACTION_QUEUE ||
                           plan->action == ACTION_HOLD;
         bool on_links = in_transit || plan->action == ACTION_CUT || plan->action == ACTION_BLOCK;
+        bool on_servers = plan->action == ACTION_CUT_UPLINK || plan->action == ACTION_STEP_SERVER;
 
         if (!check_hosts(reader, scenario, setting, plan->hosts.hosts, plan->hosts.count) ||
-            !check_hosts(reader, scenario, setting, plan->others.hosts, plan->others.count))
+            (!on_servers &&
+             !check_hosts(reader, scenario, setting, plan->others.hosts, plan->others.count)))
             return false;
         if (plan->lan != EVENT_ALL_LANS && !on_links)
             return reader_fail(reader, setting,
@@ -227,6 +245,11 @@ static bool check_events(struct reader *reader, const struct scenario *scenario)
             return reader_fail(reader, setting,
                                "there is no LAN %u; they are numbered from 0, as listed in lans",
                                plan->lan);
+        for (size_t j = 0; on_servers && j < plan->others.count; j++)
+            if (plan->others.hosts[j] >= scenario->server_count)
+                return reader_fail(reader, setting,
+                                   "there is no server %u; they are numbered from 0",
+                                   plan->others.hosts[j]);
         if ((in_ppm && fabs(plan->value) > DAEMON_DRIFT_MAX_PPM) ||
             (in_transit && fabs(plan->value) > 10))
             return reader_fail(reader, setting, "value must be within %s",
@@ -237,9 +260,11 @@ static bool check_events(struct reader *reader, const struct scenario *scenario)
 
 static bool check_model(struct reader *reader, struct scenario *scenario)
 {
-    static const char *const daemon_only[] = {"network", "events", "wander", "saved_state",
-                                              "end_when_calm"};
+    static const char *const daemon_only[] = {"network",       "events",  "wander", "saved_state",
+                                              "end_when_calm", "servers", "leap"};
 
+    if (scenario->leap_s != round(scenario->leap_s))
+        return reader_refuse(reader, reader_find(reader, "leap"), "give 1, -1 or 0");
     if (scenario->weights == WEIGHTS_UNIT && !reader_find(reader, "model"))
         scenario->model = MODEL_PAPER;
     if (scenario->measure_from_s >= scenario->duration_s)

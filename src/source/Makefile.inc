@@ -1,4 +1,5 @@
 libparts_a_SOURCES += \
+	src/source/ntp_client.c src/source/ntp_client.h \
 	src/source/phc_source.c \
 	src/source/source.h \
 	src/source/system_source.c src/source/system_source.h

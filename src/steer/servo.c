@@ -3,6 +3,8 @@
 #include <math.h>
 
 #define SLEW_INTERVAL_S 0.1
+/* The servo runs this long after a step is due. */
+#define STEP_MARGIN_S 1e-6
 /* A run that comes a whole horizon late overshoots by the error that it meant to remove, so the
  * horizon stays well above the scheduler's delays however fast the timer is. */
 #define HORIZON_MIN_S 0.1
@@ -14,6 +16,8 @@ double servo_interval_s(const struct node *node, const struct node_status *statu
 {
     double until_tick_s = fmax(instant_diff_s(node_deadline(node), now), 0);
 
+    if (status->step_reason && status->slew_remaining_s > 0)
+        until_tick_s = fmin(until_tick_s, status->slew_remaining_s + STEP_MARGIN_S);
     return status->slew_offset_s != 0 ? fmin(until_tick_s, SLEW_INTERVAL_S) : until_tick_s;
 }
 

@@ -5,13 +5,13 @@
 bool bulletin_add(struct bulletin *bulletin, uint8_t type, const void *bytes, uint8_t length)
 {
     uint8_t *head = bulletin->records + bulletin->length;
-    size_t size = (size_t)CODEC_RECORD_HEAD_BYTES + length;
+    size_t size = (size_t)RECORD_HEAD_BYTES + length;
 
     if (type < BULLETIN_FIRST_TYPE || size > sizeof(bulletin->records) - bulletin->length)
         return false;
     head[0] = type;
     head[1] = length;
-    memcpy(head + CODEC_RECORD_HEAD_BYTES, bytes, length);
+    memcpy(head + RECORD_HEAD_BYTES, bytes, length);
     bulletin->length += size;
     return true;
 }
@@ -20,10 +20,10 @@ const uint8_t *bulletin_next(const struct bulletin *bulletin, uint8_t type, cons
                              uint8_t *length)
 {
     for (const uint8_t *head = last ? last + last[-1] : bulletin->records;
-         head < bulletin->records + bulletin->length; head += CODEC_RECORD_HEAD_BYTES + head[1]) {
+         head < bulletin->records + bulletin->length; head += RECORD_HEAD_BYTES + head[1]) {
         if (head[0] == type) {
             *length = head[1];
-            return head + CODEC_RECORD_HEAD_BYTES;
+            return head + RECORD_HEAD_BYTES;
         }
     }
     return NULL;

@@ -1,7 +1,7 @@
 #include "wire/codec.h"
 
-#include <endian.h>
-#include <stddef.h>
+#include "wire/record.h"
+
 #include <string.h>
 
 #define MAGIC_BYTES 4
@@ -17,6 +17,7 @@ enum record_type {
     RECORD_PAUSE,
     RECORD_GIVEN_UP,
     RECORD_REACH,
+    RECORD_DIGEST,
 };
 
 /* What follows the magic. */
@@ -54,7 +55,7 @@ struct frame {
     X(id) X(heard) X(flags) X(seen.ns) X(log_ratio) X(seen_sigma_s) X(ratio_sigma) X(ledger)   \
     X(term) X(term_heard) X(receipt_channel) X(receipt.sequence) X(receipt.hardware.ns)
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
+// NOLINTBEGRECORD_MEMBER(bugprone-macro-parentheses)
 #define FRAME_SIZE(member) + sizeof(((struct frame *)0)->member)
 #define HEADER_SIZE(member) + sizeof(((struct message *)0)->member)
 #define ENTRY_SIZE(member) + sizeof(((struct entry *)0)->member)
@@ -72,24 +73,12 @@ _Static_assert(FRAME_BYTES + HEADER_BYTES + CODEC_RECORDS_MAX + KEYRING_TAG_BYTE
                    CODEC_DATAGRAM_MAX,
                "a longer header leaves less room for records");
 
-#define RECORD_MEMBERS_MAX 9
-#define IN(type, member)                                                  \
-    {                                                                     \
-        offsetof(struct type, member), sizeof(((struct type *)0)->member) \
-    }
-#define COURSE(member) IN(sample, course.member)
+#define COURSE(member) RECORD_MEMBER(sample, course.member)
 
-/* A record's members in the order of the wire. One of more than 8 bytes is text. */
-struct record {
-    uint8_t type;
-    struct member {
-        uint16_t offset;
-        uint8_t size;
-    } members[RECORD_MEMBERS_MAX + 1];
-};
-
-static const struct record claim_record = {
-    RECORD_CLAIM, {IN(claim, id), IN(claim, beat), IN(claim, offset_ns), IN(claim, rate)}};
+static const struct record claim_record = {RECORD_CLAIM,
+                                           {RECORD_MEMBER(claim, id), RECORD_MEMBER(claim, beat),
+                                            RECORD_MEMBER(claim, offset_ns),
+                                            RECORD_MEMBER(claim, rate)}};
 
 /* Each of these is left out while it is all zero. They all fit a message that has all its entries.
  */
@@ -97,29 +86,20 @@ static const struct record sample_records[] = {
     {RECORD_COURSE,
      {COURSE(version), COURSE(author), COURSE(cause), COURSE(offset_ns), COURSE(rate_before),
       COURSE(rate), COURSE(slew.start), COURSE(slew.amount_ns), COURSE(slew.speed)}},
-    {RECORD_STANDING, {IN(sample, standing)}},
+    {RECORD_STANDING, {RECORD_MEMBER(sample, standing)}},
     {RECORD_REACH,
-     {IN(sample, reach_below.radius_s), IN(sample, reach_below.growth), IN(sample, reach.radius_s),
-      IN(sample, reach.growth)}},
+     {RECORD_MEMBER(sample, reach_below.radius_s), RECORD_MEMBER(sample, reach_below.growth),
+      RECORD_MEMBER(sample, reach.radius_s), RECORD_MEMBER(sample, reach.growth)}},
     {RECORD_ORDER, {COURSE(order.flags), COURSE(order.name)}},
-    {RECORD_CLOCK, {IN(sample, clock.lead_s), IN(sample, clock.remaining_s)}},
-    {RECORD_PAUSE, {IN(sample, pause.lost_s), IN(sample, pause.until)}},
+    {RECORD_CLOCK, {RECORD_MEMBER(sample, clock.lead_s), RECORD_MEMBER(sample, clock.remaining_s)}},
+    {RECORD_PAUSE, {RECORD_MEMBER(sample, pause.lost_s), RECORD_MEMBER(sample, pause.until)}},
     {RECORD_GIVEN_UP,
-     {IN(sample, given_up.host), IN(sample, given_up.date), IN(sample, given_up.at)}},
+     {RECORD_MEMBER(sample, given_up.host), RECORD_MEMBER(sample, given_up.date),
+      RECORD_MEMBER(sample, given_up.at)}},
+    {RECORD_DIGEST, {RECORD_MEMBER(sample, digest)}},
 };
 
 #define SAMPLE_RECORDS (sizeof(sample_records) / sizeof(sample_records[0]))
-
-/* Copies one number between this host's byte order and big-endian, either way. */
-static inline void copy_swapped(void *to, const void *from, size_t size)
-{
-    uint64_t value = 0;
-
-    memcpy(&value, from, size);
-    if (BYTE_ORDER == LITTLE_ENDIAN)
-        value = htobe64(value) >> (64 - 8 * size);
-    memcpy(to, &value, size);
-}
 
 #define PUT(member)                                           \
     copy_swapped(bytes, &part->member, sizeof(part->member)); \
@@ -146,55 +126,6 @@ static uint8_t *put_entry(uint8_t *bytes, const struct entry *part)
 {
     ENTRY_MEMBERS(PUT)
     return bytes;
-}
-
-static void copy_member(void *to, const void *from, size_t size)
-{
-    if (size > sizeof(uint64_t))
-        memcpy(to, from, size);
-    else
-        copy_swapped(to, from, size);
-}
-
-static size_t record_bytes(const struct record *record)
-{
-    size_t bytes = 0;
-
-    for (const struct member *member = record->members; member->size > 0; member++)
-        bytes += member->size;
-    return bytes;
-}
-
-/* Writes nothing if the record is all zero, or would pass `end`. */
-static uint8_t *put_record(uint8_t *bytes, const uint8_t *end, const struct record *record,
-                           const void *part)
-{
-    static const uint8_t zeros[UINT8_MAX];
-    size_t length = record_bytes(record);
-    uint8_t *next = bytes + CODEC_RECORD_HEAD_BYTES;
-
-    if (CODEC_RECORD_HEAD_BYTES + length > (size_t)(end - bytes))
-        return bytes;
-    bytes[0] = record->type;
-    bytes[1] = (uint8_t)length;
-    for (const struct member *member = record->members; member->size > 0; member++) {
-        copy_member(next, (const uint8_t *)part + member->offset, member->size);
-        next += member->size;
-    }
-    return memcmp(bytes + CODEC_RECORD_HEAD_BYTES, zeros, length) == 0 ? bytes : next;
-}
-
-/* `bytes` starts at the record's head. Returns false if it is too short. */
-static bool get_record(const uint8_t *bytes, const struct record *record, void *part)
-{
-    if (bytes[1] < record_bytes(record))
-        return false;
-    bytes += CODEC_RECORD_HEAD_BYTES;
-    for (const struct member *member = record->members; member->size > 0; member++) {
-        copy_member((uint8_t *)part + member->offset, bytes, member->size);
-        bytes += member->size;
-    }
-    return true;
 }
 
 static const uint8_t *get_frame(const uint8_t *bytes, struct frame *part)
@@ -232,14 +163,13 @@ size_t codec_encode_with(const struct message *message, const uint8_t *records, 
     if (length > 0)
         next = mempcpy(next, records, length);
     for (size_t i = 0; i < SAMPLE_RECORDS; i++)
-        next = put_record(next, end, &sample_records[i], &message->sample);
+        next = record_put(next, end, &sample_records[i], &message->sample);
 
     /* Claims that do not all fit take turns. */
-    size_t claims_bytes =
-        message->claim_count * (CODEC_RECORD_HEAD_BYTES + record_bytes(&claim_record));
+    size_t claims_bytes = message->claim_count * (RECORD_HEAD_BYTES + record_bytes(&claim_record));
     unsigned first = claims_bytes > (size_t)(end - next) ? message->sample.sequence : 0;
     for (unsigned i = 0; i < message->claim_count; i++)
-        next = put_record(next, end, &claim_record,
+        next = record_put(next, end, &claim_record,
                           &message->claims[(first + i) % message->claim_count]);
 
     size_t signed_bytes = (size_t)(next - datagram);
@@ -309,22 +239,22 @@ static bool parts_fit(const uint8_t *datagram, size_t length, const struct frame
     if (frame->header_bytes < HEADER_BYTES || frame->entry_bytes < ENTRY_BYTES ||
         frame->entry_count > MESSAGE_ENTRIES_MAX)
         return false;
-    while (next + CODEC_RECORD_HEAD_BYTES <= length)
-        next += (size_t)CODEC_RECORD_HEAD_BYTES + datagram[next + 1];
+    while (next + RECORD_HEAD_BYTES <= length)
+        next += (size_t)RECORD_HEAD_BYTES + datagram[next + 1];
     return next == length;
 }
 
 /* The records are known to fit. Returns false if one of a known type is short, or one too many. */
 static bool get_records(const uint8_t *next, const uint8_t *end, struct message *message)
 {
-    for (; next < end; next += CODEC_RECORD_HEAD_BYTES + next[1]) {
+    for (; next < end; next += RECORD_HEAD_BYTES + next[1]) {
         if (next[0] == RECORD_CLAIM &&
             (message->claim_count == MESSAGE_CLAIMS_MAX ||
-             !get_record(next, &claim_record, &message->claims[message->claim_count++])))
+             !record_get(next, &claim_record, &message->claims[message->claim_count++])))
             return false;
         for (size_t i = 0; i < SAMPLE_RECORDS; i++)
             if (next[0] == sample_records[i].type &&
-                !get_record(next, &sample_records[i], &message->sample))
+                !record_get(next, &sample_records[i], &message->sample))
                 return false;
     }
     return true;

@@ -5,6 +5,7 @@
 
 #include "auth/keyring.h"
 #include "core/message.h"
+#include "wire/record.h"
 
 /* The UDP payload that IPv6 carries on any link without fragments. Receive into a larger buffer,
  * so that a longer datagram shows as one. */
@@ -12,7 +13,6 @@
 #define CODEC_VERSION 1
 /* The room for records in a message that has no entries. Each starts with its type and length. */
 #define CODEC_RECORDS_MAX 1038
-#define CODEC_RECORD_HEAD_BYTES 2
 
 enum codec_result {
     CODEC_OK,

@@ -22,8 +22,8 @@ static struct anchor_voter *free_place(struct anchor_vote *vote)
     return chosen;
 }
 
-void anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim, struct instant as_of,
-                      struct instant software)
+struct anchor_voter *anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim,
+                                      struct instant as_of, struct instant software)
 {
     struct anchor_voter *place = NULL;
 
@@ -31,7 +31,7 @@ void anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim, struc
         if (voter->claim.id == claim->id)
             place = voter;
     if (place && (int32_t)(claim->beat - place->claim.beat) <= 0)
-        return;
+        return NULL;
     if (!place) {
         place = free_place(vote);
         *place = (struct anchor_voter){0};
@@ -39,6 +39,7 @@ void anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim, struc
     place->claim = *claim;
     place->as_of = as_of;
     place->beaten = software;
+    return place;
 }
 
 int64_t anchor_voter_offset_ns(const struct anchor_voter *voter, struct instant software)
@@ -55,6 +56,14 @@ static bool alive(const struct anchor_voter *voter, struct instant software, dou
 static double apart_s(const struct anchor_voter *voter, struct instant software, int64_t offset_ns)
 {
     return (double)ns_difference(anchor_voter_offset_ns(voter, software), offset_ns) * 1e-9;
+}
+
+static bool agree(const struct anchor_voter *voter, const struct anchor_voter *other,
+                  struct instant software, double tolerance_s)
+{
+    return other->counted &&
+           fabs(apart_s(other, software, anchor_voter_offset_ns(voter, software))) <=
+               tolerance_s + voter->radius_s + other->radius_s;
 }
 
 static void choose_voters(struct anchor_vote *vote, struct instant software, double timeout_s)
@@ -84,9 +93,7 @@ static const struct anchor_voter *most_agreed_with(const struct anchor_vote *vot
         if (!voter->counted)
             continue;
         EACH_VOTER (vote, other)
-            votes += other->counted &&
-                     fabs(apart_s(other, software, anchor_voter_offset_ns(voter, software))) <=
-                         tolerance_s;
+            votes += agree(voter, other, software, tolerance_s) ? 1 + other->others : 0;
         if (!best || votes > most ||
             (votes == most &&
              fabs(apart_s(voter, software, aim_ns)) < fabs(apart_s(best, software, aim_ns)))) {
@@ -100,7 +107,7 @@ static const struct anchor_voter *most_agreed_with(const struct anchor_vote *vot
 struct anchor_result anchor_vote_hold(struct anchor_vote *vote, struct instant software,
                                       double timeout_s, double tolerance_s, int64_t aim_ns)
 {
-    struct anchor_result result = {0};
+    struct anchor_result result = {.read = software};
     double sum_s = 0;
     unsigned count = 0;
 
@@ -109,18 +116,23 @@ struct anchor_result anchor_vote_hold(struct anchor_vote *vote, struct instant s
     const struct anchor_voter *centre = most_agreed_with(vote, software, tolerance_s, aim_ns);
     int64_t centre_ns = centre ? anchor_voter_offset_ns(centre, software) : 0;
     EACH_VOTER (vote, voter) {
-        voter->believed =
-            voter->counted && fabs(apart_s(voter, software, centre_ns)) <= tolerance_s;
+        voter->believed = centre && agree(centre, voter, software, tolerance_s);
         voter->doubted = voter->counted && !voter->believed ? voter->doubted + 1 : 0;
         if (!voter->believed)
             continue;
-        count++;
-        sum_s += apart_s(voter, software, centre_ns);
-        result.rate += (voter->claim.rate - result.rate) / count;
+        result.sources += 1 + voter->others;
         if (result.speaker == 0 || voter->claim.id < result.speaker)
             result.speaker = voter->claim.id;
     }
-    result.sources = count;
+    /* An anchor's clock is taken to be better than the sources. */
+    EACH_VOTER (vote, voter) {
+        if (!voter->believed || (voter->claim.id == SOURCES_ID && result.speaker != SOURCES_ID))
+            continue;
+        count++;
+        result.radius_s = voter->radius_s;
+        sum_s += apart_s(voter, software, centre_ns);
+        result.rate += (voter->claim.rate - result.rate) / count;
+    }
     if (count > 0)
         result.offset_ns = ns_sum(centre_ns, ns_from_s(sum_s / count));
     return result;

@@ -4,7 +4,7 @@
 #ifndef CHRONOSYNC_CORE_COURSE_ANCHOR_VOTE_H
 #define CHRONOSYNC_CORE_COURSE_ANCHOR_VOTE_H
 
-#include "core/message.h"
+#include "core/outside.h"
 
 /* Anchors that have fallen silent keep a place for a while, so that old news cannot revive them. */
 #define ANCHOR_VOTERS (2 * MESSAGE_CLAIMS_MAX)
@@ -19,6 +19,9 @@ struct anchor_voter {
     bool counted;          /* alive, and among the few that messages have room for */
     bool believed;
     unsigned doubted; /* votes in a row that have set it aside */
+    /* Only the sources' claim has these, and only where their records are at hand. */
+    unsigned others; /* sources besides the first */
+    double radius_s;
 };
 
 /* All zero is no anchor. */
@@ -30,12 +33,15 @@ struct anchor_result {
     uint64_t speaker; /* the anchor that sets the course; 0: there is none */
     int64_t offset_ns;
     double rate;
-    unsigned sources; /* the anchors that agree on it */
+    unsigned sources;    /* the anchors and sources that agree on it */
+    double radius_s;     /* how far outside time may be from it; 0 for an anchor's clock */
+    struct instant read; /* when the newest evidence for it is from, on ϑ */
 };
 
-/* `claim` holds when ϑ reads `as_of`, and it reads `software` now. */
-void anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim, struct instant as_of,
-                      struct instant software);
+/* `claim` holds when ϑ reads `as_of`, and it reads `software` now. Returns its voter, or NULL if it
+ * is no news. */
+struct anchor_voter *anchor_vote_hear(struct anchor_vote *vote, const struct claim *claim,
+                                      struct instant as_of, struct instant software);
 
 /* Outside time less ϑ by that voter. */
 int64_t anchor_voter_offset_ns(const struct anchor_voter *voter, struct instant software);

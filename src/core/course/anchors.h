@@ -21,8 +21,9 @@ void anchors_forget_readings(struct timescale *timescale);
 void anchors_hear(struct timescale *timescale, const struct message *message, uint64_t own_id,
                   struct instant software);
 
-/* Holds the vote before each sample, and sets the course if that falls to us. */
-void anchors_review(struct timescale *timescale, const struct timescale_input *input);
+/* Holds the vote before each sample, and sets the course if that falls to us. `draw` is in [0, 1).
+ */
+void anchors_review(struct timescale *timescale, const struct timescale_input *input, double draw);
 
 /* Fills in the claims of a message that has its sample. */
 void anchors_compose(const struct timescale *timescale, struct message *message);

@@ -29,10 +29,20 @@ bool course_steps(const struct course *course)
     return course->slew.amount_ns != 0 && course->slew.speed == 0;
 }
 
-bool course_had_outside_time(const struct course *course)
+bool course_is_leap(const struct course *course)
+{
+    return course->cause == COURSE_LEAP || course->cause == COURSE_LEAP_ANCHORED;
+}
+
+bool course_anchored(const struct course *course)
 {
     return course->version != 0 &&
-           (course->cause == COURSE_BY_ANCHOR || (course->order.flags & ORDER_HAD_OUTSIDE_TIME));
+           (course->cause == COURSE_BY_ANCHOR || course->cause == COURSE_LEAP_ANCHORED);
+}
+
+bool course_had_outside_time(const struct course *course)
+{
+    return course_anchored(course) || (course->order.flags & ORDER_HAD_OUTSIDE_TIME);
 }
 
 bool course_newer(const struct course *a, const struct course *b)
@@ -78,6 +88,17 @@ struct course course_order(const struct course *course, uint64_t author, const s
         next.order.flags |= ORDER_HAD_OUTSIDE_TIME;
     next.slew.amount_ns =
         ns_difference(course_offset_ns(course, software), course_aim_ns(&next, software));
+    return next;
+}
+
+struct course course_leap(const struct course *course, uint64_t author, struct instant start,
+                          int step_s)
+{
+    struct course next = course_change(
+        course, author, course_anchored(course) ? COURSE_LEAP_ANCHORED : COURSE_LEAP, start,
+        ns_difference(course_aim_ns(course, start), step_s * NS_PER_S), course->rate, 0);
+
+    next.order.flags = course->order.flags & ORDER_HAD_OUTSIDE_TIME;
     return next;
 }
 

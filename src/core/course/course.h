@@ -18,6 +18,11 @@ double course_rate(const struct course *course, struct instant software);
 /* Whether the change is a step. */
 bool course_steps(const struct course *course);
 
+bool course_is_leap(const struct course *course);
+
+/* Whether it is an anchor's, with or without a leap second since. */
+bool course_anchored(const struct course *course);
+
 /* Whether this course or an earlier one was an anchor's. */
 bool course_had_outside_time(const struct course *course);
 
@@ -34,6 +39,10 @@ struct course course_change(const struct course *course, uint64_t author, enum c
 struct course course_order(const struct course *course, uint64_t author, const struct order *order,
                            struct instant software, struct instant start, int64_t offset_ns,
                            double rate);
+
+/* The next course: as `course`, but `step_s` behind it from `start` on. */
+struct course course_leap(const struct course *course, uint64_t author, struct instant start,
+                          int step_s);
 
 /* The next course: as `course` until `when`, then coming gently to rest wherever that leaves it. */
 struct course course_brake(const struct course *course, uint64_t author, struct instant when);

@@ -25,7 +25,7 @@ void jump_review(struct jump *jump, const struct node_settings *settings,
                  const struct anchor_result *result, const struct course *course,
                  struct instant software, double claim_life_s)
 {
-    double least_s = fmax(settings->tolerance_s, JUMP_MIN_S);
+    double least_s = fmax(settings->tolerance_s, JUMP_MIN_S) + result->radius_s;
     double amount_s = ahead_s(result->offset_ns, course_aim_ns(course, software));
     bool jumped =
         result->speaker != 0 && jump_guarded(settings, course) && fabs(amount_s) > least_s;
@@ -44,6 +44,7 @@ void jump_review(struct jump *jump, const struct node_settings *settings,
     if (jump->stage == JUMP_NONE || !same) {
         jump->stage = JUMP_HELD;
         jump->since = jump->single = software;
+        jump->first_read = result->read;
     }
     jump->source = result->speaker;
     jump->offset_ns = result->offset_ns;
@@ -56,6 +57,7 @@ void jump_review(struct jump *jump, const struct node_settings *settings,
         jump->single = software;
     /* An anchor that restarts would otherwise be a second source to its own last claim. */
     if (instant_diff_s(software, jump->single) > claim_life_s ||
-        (!jump->too_far && instant_diff_s(software, jump->since) >= settings->jump_delay_s))
+        (!jump->too_far &&
+         instant_diff_s(result->read, jump->first_read) >= settings->jump_delay_s))
         jump->stage = JUMP_FOLLOWED;
 }

@@ -17,11 +17,12 @@ struct jump {
         JUMP_FOLLOWED,
     } stage;
     uint64_t source;
-    int64_t offset_ns;     /* outside time less ϑ, as last reported */
-    double amount_s;       /* how far that is ahead of the course */
-    bool too_far;          /* to be followed on one source's word */
-    struct instant since;  /* when it began */
-    struct instant single; /* when it last had fewer than two sources */
+    int64_t offset_ns;         /* outside time less ϑ, as last reported */
+    double amount_s;           /* how far that is ahead of the course */
+    bool too_far;              /* to be followed on one source's word */
+    struct instant since;      /* when it began */
+    struct instant first_read; /* it has lasted only for as long as readings show it */
+    struct instant single;     /* when it last had fewer than two sources */
 
     struct {
         uint64_t source; /* 0: none */

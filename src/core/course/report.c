@@ -1,6 +1,8 @@
 #include "core/course/report.h"
 
+#include "core/course/leap_course.h"
 #include "core/course/slew.h"
+#include "core/course/utc_bound.h"
 
 #include <math.h>
 
@@ -17,7 +19,8 @@ void timescale_describe(const struct timescale *timescale, const struct timescal
 
     status->time = timescale_time(timescale, software);
     status->slew_offset_s =
-        (double)ns_sum(slew_left_ns(&timescale->slew, software), slew_left_ns(common, software)) *
+        (double)ns_sum(slew_left_ns(&timescale->slew, software),
+                       course_is_leap(&timescale->course) ? 0 : slew_left_ns(common, software)) *
         1e-9;
     status->slew_remaining_s =
         fmax(slew_remaining_s(&timescale->slew, software), slew_remaining_s(common, software));
@@ -32,6 +35,13 @@ void timescale_describe(const struct timescale *timescale, const struct timescal
                 voter->believed,
                 instant_diff_s(instant_add_ns(software, anchor_voter_offset_ns(voter, software)),
                                status->time)};
+    for (unsigned i = 0; i < status->anchor_count; i++)
+        if (status->anchors[i].id == anchoring->speaker)
+            status->on_utc = anchoring->jump.stage != JUMP_HELD && !input->awaiting &&
+                             !input->paused && course_had_outside_time(&timescale->course) &&
+                             fabs(status->anchors[i].offset_s) <= input->settings->tolerance_s;
+    leap_course_describe(timescale, input, status);
+    utc_bound_describe(timescale, input, status);
 }
 
 double timescale_bound_s(const struct timescale *timescale, struct instant software,
@@ -75,27 +85,29 @@ static void add_anchors(const struct timescale *timescale, const struct timescal
     double believed_s = 0;
 
     for (unsigned i = 0; i < status->anchor_count; i++)
-        if (status->anchors[i].believed)
+        if (status->anchors[i].believed &&
+            (status->anchors[i].id != SOURCES_ID || anchoring->speaker == SOURCES_ID))
             believed_s = status->anchors[i].offset_s;
     for (const struct anchor_voter *voter = anchoring->vote.voters;
          voter < anchoring->vote.voters + ANCHOR_VOTERS; voter++)
         if (voter->doubted >= ANCHOR_DOUBTED_VOTES)
-            concern_add(list,
-                        (struct concern){
-                            CONCERN_ANCHOR_SET_ASIDE,
-                            anchoring->sources < 2 || voter->claim.id == input->id, voter->claim.id,
-                            .amount_s = instant_diff_s(instant_add_ns(input->software,
-                                                                      anchor_voter_offset_ns(
-                                                                          voter, input->software)),
-                                                       status->time) -
-                                        believed_s});
+            concern_add(
+                list, (struct concern){
+                          CONCERN_ANCHOR_SET_ASIDE,
+                          anchoring->agreeing < 2 || voter->claim.id == input->id, voter->claim.id,
+                          .amount_s = instant_diff_s(instant_add_ns(input->software,
+                                                                    anchor_voter_offset_ns(
+                                                                        voter, input->software)),
+                                                     status->time) -
+                                      believed_s});
 
     /* A slew that has lost its anchor still has the time on its way there. */
     double slewing_s = (double)slew_left_ns(&course->slew, input->software) * 1e-9;
     double apart_s =
         status->anchored && anchoring->jump.stage != JUMP_HELD ? believed_s : -slewing_s;
     if (course_had_outside_time(course) || status->anchored)
-        if (fabs(apart_s) > fmax(input->settings->tolerance_s, JUMP_MIN_S) &&
+        if (fabs(apart_s) > fmax(input->settings->tolerance_s, JUMP_MIN_S) + anchoring->radius_s &&
+            !leap_course_near(timescale, input) &&
             !timescale_slewing(timescale, input->settings, input->software))
             concern_add(list,
                         (struct concern){
@@ -108,9 +120,12 @@ static void add_anchors(const struct timescale *timescale, const struct timescal
                     (struct concern){CONCERN_ANCHOR_UNUSABLE, true,
                                      .ppm = outside_fit_excessive_rate(&anchoring->outside) * 1e6});
 
-    double gone_s = instant_diff_s(input->software, course->slew.start);
-    if (!status->anchored && course->version != 0 && course->cause == COURSE_BY_ANCHOR &&
-        gone_s > UNUSABLE_TIMEOUTS * timeout_s &&
+    if (anchoring->by_sources.disputed && anchoring->by_sources.used > 0)
+        concern_add(list, (struct concern){.kind = CONCERN_SOURCES_DISPUTED, .problem = true});
+
+    double gone_s =
+        course_is_leap(course) ? INFINITY : instant_diff_s(input->software, course->slew.start);
+    if (!status->anchored && course_anchored(course) && gone_s > UNUSABLE_TIMEOUTS * timeout_s &&
         instant_diff_s(input->hardware, anchoring->restarted) > timeout_s)
         concern_add(
             list, (struct concern){CONCERN_ANCHOR_GONE, true,

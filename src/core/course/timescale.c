@@ -118,6 +118,8 @@ struct node_event timescale_carry_on(struct timescale *timescale,
 
 static const char *cause_of(const struct course *course)
 {
+    if (course_is_leap(course))
+        return "UTC has a leap second";
     if (course->order.flags & ORDER_ACCEPTS)
         return "an operator accepted the time";
     return course->cause == COURSE_BY_OPERATOR ? "an operator set the time"
@@ -171,7 +173,7 @@ enum settlement timescale_take(struct timescale *timescale, const struct timesca
     } else if (late_s > 3e-9) {
         timescale_carry_on(timescale, input, shown, steps && wait_s <= 0);
     }
-    if (steps) {
+    if (steps && !input->awaiting) {
         anchoring->step_reason = cause_of(course);
         anchoring->step_until = instant_add_s(input->hardware, fmax(wait_s, 0) + timeout_s);
     }

@@ -6,15 +6,15 @@
 #include "core/course/course.h"
 #include "core/course/jump.h"
 #include "core/course/outside_fit.h"
-#include "core/events.h"
-#include "core/neighbor.h"
+#include "core/course/source_vote.h"
 
 /* All that is relative to ϑ, and so is forgotten when that jumps. */
 struct anchoring {
     struct anchor_vote vote;
     struct jump jump;
     uint64_t speaker;
-    unsigned sources;
+    unsigned agreeing; /* anchors and sources */
+    double radius_s;   /* of their result */
     struct instant restarted;
     struct instant last_spoken;   /* when there last was a speaker */
     struct instant speaker_since; /* on ϑ */
@@ -26,6 +26,13 @@ struct anchoring {
     struct instant claimed; /* when that last made a claim, or began */
     struct outside_fit outside;
     uint32_t beat;
+
+    struct source_table sources;
+    struct source_result by_sources; /* as of the last vote */
+    struct instant followed;         /* the newest reading that this host has set the course by */
+    bool remembers;                  /* what the anchors last said */
+    struct outside_span memory;
+    struct source_frame memory_frame;
 };
 
 /* All zero shows ϑ. */
@@ -35,20 +42,8 @@ struct timescale {
     struct anchoring anchoring;
     struct clock_lead clock; /* the steered one */
     struct order order;      /* with the name of the next operator */
-};
-
-/* What this part needs to know of the rest of the node, at one instant. */
-struct timescale_input {
-    const struct node_settings *settings;
-    uint64_t id;
-    struct instant hardware;
-    struct instant software;
-    double timeout_s; /* the longest that news from a neighbour in use may take */
-    bool running;     /* the host has been synchronized */
-    bool listening;   /* it has yet to join anything */
-    bool accompanied; /* its ensemble has other hosts */
-    const struct neighbor *neighbors;
-    struct events *events;
+    struct leaps leaps;
+    unsigned expected_sources;
 };
 
 /* What an operator's course settles besides the time. */

@@ -123,6 +123,7 @@ void gap_review(struct group *group, const struct surroundings *around)
 {
     struct instant now = moment_of(around).hardware;
     double timeout_s = pace_timeout_s(&group->pace, 0);
+    bool awaiting = group->membership.awaiting; /* and so no clock is steered yet */
 
     EACH_NEIGHBOR (around->neighbors, neighbor) {
         /* One that does not answer may be a recording. */
@@ -131,7 +132,7 @@ void gap_review(struct group *group, const struct surroundings *around)
         struct gap gap = there ? gap_to(around, neighbor) : (struct gap){0};
 
         note(&group->roster.records[neighbor->slot].apart,
-             fabs(gap.clock_s) > around->settings->tolerance_s + gap.doubt_s, now,
+             !awaiting && fabs(gap.clock_s) > around->settings->tolerance_s + gap.doubt_s, now,
              APART_TIMEOUTS * timeout_s);
 
         /* A count that is still going on may yet turn out for us. */
@@ -146,8 +147,9 @@ void gap_review(struct group *group, const struct surroundings *around)
     if (group->contradicted)
         group->doubted_until = instant_add_s(now, timeout_s);
     note(&group->clock_off,
-         fabsf(timescale_clock(around->timescale)->lead_s) > around->settings->tolerance_s, now,
-         CONTRADICTED_TIMEOUTS * timeout_s);
+         !awaiting &&
+             fabsf(timescale_clock(around->timescale)->lead_s) > around->settings->tolerance_s,
+         now, CONTRADICTED_TIMEOUTS * timeout_s);
 }
 
 const struct neighbor *gap_contradiction(const struct group *group,

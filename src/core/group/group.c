@@ -26,6 +26,16 @@ bool group_running(const struct group *group)
     return group->membership.running;
 }
 
+bool group_committed(const struct group *group)
+{
+    return group->membership.running && !group->membership.awaiting;
+}
+
+void group_await_outside_time(struct group *group)
+{
+    group->membership.awaiting |= !group->membership.running;
+}
+
 const struct rate_limits *group_rate_limits(const struct group *group)
 {
     return &group->limits;
@@ -51,15 +61,30 @@ struct timescale_input group_timescale_input(const struct group *group,
                                              const struct surroundings *around,
                                              struct moment moment)
 {
+    const struct membership *membership = &group->membership;
+    double radius_s;
+    double growth;
+    bool bounded = membership->running &&
+                   bound_radius(&group->bound, group_bound_now(group, moment), &radius_s, &growth);
+
     return (struct timescale_input){
         .settings = around->settings,
         .id = around->sent->id,
         .hardware = moment.hardware,
         .software = moment.software,
         .timeout_s = group_timeout_s(group, around),
-        .running = group->membership.running,
+        .running = group_committed(group),
         .listening = group->membership.role == ROLE_LISTENER,
         .accompanied = group->tree.census.size > 1,
+        .awaiting = membership->awaiting && membership->running,
+        .keeping = (membership->running || membership->state == NODE_ALONE) && !membership->paused,
+        .paused = membership->paused,
+        .population = group->tree.census.size,
+        .departure_s = moment.departure_s,
+        .log_second = moment.log_second,
+        .radius_s = bounded ? radius_s : -1,
+        .reach_s = group->bound.reach.radius_s,
+        .limits = group->limits,
         .neighbors = around->neighbors,
         .events = around->change.events,
     };

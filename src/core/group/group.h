@@ -16,6 +16,9 @@ struct membership {
     enum role role;
     enum node_state state;
     bool running;
+    bool awaiting; /* a first outside time, which may step the clock either way */
+    bool solitary; /* it runs on outside time, and has yet to meet another host */
+    struct instant running_since;
     bool paused;        /* and has yet to catch up, or to give that up */
     bool slept;         /* and has had no edge since */
     unsigned samples;   /* since the start; saturates */
@@ -74,6 +77,12 @@ bool group_crowded(const struct group *group);
 
 /* Whether the host has been synchronized. */
 bool group_running(const struct group *group);
+
+/* Whether it has also said so, and programs may rely on its time. */
+bool group_committed(const struct group *group);
+
+/* Puts off the first synchronization for a few seconds, until outside time has come. */
+void group_await_outside_time(struct group *group);
 
 /* What to assume of the oscillators. */
 const struct rate_limits *group_rate_limits(const struct group *group);

@@ -2,6 +2,7 @@
 
 #include "core/course/anchors.h"
 #include "core/course/slew.h"
+#include "core/course/sources.h"
 #include "core/group/bounding.h"
 #include "core/group/gap.h"
 #include "core/group/move.h"
@@ -17,6 +18,10 @@
 #define PROBATION_SAMPLES 800
 #define PROBATION_S 120.0
 #define PROMOTION_RATE 1e-8
+/* How long to wait for a source's first answer, and then for the others and for the step. */
+#define AWAIT_ANSWER_S 4.0
+#define AWAIT_STEP_S 12.0
+#define AWAIT_STEP_TIMEOUTS 2
 
 static bool probation_over(const struct membership *membership, const struct survey *survey,
                            struct instant now)
@@ -87,6 +92,37 @@ static void review_first_synchronization(struct group *group, const struct surro
         pace_hurry(&group->pace, BURST_AFTER_SAMPLES);
 }
 
+/* A clock that has been synchronized may not step back. So hosts that start together wait a little
+ * for outside time, also those that have no source themselves. */
+static void review_awaiting(struct group *group, const struct surroundings *around,
+                            struct instant now)
+{
+    struct membership *membership = &group->membership;
+    const struct course *course = timescale_course(around->timescale);
+    bool overtaken = false;
+
+    EACH_NEIGHBOR (around->neighbors, neighbor) {
+        uint8_t standing = neighbor->edge.used ? neighbor->theirs.sample.standing : 0;
+
+        membership->awaiting |= !membership->running && (standing & STANDING_AWAITING);
+        overtaken |= standing & STANDING_SYNCHRONIZED;
+    }
+    if (!membership->running)
+        membership->running_since = now;
+    if (!membership->running || !membership->awaiting)
+        return;
+
+    bool stepping =
+        course_steps(course) && slew_remaining_s(&course->slew, moment_of(around).software) > 0;
+    double limit_s = stepping || sources_heard(around->timescale)
+                         ? AWAIT_STEP_S + AWAIT_STEP_TIMEOUTS * group_timeout_s(group, around)
+                         : AWAIT_ANSWER_S;
+
+    if ((!stepping && (overtaken || course_had_outside_time(course))) ||
+        instant_diff_s(now, membership->running_since) > limit_s)
+        membership->awaiting = false;
+}
+
 static enum node_state judge_state(const struct group *group, const struct surroundings *around,
                                    const struct survey *survey)
 {
@@ -100,7 +136,8 @@ static enum node_state judge_state(const struct group *group, const struct surro
         return alone ? NODE_ALONE : NODE_JOINING;
     }
     if (timescale_slewing(around->timescale, around->settings, moment_of(around).software) ||
-        group->membership.paused || (survey->used > 0 && gap_doubts_time(group, around)))
+        membership->awaiting || group->membership.paused ||
+        (survey->used > 0 && gap_doubts_time(group, around)))
         return NODE_JOINING;
     /* A change of root does not interrupt the state, but a return waits for a bound that is new. */
     if (survey->used > 0 && group->bound.current.valid &&
@@ -111,7 +148,7 @@ static enum node_state judge_state(const struct group *group, const struct surro
     if (!group->bound.current.valid && membership->role == ROLE_FOLLOWER &&
         group->tree.census.parent != 0)
         return NODE_JOINING;
-    return NODE_HOLDOVER;
+    return membership->solitary ? NODE_ALONE : NODE_HOLDOVER;
 }
 
 static void review_oscillator(struct group *group, const struct surroundings *around,
@@ -143,7 +180,12 @@ void membership_review(struct group *group, const struct surroundings *around, s
     }
 
     struct timescale_input input = group_timescale_input(group, around, moment_of(around));
-    anchors_review(around->change.timescale, &input);
+    anchors_review(around->change.timescale, &input,
+                   (double)(random_mix(around->sent->id + around->sent->sequence) >> 11) * 0x1p-53);
+    /* With outside time, a lone host is an ensemble that newcomers join without moving it. */
+    if (!membership->running && membership->state == NODE_ALONE &&
+        sources_followed(around->timescale))
+        membership->running = membership->solitary = true;
     /* Founders compare ϑ alone, so one that has lost its anchor takes its course into ϑ. */
     if (!membership->running && membership->role == ROLE_MEMBER &&
         !anchors_present(around->timescale, group->membership.role == ROLE_LISTENER) &&
@@ -164,6 +206,7 @@ void membership_review(struct group *group, const struct surroundings *around, s
         review_oscillator(group, around, &survey, now);
         bounding_review(group, around, &survey);
     }
+    review_awaiting(group, around, now);
     timescale_tidy(around->change.timescale, moment_of(around).software);
 
     enum node_state state = judge_state(group, around, &survey);
@@ -174,9 +217,10 @@ void membership_review(struct group *group, const struct surroundings *around, s
                                        .slew_s = slew_remaining_s(timescale_slew(around->timescale),
                                                                   moment_of(around).software)});
     /* A founder that has been left behind comes back as a newcomer. */
-    if (state == NODE_ALONE && membership->state != NODE_ALONE)
+    if (state == NODE_ALONE && membership->state != NODE_ALONE && !membership->running)
         move_found(group, around, false);
+    membership->solitary &= state != NODE_SYNCHRONIZED;
     membership->state = state;
-    if (state == NODE_JOINING && !membership->running && membership->samples < BURST_SAMPLES_MAX)
+    if (state == NODE_JOINING && !group_committed(group) && membership->samples < BURST_SAMPLES_MAX)
         pace_hurry(&group->pace, 1);
 }

@@ -20,7 +20,7 @@ static void describe_bound(const struct group *group, const struct surroundings 
     struct bound_now now = group_bound_now(group, moment);
     double radius_s;
 
-    status->bounded = group->membership.running &&
+    status->bounded = group_committed(group) &&
                       bound_radius(&group->bound, now, &radius_s, &status->error_growth);
     if (!status->bounded)
         return;
@@ -39,8 +39,8 @@ void group_describe(const struct group *group, const struct surroundings *around
     const struct membership *membership = &group->membership;
 
     status->state = membership->state;
-    status->steering = membership->running || membership->state == NODE_ALONE;
-    status->was_synchronized = membership->running;
+    status->steering = group_committed(group) || membership->state == NODE_ALONE;
+    status->was_synchronized = group_committed(group);
     status->following = membership->role == ROLE_FOLLOWER || membership->role == ROLE_RETURNING;
     /* The name goes with the promise, so a new one waits until the bound has caught up. */
     status->ensemble = membership->state == NODE_SYNCHRONIZED ? group->bound.ensemble
@@ -145,6 +145,8 @@ static struct concern obstacle(const struct group *group, const struct surroundi
 
     if (group->membership.paused)
         return (struct concern){.kind = CONCERN_PAUSED, .amount_s = group->pause.lost_s};
+    if (group->membership.running && group->membership.awaiting)
+        return (struct concern){.kind = CONCERN_AWAITING_UTC};
     if (timescale_slewing(around->timescale, around->settings, moment.software))
         return (struct concern){
             .kind = CONCERN_SLEWING,

@@ -64,7 +64,9 @@ void group_compose(const struct group *group, const struct surroundings *around,
     sample->given_up = group->given_up;
     sample->reach_below = group->bound.reach_below;
     sample->reach = group->bound.reach;
-    sample->standing |= STANDING_CHECKS_TIME | group->contradicted;
+    sample->standing |= STANDING_CHECKS_TIME | STANDING_TAKES_NEWS | group->contradicted;
+    if (membership->awaiting)
+        sample->standing |= STANDING_AWAITING;
     if (membership->state == NODE_SYNCHRONIZED)
         sample->standing |= STANDING_SYNCHRONIZED;
     if (membership->running)

@@ -76,12 +76,12 @@ size_t routes_plan(struct measure *measure, uint32_t sequence, bool crowded, str
 
         if (neighbor == probed ||
             (neighbor_needs_unicast(neighbor) && open_to_unicast(measure, neighbor, crowded, now)))
-            routes[count++] =
-                (struct route){sequence, true, contact->channel, contact->address, contact->id};
+            routes[count++] = (struct route){sequence,         true,        contact->channel,
+                                             contact->address, contact->id, false};
     }
     for (size_t i = 0; i < measure->peer_count; i++)
         if (!reached(measure, &measure->peers[i], now))
-            routes[count++] = (struct route){sequence, true, 0, measure->peers[i], 0};
+            routes[count++] = (struct route){sequence, true, 0, measure->peers[i], 0, false};
     return count;
 }
 

@@ -79,14 +79,14 @@ static void deliver(struct world *world, struct datagram *datagram, double wait_
         carry(world, datagram, to, wait_s);
 }
 
-void delivery_send(struct world *world, const struct host *host, const struct route *route,
-                   const struct message *message)
+/* `contents` has its kind, what it carries, and `unaware`. */
+static void send_copy(struct world *world, const struct host *host, const struct route *route,
+                      const struct datagram *contents)
 {
     int recipient = route->unicast ? world_host_at(world, &route->address) : -1;
     unsigned lan = route->unicast ? route->address.bytes[WORLD_LAN_BYTE] : route->channel;
 
-    /* A real receiver would refuse an invalid message, too. */
-    if ((route->unicast && recipient < 0) || !message_valid(message))
+    if (route->unicast && recipient < 0)
         return;
 
     struct datagram *datagram = malloc(sizeof(*datagram));
@@ -94,20 +94,36 @@ void delivery_send(struct world *world, const struct host *host, const struct ro
         world->out_of_memory = true;
         return;
     }
-    *datagram = (struct datagram){*message,
-                                  world_address(host, lan),
-                                  host->index,
-                                  recipient,
-                                  lan,
-                                  world->now,
-                                  world->now.ns < host->excused_until.ns ||
-                                      !(message->sample.flags & MESSAGE_RUNNING),
-                                  1};
+    *datagram = *contents;
+    datagram->lan = lan;
+    datagram->source = world_address(host, lan);
+    datagram->sender = host->index;
+    datagram->recipient = recipient;
+    datagram->sent = world->now;
+    datagram->references = 1;
     deliver(world, datagram, 0);
     if (world->recording && world->recorded_count < WORLD_RECORDING_MAX)
         world->recorded[world->recorded_count++] = datagram;
     else
         datagram_release(datagram);
+}
+
+/* A real receiver would refuse what is invalid, too. */
+void delivery_send(struct world *world, const struct host *host, const struct route *route,
+                   const struct message *message)
+{
+    if (message_valid(message))
+        send_copy(world, host, route,
+                  &(struct datagram){.message = *message,
+                                     .unaware = world->now.ns < host->excused_until.ns ||
+                                                !(message->sample.flags & MESSAGE_RUNNING)});
+}
+
+void delivery_send_news(struct world *world, const struct host *host, const struct route *route,
+                        const struct news *news)
+{
+    if (news_valid(news))
+        send_copy(world, host, route, &(struct datagram){.kind = DATAGRAM_NEWS, .news = *news});
 }
 
 void datagram_release(struct datagram *datagram)

@@ -6,6 +6,8 @@
 
 void delivery_send(struct world *world, const struct host *host, const struct route *route,
                    const struct message *message);
+void delivery_send_news(struct world *world, const struct host *host, const struct route *route,
+                        const struct news *news);
 
 /* Sends what was recorded again, at its old intervals. */
 void delivery_replay(struct world *world);

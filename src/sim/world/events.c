@@ -155,6 +155,11 @@ static void apply_to(struct world *world, const struct event_plan *event, struct
             excuse(world, host, INFINITY);
         }
         break;
+    case ACTION_CUT_UPLINK:
+        for (unsigned server = 0; server < world->scenario->server_count; server++)
+            host->uplinks_cut[server] += contains(&event->others, server) ? (unsigned)sign : 0;
+        break;
+    case ACTION_STEP_SERVER:
     case ACTION_RECORD:
     case ACTION_REPLAY:
         break;
@@ -167,6 +172,10 @@ void event_apply(struct world *world, const struct event_plan *event, bool start
         world->recording = starting;
     if (event->action == ACTION_REPLAY && starting)
         delivery_replay(world);
+    for (unsigned i = 0; event->action == ACTION_STEP_SERVER && i < world->scenario->server_count;
+         i++)
+        if (contains(&event->others, i))
+            world->server_errors_s[i] += starting ? event->value : -event->value;
     for (unsigned i = 0; i < world->scenario->hosts; i++)
         if (contains(&event->hosts, i))
             apply_to(world, event, &world->hosts[i], starting);

@@ -1,6 +1,7 @@
 #include "sim/world/host.h"
 
 #include "sim/world/delivery.h"
+#include "sim/world/servers.h"
 
 /* How long before its departure a program reads the clock, at least and at most. */
 #define SEND_LATENCY_MIN_S 5e-6
@@ -18,7 +19,7 @@ void host_init(struct world *world, struct host *host, unsigned index)
         .address.bytes = {(uint8_t)(index >> 8), (uint8_t)index},
         .drift = 1 + plan->drift_ppm * 1e-6,
         .hardware = {.output = uptime, .rate = 1 + plan->drift_ppm * 1e-6},
-        .system = {uptime, instant_add_s((struct instant){WORLD_EPOCH_NS}, plan->offset_s), 0, 1},
+        .system = {uptime, instant_add_s(world_date(world), plan->offset_s), 0, 1},
     };
     host->settings.timer_min_s = plan->timer.min_s;
     host->settings.timer_max_s = plan->timer.max_s;
@@ -88,6 +89,7 @@ void host_start(struct world *world, struct host *host)
     host->moved = world->last_upset = world->now;
     host->wakeup.ns = -1;
     connect(world, host);
+    servers_configure(world, host);
     if (active(host))
         set_timer(world, host, INFINITY);
 }
@@ -98,6 +100,7 @@ static void transmit(struct world *world, struct host *host, const struct route 
     enum timestamps timestamps = world->scenario->plans[host->index].timestamps;
     struct instant now = host_hardware(world, host);
     struct message message;
+    struct news news;
 
     for (size_t i = 0; i < count; i++) {
         node_compose(host->node, &routes[i], &message);
@@ -110,6 +113,12 @@ static void transmit(struct world *world, struct host *host, const struct route 
                       : instant_add_s(now, -random_between(&world->random, SEND_LATENCY_MIN_S,
                                                            SEND_LATENCY_MAX_S)));
     }
+    if (count > 0 && node_news(host->node, &news))
+        for (size_t i = 0; i < count; i++)
+            if (node_news_takes(host->node, &routes[i])) {
+                delivery_send_news(world, host, &routes[i], &news);
+                host->sent++;
+            }
     if (timestamps != TIMESTAMPS_LATE || count == 0)
         return;
     if (host->late_route.sequence != 0)
@@ -170,7 +179,9 @@ static void steer(struct host *host, const struct node_status *status, struct in
     line_bend(&host->system, now, action.rate);
     host->system.output = instant_add_ns(host->system.output, action.step_ns);
     host->steps += action.step_ns != 0;
-    host->backward_steps += committed && action.step_ns < 0;
+    host->backward_steps +=
+        committed && action.step_ns < 0 && status->tai_offset_s <= host->tai_offset_s;
+    host->tai_offset_s = status->tai_offset_s;
 }
 
 void host_wake(struct world *world, struct host *host)
@@ -188,6 +199,8 @@ void host_wake(struct world *world, struct host *host)
 
         node_anchor(host->node, now, instant_add_s(outside, ANCHOR_NOISE_S * world_normal(world)));
     }
+
+    servers_poll(world, host);
 
     size_t count = node_tick(host->node, now, routes);
     while (node_next_event(host->node, &event))
@@ -215,16 +228,25 @@ void host_receive(struct world *world, struct host *host, const struct datagram 
 {
     struct instant now = host_hardware(world, host);
     struct arrival arrival = {
-        .source = datagram->source, .channel = datagram->message.channel, .received = now};
+        .source = datagram->source, .channel = (uint8_t)datagram->lan, .received = now};
 
     if (!active(host))
         return;
+    if (datagram->kind == DATAGRAM_NTP) {
+        ntp_client_receive(&host->clients[datagram->sender], host->node, datagram->ntp,
+                           sizeof(datagram->ntp), now, now);
+        return;
+    }
     if (host->second != world->now.ns / NS_PER_S) {
         host->second = world->now.ns / NS_PER_S;
         host->received_in_second = 0;
     }
     if (++host->received_in_second > host->received_most)
         host->received_most = host->received_in_second;
+    if (datagram->kind == DATAGRAM_NEWS) {
+        node_hear_news(host->node, &datagram->news, now);
+        return;
+    }
     if (host->telling_datagrams > 0 && !datagram->unaware && datagram->sent.ns >= host->upset.ns &&
         --host->telling_datagrams == 0 && world->now.ns < host->excused_until.ns)
         host->excused_until = world->now;

@@ -1,6 +1,7 @@
 #include "sim/world/meter.h"
 
 #include "sim/world/audit.h"
+#include "sim/world/utc_meter.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -15,6 +16,7 @@
 struct meter {
     FILE *trace;
     struct audit *audit;
+    struct utc_meter utc;
     double calm_s;
     struct reading *readings;
     struct instant *together; /* when two hosts were last synchronized in one ensemble */
@@ -53,7 +55,7 @@ struct meter *meter_create(const struct scenario *scenario, FILE *trace)
     if (trace)
         (void)fputs("time_s,host,state,clock_offset_ns,time_offset_ns,error_bound_ns,rate_ppm,"
                     "oscillator_ppm,neighbors,ensemble_size,slew_remaining_s,from_median_ns,"
-                    "healthy\n",
+                    "healthy,utc_bound_ns\n",
                     trace);
     return meter;
 }
@@ -87,12 +89,14 @@ static void read_host(struct meter *meter, const struct world *world, const stru
     node_status(host->node, now, &reading->status);
     reading->system = line_read(&host->system, now);
     if (status->was_synchronized) {
-        meter->reversals += reading->last_id == status->id &&
-                            status->time.ns < reading->last_time.ns &&
+        /* A leap second is no reversal. */
+        struct instant time = instant_add_s(status->time, status->tai_offset_s);
+
+        meter->reversals += reading->last_id == status->id && time.ns < reading->last_time.ns &&
                             host->restored.ns < reading->last_read.ns;
         reading->last_read = world->now;
         reading->last_id = status->id;
-        reading->last_time = status->time;
+        reading->last_time = time;
     }
 }
 
@@ -108,11 +112,14 @@ static void trace_host(const struct meter *meter, const struct world *world,
                   instant_diff_ns(reading->system, date), instant_diff_ns(status->time, date));
     if (status->bounded)
         (void)fprintf(meter->trace, "%" PRId64, ns_from_s(status->error_bound_s));
-    (void)fprintf(meter->trace, ",%.5f,%.5f,%u,%u,%.1f,%" PRId64 ",%d\n",
+    (void)fprintf(meter->trace, ",%.5f,%.5f,%u,%u,%.1f,%" PRId64 ",%d,",
                   rate_of(host, reading) * 1e6, (host->drift - 1) * 1e6, status->neighbors_used,
                   status->ensemble_size, status->slew_remaining_s,
                   instant_diff_ns(reading->system, median),
                   audit_healthy(meter->audit, host->index));
+    if (status->utc_bounded)
+        (void)fprintf(meter->trace, "%" PRId64, ns_from_s(status->utc_bound_s));
+    (void)fputc('\n', meter->trace);
 }
 
 static int compare_instants(const void *first, const void *second)
@@ -308,6 +315,7 @@ void meter_sample(struct meter *meter, const struct world *world)
     for (unsigned i = 0; i < world->scenario->hosts; i++)
         read_host(meter, world, &world->hosts[i]);
     audit_sample(meter->audit, world, meter->readings);
+    utc_meter_sample(&meter->utc, world, meter->readings);
     meter->calm_s = calm(meter, world) ? meter->calm_s + world->scenario->sample_interval_s : 0;
     if (meter->trace)
         trace_all(meter, world);
@@ -380,5 +388,5 @@ json_t *meter_summary(const struct meter *meter, const struct world *world)
                   meter->first_violation, "reversals", (json_int_t)reversals,
                   "sent_per_host_and_second", (double)sent / scenario->hosts / duration_s,
                   "received_most_in_a_second", (int)received, "members", members);
-    return audit_describe(meter->audit, summary);
+    return utc_meter_describe(&meter->utc, world, audit_describe(meter->audit, summary));
 }

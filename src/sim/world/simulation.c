@@ -4,6 +4,7 @@
 #include "sim/world/events.h"
 #include "sim/world/host.h"
 #include "sim/world/meter.h"
+#include "sim/world/servers.h"
 
 #include <stdlib.h>
 
@@ -75,6 +76,7 @@ static void populate(struct world *world)
 {
     const struct scenario *scenario = world->scenario;
 
+    servers_init(world);
     for (unsigned p = 0; p < scenario->hosts; p++) {
         host_init(world, &world->hosts[p], p);
         plan_in(world, scenario->plans[p].start_s, ITEM_BOOT, p);

@@ -1,5 +1,7 @@
 #include "sim/world/world.h"
 
+#include "core/course/leaps.h"
+
 #include <string.h>
 
 void world_plan(struct world *world, struct item item)
@@ -8,6 +10,20 @@ void world_plan(struct world *world, struct item item)
         world->out_of_memory = true;
     else if (item.datagram)
         item.datagram->references++;
+}
+
+struct instant world_date_at(const struct world *world, struct instant at)
+{
+    struct instant date = instant_add_ns(at, llround(world->scenario->date_s) * NS_PER_S);
+
+    return date.ns < leap_instant(world->leap).ns
+               ? date
+               : instant_add_s(date, world->leap.before_s - world->leap.after_s);
+}
+
+struct instant world_date(const struct world *world)
+{
+    return world_date_at(world, world->now);
 }
 
 bool world_open(const struct world *world, unsigned lan, unsigned p, unsigned q)

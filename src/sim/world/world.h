@@ -7,14 +7,22 @@
 #include "sim/run.h"
 #include "sim/world/agenda.h"
 #include "sim/world/line.h"
+#include "source/ntp_client.h"
 #include "steer/servo.h"
 
-/* The true date at the start: 2027-01-01. */
-#define WORLD_EPOCH_NS (1798761600 * NS_PER_S)
 #define WORLD_RECORDING_MAX 20000
 
 struct datagram {
-    struct message message;
+    enum {
+        DATAGRAM_SAMPLE,
+        DATAGRAM_NEWS,
+        DATAGRAM_NTP, /* `sender` is the server */
+    } kind;
+    union {
+        struct message message;
+        struct news news;
+        uint8_t ntp[NTP_HEADER_BYTES];
+    };
     struct address source;
     unsigned sender;
     int recipient; /* -1: multicast */
@@ -60,6 +68,11 @@ struct host {
     struct route late_route;     /* whose transmit timestamp has yet to be handed over */
     struct instant late_stamp;
 
+    struct ntp_client clients[SCENARIO_SERVERS_MAX];
+    unsigned uplinks_cut[SCENARIO_SERVERS_MAX]; /* by how many events */
+    uint64_t requests;                          /* that reached a server */
+    int tai_offset_s;                           /* when its clock was last steered */
+
     struct host_snapshot snapshot;
     struct instant restored; /* when it was last put back to one */
 
@@ -91,6 +104,8 @@ struct world {
     size_t pending; /* starts and events that have yet to happen or to end */
     struct host *hosts;
     struct wire *wires;
+    double server_errors_s[SCENARIO_SERVERS_MAX];
+    struct leap leap; /* zero if there is none */
 
     bool recording;
     size_t recorded_count;
@@ -108,10 +123,9 @@ static inline struct wire *world_wire(const struct world *world, unsigned lan, u
     return &world->wires[(lan * hosts + from) * hosts + to];
 }
 
-static inline struct instant world_date(const struct world *world)
-{
-    return instant_add_ns(world->now, WORLD_EPOCH_NS);
-}
+/* UTC, at that true time and now. */
+struct instant world_date_at(const struct world *world, struct instant at);
+struct instant world_date(const struct world *world);
 
 static inline struct instant host_hardware(const struct world *world, const struct host *host)
 {
