@@ -40,6 +40,12 @@ void component_report_add_clock(struct component_report *report, struct steered_
                      "a clock is not steered");
 }
 
+void component_report_add_source(struct component_report *report, struct source_label label)
+{
+    if (report->label_count < SOURCES_MAX)
+        report->labels[report->label_count++] = label;
+}
+
 void *component_allocate(size_t size, struct error *error)
 {
     void *self = calloc(1, size);

@@ -6,7 +6,7 @@
 #include "common/log.h"
 #include "common/privileges.h"
 #include "common/problems.h"
-#include "core/node.h"
+#include "core/node_sources.h"
 
 #define COMPONENT_VALUES_MAX 6
 #define COMPONENT_STATUSES_MAX 32
@@ -54,6 +54,20 @@ struct steered_status {
     double meddled_ago_s; /* since the last of those */
 };
 
+/* What this host knows of a source, besides what the node reports under the same key. */
+struct source_label {
+    uint64_t key;
+    enum source_kind kind;
+    const char *name;
+    struct address address; /* all zero if it has none */
+    bool spare;             /* it is not listed unless it has answered some host */
+
+    /* Why this host gets nothing from it, if it has tried. All are NULL otherwise. */
+    const char *state; /* one word for programs, such as "unresolved" */
+    const struct error *fault;
+    const char *remedy; /* static; whole sentences */
+};
+
 /* What all the components say at one instant. */
 struct component_report {
     const struct node_status *node;
@@ -64,6 +78,8 @@ struct component_report {
     struct component_status items[COMPONENT_STATUSES_MAX];
     size_t clock_count;
     struct steered_status clocks[COMPONENT_CLOCKS_MAX];
+    size_t label_count;
+    struct source_label labels[SOURCES_MAX];
 };
 
 /* The head of each kind's table of functions. `self` is what `create` gave. */
@@ -82,6 +98,8 @@ struct component_type {
 /* Each also makes a problem of the fault, even if the report is too full for the status. */
 void component_report_add(struct component_report *report, struct component_status status);
 void component_report_add_clock(struct component_report *report, struct steered_status status);
+
+void component_report_add_source(struct component_report *report, struct source_label label);
 
 /* Zeroed memory for a `create`, or NULL with the error set. */
 void *component_allocate(size_t size, struct error *error);

@@ -3,6 +3,7 @@ libparts_a_SOURCES += \
 	src/config/compare.c src/config/compare.h \
 	src/config/config.c src/config/config.h \
 	src/config/fields.c src/config/fields.h \
+	src/config/hosts.c src/config/hosts.h \
 	src/config/node_settings.c src/config/node_settings.h \
 	src/config/outside.c src/config/outside.h \
 	src/config/prepare.c src/config/prepare.h \

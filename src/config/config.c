@@ -2,8 +2,10 @@
 
 #include "common/text.h"
 #include "config/compare.h"
+#include "config/hosts.h"
 #include "config/node_settings.h"
 #include "config/outside.h"
+#include "wire/ntp.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>
@@ -11,8 +13,6 @@
 #include <string.h>
 
 #define AT(member) FIELD_AT(struct config, member)
-#define PORT_MAX 65535
-#define HOST_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_"
 
 static bool check_interface(struct reader *reader, const config_setting_t *setting, void *value)
 {
@@ -40,69 +40,6 @@ static bool check_group(struct reader *reader, const config_setting_t *setting, 
     return reader_refuse(reader, setting,
                          "give a multicast address (in 224.0.0.0/4 or ff00::/8), or \"\" for "
                          "unicast only; single hosts go in peers");
-}
-
-/* A name or an IPv4 address, or an IPv6 address with an optional %interface. */
-static bool host_valid(const char *host)
-{
-    size_t length = strcspn(host, "%");
-    char text[INET6_ADDRSTRLEN] = "";
-    struct in6_addr address;
-
-    if (host[strspn(host, "0123456789.")] == '\0')
-        return inet_pton(AF_INET, host, &address) == 1;
-    if (!strchr(host, ':'))
-        return host[strspn(host, HOST_CHARACTERS)] == '\0';
-    if (length >= sizeof(text))
-        return false;
-    memcpy(text, host, length);
-
-    const char *zone = host[length] ? host + length + 1 : NULL;
-
-    return inet_pton(AF_INET6, text, &address) == 1 &&
-           (!zone || (zone[0] && zone[strspn(zone, HOST_CHARACTERS)] == '\0'));
-}
-
-static bool parse_port(const char *text, unsigned *port)
-{
-    unsigned long number = strtoul(text, NULL, 10);
-
-    *port = (unsigned)number;
-    return text[strspn(text, "0123456789")] == '\0' && number >= 1 && number <= PORT_MAX;
-}
-
-/* Leaves the port 0 if the text has none. */
-static bool split_peer(const char *text, struct config_peer *peer)
-{
-    const char *end = text + strlen(text);
-    const char *rest = end;
-    const char *colon = strchr(text, ':');
-
-    if (text[0] == '[') {
-        end = strchr(++text, ']');
-        if (!end)
-            return false;
-        rest = end + 1;
-    } else if (colon && colon == strrchr(text, ':')) {
-        end = rest = colon;
-    }
-    if ((size_t)(end - text) >= sizeof(peer->host))
-        return false;
-    memcpy(peer->host, text, (size_t)(end - text));
-    peer->host[end - text] = '\0';
-    return host_valid(peer->host) &&
-           (!rest[0] || (rest[0] == ':' && parse_port(rest + 1, &peer->port)));
-}
-
-static bool parse_peer(struct reader *reader, const config_setting_t *setting, void *value)
-{
-    const char *text = config_setting_get_string(setting);
-
-    if (text && split_peer(text, value))
-        return true;
-    return reader_refuse(reader, setting,
-                         "give one host per string, like [\"alpha\", \"192.0.2.7:21319\", "
-                         "\"2001:db8::7\", \"[2001:db8::7]:21319\"]");
 }
 
 static bool check_steered(struct reader *reader, const config_setting_t *setting, void *value)
@@ -137,9 +74,6 @@ static const char *const timestamps_words[] = {[CONFIG_TIMESTAMPS_AUTO] = "auto"
                                                [CONFIG_TIMESTAMPS_SOFTWARE] = "software",
                                                NULL};
 
-static const struct field peer_field = {
-    .type = FIELD_CUSTOM, .size = sizeof(struct config_peer), .parse = parse_peer};
-
 static const char *const authentication_words[] = {
     [CONFIG_AUTHENTICATION_KEY] = "key", [CONFIG_AUTHENTICATION_NONE] = "none", NULL};
 
@@ -157,7 +91,7 @@ static const struct field config_fields[] = {
     {"group", FIELD_STRING, AT(group), .parse = check_group},
     {"port", FIELD_UNSIGNED, AT(port), .low = 1, .high = PORT_MAX},
     {"dscp", FIELD_UNSIGNED, AT(dscp), .low = 0, .high = 63},
-    {"peers", FIELD_LIST, AT(peers), .element = &peer_field,
+    {"peers", FIELD_LIST, AT(peers), .element = &hosts_field,
      .count_offset = offsetof(struct config, peer_count)},
     {"timestamps", FIELD_CHOICE, AT(timestamps), .choices = timestamps_words},
     {"steer", FIELD_LIST, AT(steered), .low = 1, .element = &steered_field,
@@ -165,6 +99,10 @@ static const struct field config_fields[] = {
     {"phc_offset", FIELD_REAL, AT(phc_offset_s), .low = -1000, .high = 1000, .unit = "seconds"},
     {"", FIELD_INLINE, AT(node), .fields = node_settings_fields},
     {"anchor", FIELD_STRING, AT(anchor), .parse = outside_check_anchor},
+    {"ntp_servers", FIELD_LIST, AT(ntp_servers), .element = &hosts_field,
+     .count_offset = offsetof(struct config, ntp_server_count)},
+    {"ntp_pools", FIELD_LIST, AT(ntp_pools), .element = &hosts_field,
+     .count_offset = offsetof(struct config, ntp_pool_count)},
     {"chrony_socket", FIELD_STRING, AT(chrony_socket)},
     {"authentication", FIELD_CHOICE, AT(authentication), .choices = authentication_words},
     {"key_file", FIELD_STRING, AT(key_file)},
@@ -182,11 +120,9 @@ static bool complete(struct reader *reader, struct config *config)
 {
     const config_setting_t *simulate = reader_find(reader, "simulate");
 
-    for (size_t i = 0; i < config->peer_count; i++)
-        if (config->peers[i].port == 0) {
-            config->peers[i].port = config->port;
-            config->peers[i].usual_port = true;
-        }
+    hosts_give_port(config->peers, config->peer_count, config->port);
+    hosts_give_port(config->ntp_servers, config->ntp_server_count, NTP_PORT);
+    hosts_give_port(config->ntp_pools, config->ntp_pool_count, NTP_PORT);
     config->steer = CONFIG_STEER_NONE;
     for (size_t i = 0; i < config->steered_count; i++)
         if (strcmp(config->steered[i], "system") == 0)

@@ -3,6 +3,7 @@
 #include "common/text.h"
 
 #include <string.h>
+#include <strings.h>
 
 bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value)
 {
@@ -15,6 +16,26 @@ bool outside_check_anchor(struct reader *reader, const config_setting_t *setting
         return true;
     return reader_refuse(reader, setting,
                          "give \"none\", \"system\", a device like \"/dev/ptp0\" or an interface");
+}
+
+static bool check_once(struct reader *reader, const char *name, const struct config_peer *hosts,
+                       size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (strcasecmp(hosts[i].host, hosts[j].host) == 0 && hosts[i].port == hosts[j].port)
+                return reader_refuse(reader, reader_find(reader, name), "name %s only once",
+                                     hosts[i].host);
+    return true;
+}
+
+static bool check_ntp(struct reader *reader, const struct config *config)
+{
+    if (config_has_ntp(config) && config->node.target_drift != 1)
+        return reader_refuse(reader, reader_find(reader, "target_drift"),
+                             "NTP servers set the ensemble's rate, so remove it");
+    return check_once(reader, "ntp_servers", config->ntp_servers, config->ntp_server_count) &&
+           check_once(reader, "ntp_pools", config->ntp_pools, config->ntp_pool_count);
 }
 
 bool outside_complete(struct reader *reader, struct config *config)
@@ -47,5 +68,5 @@ bool outside_complete(struct reader *reader, struct config *config)
     if (config->chrony_socket[0] && steers_system)
         return reader_refuse(reader, feed,
                              "chronyd then steers the system clock, so set steer = \"none\"");
-    return true;
+    return check_ntp(reader, config);
 }

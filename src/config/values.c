@@ -27,6 +27,11 @@ bool config_names_phc(const char *name)
     return strcmp(name, "system") != 0 && strcmp(name, "none") != 0;
 }
 
+bool config_has_ntp(const struct config *config)
+{
+    return config->ntp_server_count + config->ntp_pool_count > 0;
+}
+
 bool config_has_anchor(const struct config *config)
 {
     return strcmp(config->anchor, "none") != 0;

@@ -16,6 +16,8 @@
 #define CONFIG_RUN_NAME_SIZE 32
 #define CONFIG_RUN_PATH_SIZE (CONFIG_SOCKET_SIZE + CONFIG_RUN_NAME_SIZE)
 
+#define CONFIG_NTP_SERVERS_MAX 8
+#define CONFIG_NTP_POOLS_MAX 4
 #define CONFIG_STEERED_MAX 4
 #define CONFIG_CLOCK_NAME_SIZE 128
 
@@ -39,7 +41,7 @@ enum config_authentication {
 /* Written "host", "host:port", "2001:db8::1" or "[2001:db8::1]:port". */
 struct config_peer {
     char host[CONFIG_HOST_SIZE]; /* a name or an address for getaddrinfo, without brackets */
-    unsigned port;               /* the `port` setting unless the peer has its own */
+    unsigned port;               /* the usual one for its list, unless it has its own */
     bool usual_port;             /* it has none of its own */
 };
 
@@ -63,7 +65,11 @@ struct config {
     enum config_steer steer;
     double phc_offset_s; /* how far PHCs are ahead of UTC */
     enum config_timestamps timestamps;
-    char anchor[CONFIG_CLOCK_NAME_SIZE];    /* "none", "system", a PHC device or an interface */
+    char anchor[CONFIG_CLOCK_NAME_SIZE]; /* "none", "system", a PHC device or an interface */
+    struct config_peer ntp_servers[CONFIG_NTP_SERVERS_MAX];
+    size_t ntp_server_count;
+    struct config_peer ntp_pools[CONFIG_NTP_POOLS_MAX];
+    size_t ntp_pool_count;
     char chrony_socket[CONFIG_SOCKET_SIZE]; /* "": none */
     struct node_settings node;
     enum config_authentication authentication;
@@ -81,6 +87,7 @@ bool config_names_phc(const char *name);
 /* The settings of an empty file. */
 void config_defaults(struct config *config);
 
+bool config_has_ntp(const struct config *config);
 bool config_has_anchor(const struct config *config);
 bool config_anchor_is_system(const struct config *config);
 

@@ -9,6 +9,7 @@ libparts_a_SOURCES += \
 	src/control/request.c src/control/request.h \
 	src/control/server.c src/control/server.h \
 	src/control/snapshot.h \
+	src/control/source_rows.c src/control/source_rows.h \
 	src/control/symptoms.c src/control/symptoms.h
 
 unit_tests += \

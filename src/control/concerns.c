@@ -1,8 +1,8 @@
 #include "control/concerns.h"
 
 #include "common/units.h"
+#include "control/source_rows.h"
 #include "control/symptoms.h"
-#include "core/outside.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -10,7 +10,8 @@
 
 #define ACCEPT "\"sudo chronosyncctl accept\""
 #define WAIT_OR_STEP "Wait, or run " ACCEPT " to step at once, which can upset running programs."
-#define GIVE_THE_DATE "one host an anchor, or run \"sudo chronosyncctl set-time DATE\""
+#define GIVE_THE_DATE \
+    "the hosts ntp_servers or one an anchor, or run \"sudo chronosyncctl set-time DATE\""
 
 static const struct {
     const char *code;
@@ -45,8 +46,9 @@ static const struct {
     [CONCERN_ANCHOR_SET_ASIDE] = {"anchor_set_aside", "Check that anchor's time source."},
     [CONCERN_ANCHOR_UNUSABLE] = {"anchor_unusable", "Check the program that keeps the anchor "
                                                     "clock, and this host's oscillator."},
-    [CONCERN_ANCHOR_GONE] = {"anchor_gone", "Check the anchor's daemon and its time source. If it "
-                                            "is gone for good, run " ACCEPT "."},
+    [CONCERN_ANCHOR_GONE] = {"anchor_gone",
+                             "Check the uplink, or the anchor's daemon and its time source. If it "
+                             "is gone for good, run " ACCEPT "."},
     [CONCERN_SOURCES_DISPUTED] =
         {"sources_disputed", "Compare their offsets in \"chronosyncctl status\", and remove the "
                              "false one. It takes three to outvote one."},
@@ -113,8 +115,10 @@ static void word_jump(const struct snapshot *snapshot, const struct concern *con
         (void)snprintf(end.text, sizeof(end.text), "for another %s",
                        units_seconds(concern->remaining_s).text);
     error_set(
-        message, "the outside time of %s jumped by %s, %s ago, and reads %s; it is held back %s",
-        host, units_offset(ns_from_s(concern->amount_s)).text, units_seconds(concern->age_s).text,
+        message, "the outside time of %s jumped by %s%s, %s ago, and reads %s; it is held back %s",
+        host, units_offset(ns_from_s(concern->amount_s)).text,
+        source_rows_known_cause(concern->amount_s, snapshot->status.tai_offset_s),
+        units_seconds(concern->age_s).text,
         units_second(instant_add_s(snapshot->status.time, concern->amount_s).ns).text, end.text);
 }
 
@@ -197,8 +201,9 @@ static void word(const struct snapshot *snapshot, const struct concern *concern,
                   host, lead.text, age.text);
         break;
     case CONCERN_ANCHOR_SET_ASIDE:
-        error_set(message, "the outside time of %s is %s the other anchors, and is not used", host,
-                  lead.text);
+        error_set(message, "the outside time of %s is %s the other anchors%s, and is not used",
+                  host, lead.text,
+                  source_rows_known_cause(concern->amount_s, snapshot->status.tai_offset_s));
         break;
     case CONCERN_ANCHOR_UNUSABLE:
         if (concern->ppm == 0)

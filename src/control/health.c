@@ -1,6 +1,7 @@
 #include "control/health.h"
 
 #include "control/concerns.h"
+#include "control/source_rows.h"
 
 void health_judge(struct health *health, struct snapshot *snapshot,
                   const struct health_reporters *reporters, double now_s)
@@ -11,7 +12,7 @@ void health_judge(struct health *health, struct snapshot *snapshot,
     report->node = &snapshot->status;
     report->system_time = snapshot->system_time;
     report->problems = problems;
-    report->count = report->clock_count = 0;
+    report->count = report->clock_count = report->label_count = 0;
     problems_begin(problems, now_s);
     problems->patience_s = symptoms_patience_s(snapshot);
 
@@ -20,6 +21,7 @@ void health_judge(struct health *health, struct snapshot *snapshot,
     symptoms_of_network(problems, snapshot, &health->drops);
     concerns_describe(problems, snapshot, !problems_healthy(problems));
     reporters->others(reporters->context, report);
+    source_rows_judge(problems, snapshot);
     symptoms_of_settings(problems, snapshot);
     problems_end(problems);
     snapshot->problems = problems;

@@ -2,6 +2,7 @@
 
 #include "common/error.h"
 #include "common/text.h"
+#include "control/source_rows.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -166,6 +167,34 @@ static json_t *anchors(const struct snapshot *snapshot)
     return array;
 }
 
+static json_t *sources(const struct snapshot *snapshot)
+{
+    static const struct source_report unheard;
+    json_t *array = json_array();
+    struct source_row row;
+
+    for (size_t next = 0; source_rows_next(snapshot, &next, &row);) {
+        const struct source_report *report = row.report ? row.report : &unheard;
+        const struct field fields[] = {
+            {"name", report_text(row.name)},
+            {"kind", json_string(source_kind_name(row.kind))},
+            {"address", report_text(row.address[0] ? row.address : NULL)},
+            {"state", json_string(row.state)},
+            {"used", json_boolean(row.used)},
+            {"reason", report_text(row.used ? NULL : row.reason)},
+            {"offset_ns", nanoseconds(report->has_offset, report->offset_s)},
+            {"distance_ns", nanoseconds(report->has_offset, report->distance_s)},
+            {"reach", json_integer(report->reach)},
+            {"stratum", row.report ? json_integer(report->stratum) : json_null()},
+            {"interval_ns", nanoseconds(row.report, report->interval_s)},
+            {"silent_ns", nanoseconds(row.report, report->answered_ago_s)},
+            {"read_by", report_text(row.report ? row.reporter : NULL)},
+        };
+        array = append(array, OBJECT(fields));
+    }
+    return array;
+}
+
 static json_t *sending(const struct send_status *sending)
 {
     const struct field fields[] = {
@@ -308,6 +337,12 @@ json_t *report_status(const struct snapshot *snapshot)
         {"steered", steered_clocks(snapshot)},
         {"anchored", json_boolean(status->anchored)},
         {"anchors", anchors(snapshot)},
+        {"sources", sources(snapshot)},
+        {"on_utc", json_boolean(status->on_utc)},
+        {"utc_error_bound_ns", nanoseconds(status->utc_bounded, status->utc_bound_s)},
+        {"tai_offset", json_integer(status->tai_offset_s)},
+        {"leap", json_integer(status->leap)},
+        {"leap_in_ns", nanoseconds(status->leap != 0, status->leap_in_s)},
         {"anchor", activity_of(snapshot, "anchor")},
         {"chrony_feed", activity_of(snapshot, "chrony_feed")},
         {"measurement_log", activity_of(snapshot, "measurement_log")},

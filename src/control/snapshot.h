@@ -25,6 +25,9 @@ struct snapshot {
 
     char anchor_addresses[MESSAGE_CLAIMS_MAX][SNAPSHOT_ADDRESS_SIZE]; /* "": not a neighbour */
 
+    size_t source_count;
+    struct source_report sources[SOURCES_MAX];
+
     struct network_status network;
     struct component_report components;
 

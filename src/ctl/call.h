@@ -15,6 +15,7 @@ struct call {
     bool json;
     bool backward;
     bool yes;
+    bool utc;
     struct instant date; /* the operand, if that is a date */
 };
 

@@ -14,15 +14,11 @@
 #define WORD 1
 
 static const struct option long_options[] = {
-    {"socket", required_argument, NULL, 's'},
-    {"config", required_argument, NULL, 'c'},
-    {"timeout", required_argument, NULL, 't'},
-    {"json", no_argument, NULL, 'j'},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},
-    {"backward", no_argument, NULL, 'b'},
-    {"yes", no_argument, NULL, 'y'},
-    {0},
+    {"socket", required_argument, NULL, 's'},  {"config", required_argument, NULL, 'c'},
+    {"timeout", required_argument, NULL, 't'}, {"json", no_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},          {"version", no_argument, NULL, 'V'},
+    {"backward", no_argument, NULL, 'b'},      {"yes", no_argument, NULL, 'y'},
+    {"utc", no_argument, NULL, 'u'},           {0},
 };
 
 static bool take_command(struct options *options, const char *name, struct error *error)
@@ -88,6 +84,9 @@ static bool take_option(struct options *options, int option, const char *argumen
     case 'y':
         options->call.yes = true;
         return true;
+    case 'u':
+        options->call.utc = true;
+        return true;
     case 'h':
         options->help = true;
         return true;
@@ -114,6 +113,8 @@ static bool complete(struct options *options, struct error *error)
         return error_set(error, "%s takes no --backward", command->name);
     if (options->call.yes && !command->takes_date)
         return error_set(error, "%s takes no --yes", command->name);
+    if (options->call.utc && strcmp(command->name, "wait") != 0)
+        return error_set(error, "%s takes no --utc", command->name);
     if (options->call.config && strcmp(command->name, "doctor") != 0)
         return error_set(error, "%s takes no --config; name the socket with -s", command->name);
     if (command->takes_date && !date_parse(options->call.operand, &options->call.date, error))
@@ -157,6 +158,7 @@ void options_print_help(FILE *out)
                 "      --json             print JSON\n"
                 "      --timeout SECONDS  give up after this long, or inf\n"
                 "                         (5; reload: 15; wait: 60; watch: 1)\n"
+                "      --utc              let wait also wait for outside time\n"
                 "      --backward         let set-time step back\n"
                 "      --yes              let set-time step by more than a day without asking\n"
                 "  -h, --help             show this help\n"

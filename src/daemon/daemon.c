@@ -139,6 +139,7 @@ static void take_snapshot(void *context, struct snapshot *snapshot)
         name_address(daemon, &snapshot->concerns[i].address, snapshot->concern_addresses[i]);
     for (size_t i = 0; i < snapshot->status.anchor_count; i++)
         name_address(daemon, &snapshot->status.anchors[i].address, snapshot->anchor_addresses[i]);
+    snapshot->source_count = node_sources(daemon->node, pair.hardware, snapshot->sources);
     nic_timestamps_describe(daemon->nics, &snapshot->network);
     exchange_describe(daemon->exchange, &snapshot->network);
     interface_watch_describe(&daemon->interface_watch, &snapshot->network);

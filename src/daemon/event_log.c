@@ -1,6 +1,7 @@
 #include "daemon/event_log.h"
 
 #include "common/units.h"
+#include "core/outside.h"
 #include "net/address.h"
 
 #include <inttypes.h>
@@ -39,8 +40,11 @@ static void log_state(struct event_log *event_log, const struct node_event *even
         log_limited(log, limit, LOG_WARNING,
                     "holdover: out of touch with the ensemble, and holding its rate");
     else if (event->state == NODE_ALONE)
-        log_limited(log, limit, LOG_NOTICE,
-                    "alone: no neighbour is in use, so this host keeps its own time");
+        log_limited(log, limit, LOG_NOTICE, "alone: no neighbour is in use, so this host %s",
+                    status->was_synchronized ? "follows outside time by itself"
+                                             : "keeps its own time");
+    else if (status->anchored && !status->was_synchronized)
+        log_limited(log, limit, LOG_NOTICE, "joining: taking the first outside time");
     else if (event->slew_s > 0)
         log_limited(log, limit, LOG_NOTICE,
                     "joining: the slew onto the ensemble's time will take %.0f s",
@@ -70,6 +74,8 @@ static void log_anchors(struct event_log *event_log, const struct node_event *ev
 
     if (event->address.port != 0)
         address_format(&event->address, event_log->port, address);
+    if (event->neighbor == SOURCES_ID)
+        (void)snprintf(address, sizeof(address), "the time sources");
     if (event->kind == NODE_EVENT_ANCHOR_REFUSED)
         log_limited(log, &event_log->losses, LOG_WARNING,
                     "setting aside anchor %016" PRIx64

@@ -1,5 +1,7 @@
 libparts_a_SOURCES += \
 	src/source/ntp_client.c src/source/ntp_client.h \
+	src/source/ntp_server.c src/source/ntp_server.h \
+	src/source/ntp_source.c \
 	src/source/phc_source.c \
 	src/source/source.h \
 	src/source/system_source.c src/source/system_source.h

@@ -9,7 +9,8 @@ struct source_type {
     struct component_type component;
 
     /* Runs just before each tick. Gives θ and, as `other`, UTC at one instant near the present, or
-     * returns false if the source does not count now. */
+     * returns false if the source does not count now. One that the ensemble shares gives its
+     * readings to the node itself (core/node_sources.h), and always returns false. */
     bool (*read)(void *self, struct clock_pair *pair);
 };
 
@@ -17,7 +18,8 @@ struct source_type {
 /* clang-format off */
 #define SOURCE_TYPES(ROW) \
     ROW(system_source) \
-    ROW(phc_source)
+    ROW(phc_source) \
+    ROW(ntp_source)
 /* clang-format on */
 
 #define SOURCE_TYPE_DECLARATION(name) extern const struct source_type name;

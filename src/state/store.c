@@ -129,7 +129,8 @@ void store_update(struct store *store, const struct node_status *status, struct 
     if (!store->enabled)
         return;
     /* In holdover the rate is held, so the last one noted here stays the one to save. */
-    if (status->state == NODE_SYNCHRONIZED && !status->following) {
+    if ((status->state == NODE_SYNCHRONIZED && !status->following) ||
+        (status->state == NODE_ALONE && status->was_synchronized && status->on_utc)) {
         store->latest.log_second = status->log_second;
         store->unsaved = true;
     }

@@ -24,6 +24,9 @@ static const struct metric host_metrics[] = {
     {"neighbors_known", "neighbors_known", "Neighbors listed."},
     {"ensemble_hosts", "ensemble_size", "An estimate of the hosts in the ensemble."},
     {"anchored", "anchored", "Whether the ensemble follows an anchor."},
+    {"on_utc", "on_utc",
+     "Whether this host is within its tolerance of outside time, as estimated."},
+    {"utc_error_bound_seconds", "utc_error_bound_ns", "The bound on this host's error from UTC."},
     {0},
 };
 
@@ -43,6 +46,14 @@ static const struct metric clock_metrics[] = {
 static const struct metric anchor_metrics[] = {
     {"anchor_used", "used", "Whether an anchor is believed."},
     {"anchor_offset_seconds", "offset_ns", "An anchor's outside time less this host's time."},
+    {0},
+};
+
+static const struct metric source_metrics[] = {
+    {"source_used", "used", "Whether a time source is believed."},
+    {"source_offset_seconds", "offset_ns", "A source's time less this host's time."},
+    {"source_distance_seconds", "distance_ns", "How far a source's last reading may be from UTC."},
+    {"source_silent_seconds", "silent_ns", "The time since a source last answered any host."},
     {0},
 };
 
@@ -233,6 +244,7 @@ void metrics_print(FILE *out, const json_t *survey)
                 json_object_get(status, "notes"));
     print_table(out, clock_metrics, json_object_get(status, "steered"), LABELS("name"));
     print_table(out, anchor_metrics, json_object_get(status, "anchors"), LABELS("id"));
+    print_table(out, source_metrics, json_object_get(status, "sources"), LABELS("name", "address"));
     print_components(out, json_object_get(status, "components"));
     print_interfaces(out, json_object_get(status, "interfaces"));
     print_table(out, packet_metrics, packets, LABELS(NULL));

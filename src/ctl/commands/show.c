@@ -3,10 +3,11 @@
 #include "common/error.h"
 #include "common/text.h"
 #include "common/units.h"
-#include "core/instant.h"
+#include "core/outside.h"
 
 #include <stdarg.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define LABEL "%-14s"
@@ -65,9 +66,16 @@ static void show_time(FILE *out, const json_t *status)
     print(out, LABEL "%s\n", "Error bound",
           known(status, "error_bound_ns") ? measure(status, "error_bound_ns", units_duration).text
                                           : "none");
+    if (known(status, "utc_error_bound_ns"))
+        print(out, LABEL "within %s\n", "UTC",
+              measure(status, "utc_error_bound_ns", units_duration).text);
+    if (integer(status, "leap") != 0)
+        print(out, LABEL "one is %s in %s\n", "Leap second",
+              integer(status, "leap") > 0 ? "inserted" : "left out",
+              measure(status, "leap_in_ns", units_duration).text);
     print(out, LABEL "%s from that time\n", "System clock",
           units_offset(instant_diff_ns(system, software)).text);
-    if (integer(status, "slew_remaining_ns") > 0)
+    if (integer(status, "slew_remaining_ns") > 0 && integer(status, "slew_offset_ns") != 0)
         print(out, LABEL "%s from the ensemble, %s to go\n", "Slewing",
               measure(status, "slew_offset_ns", units_offset).text,
               measure(status, "slew_remaining_ns", units_duration).text);
@@ -157,12 +165,38 @@ static void show_anchors(FILE *out, const json_t *status)
         const char *place = json_string_value(json_object_get(anchor, "address"));
         bool used = json_is_true(json_object_get(anchor, "used"));
 
+        if (strtoull(raw_text(anchor, "id"), NULL, 16) == SOURCES_ID) {
+            print(out, LABEL "the sources together (offset %s)%s\n", "Anchor",
+                  measure(anchor, "offset_ns", units_offset).text, used ? "" : " are set aside");
+            continue;
+        }
         if (json_equal(json_object_get(anchor, "id"), json_object_get(status, "id")))
             place = "this host";
         print(out, LABEL "%s (%s, offset %s)%s\n", "Anchor", TEXT(anchor, "id"),
               TEXT_SAFE(place ? place : "not a neighbor"),
               measure(anchor, "offset_ns", units_offset).text,
               used ? "" : " is set aside; check its time source");
+    }
+}
+
+/* The reach has a bit for each of the last eight intervals. */
+static void show_sources(FILE *out, const json_t *sources)
+{
+    for (size_t i = 0; i < json_array_size(sources); i++) {
+        const json_t *source = json_array_get(sources, i);
+
+        print(out, LABEL "%s", "Source", TEXT(source, "name"));
+        if (json_is_string(json_object_get(source, "address")) &&
+            !json_equal(json_object_get(source, "address"), json_object_get(source, "name")))
+            print(out, " at %s", TEXT(source, "address"));
+        if (known(source, "offset_ns"))
+            print(out, " (offset %s, distance %s, reach %d/8, read by %s)",
+                  measure(source, "offset_ns", units_offset).text,
+                  measure(source, "distance_ns", units_duration).text,
+                  __builtin_popcount((uint8_t)integer(source, "reach")), TEXT(source, "read_by"));
+        print(out, "\n");
+        if (!json_is_true(json_object_get(source, "used")))
+            print(out, LABEL "not used: %s\n", "", LONG_TEXT(source, "reason"));
     }
 }
 
@@ -276,6 +310,7 @@ void show_status(FILE *out, const json_t *status)
               integer(status, "ensemble_size"));
     show_steered(out, json_object_get(status, "steered"));
     show_anchors(out, status);
+    show_sources(out, json_object_get(status, "sources"));
     show_components(out, status);
     show_interfaces(out, status);
     show_settings(out, status);

@@ -52,6 +52,40 @@ static bool is_synchronized(const json_t *status, struct error *cause)
                            : "\"chronosyncctl neighbors\" may say why");
 }
 
+static bool clocks_follow(const json_t *status)
+{
+    const json_t *clocks = json_object_get(status, "steered");
+    double tolerance_s =
+        json_number_value(json_object_get(json_object_get(status, "settings"), "tolerance"));
+
+    for (size_t i = 0; i < json_array_size(clocks); i++) {
+        const json_t *offset = json_object_get(json_array_get(clocks, i), "offset_ns");
+
+        if (json_is_number(offset) && fabs(json_number_value(offset)) > tolerance_s * 1e9)
+            return false;
+    }
+    return true;
+}
+
+/* Outside time is enough for a host that has no neighbour. */
+static bool is_on_utc(const json_t *status, struct error *cause)
+{
+    bool lone = member_is(status, "state", "alone") || member_is(status, "state", "holdover");
+
+    if (!lone && !is_synchronized(status, cause))
+        return false;
+    if (!json_object_get(status, "on_utc"))
+        return error_set(cause, "the daemon is too old to tell of UTC; restart it");
+    if (!member_true(status, "anchored"))
+        return error_set(
+            cause, "%s",
+            json_array_size(json_object_get(status, "sources")) > 0
+                ? "no source gives outside time; \"chronosyncctl status\" says why"
+                : "the ensemble has no outside time; set ntp_servers, gpsd_socket or anchor");
+    return (member_true(status, "on_utc") && clocks_follow(status)) ||
+           error_set(cause, "this host is not yet within its tolerance of outside time");
+}
+
 bool wait_until_synchronized(const struct call *call, json_t **last, struct error *error)
 {
     double deadline_s = client_now_s() + call->timeout_s;
@@ -62,7 +96,7 @@ bool wait_until_synchronized(const struct call *call, json_t **last, struct erro
         *last = client_ask(call->socket, CLIENT_REQUEST("status"), JSON_OBJECT,
                            fmax(deadline_s - client_now_s(), CLIENT_TIMEOUT_MIN_S), &cause);
 
-        bool synchronized = *last && is_synchronized(*last, &cause);
+        bool synchronized = *last && (call->utc ? is_on_utc : is_synchronized)(*last, &cause);
         double left_s = deadline_s - client_now_s();
 
         if (synchronized || left_s <= 0) {

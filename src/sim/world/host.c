@@ -227,8 +227,9 @@ void host_wake(struct world *world, struct host *host)
 void host_receive(struct world *world, struct host *host, const struct datagram *datagram)
 {
     struct instant now = host_hardware(world, host);
-    struct arrival arrival = {
-        .source = datagram->source, .channel = (uint8_t)datagram->lan, .received = now};
+    struct arrival arrival = {.source = datagram->source,
+                              .channel = datagram->recipient < 0 ? (uint8_t)datagram->lan : 0,
+                              .received = now};
 
     if (!active(host))
         return;
