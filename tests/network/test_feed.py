@@ -8,18 +8,13 @@ import pytest
 from support import process, wait
 from support.daemon import offset_ns
 from support.network import synchronize
-
-# What chronyd and chronyc need beyond the libraries of Debian's base system.
-LIBRARIES = ["libedit2", "libbsd0"]
+from support.time_servers import chrony_command
 
 
 @pytest.fixture
 def chrony(packages):
     """chrony(program) gives the start of a command line."""
-    root = packages.unpack("chrony")
-    folders = [str(library.parent) for name in LIBRARIES
-               for library in packages.unpack(name).rglob("*.so.*")]
-    return lambda program: ["env", "LD_LIBRARY_PATH=" + ":".join(folders), root / "usr" / program]
+    return lambda program: chrony_command(packages, program)
 
 
 def test_chronyd_selects_the_feed_and_follows_it_after_a_restart_too(network, add_daemon, chrony,

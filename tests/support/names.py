@@ -8,6 +8,7 @@ from support.process import Word
 # A caching daemon would take the look-ups outside the namespace, so its socket is hidden.
 ENTER = """
 for file in hosts nsswitch.conf resolv.conf; do mount --bind "$0/$file" "/etc/$file"; done
+export RESOLV_MULTI=on
 [ ! -d /var/run/nscd ] || mount -t tmpfs none /var/run/nscd
 exec "$@"
 """

@@ -132,7 +132,7 @@ static void review_sources(struct timescale *timescale, const struct timescale_i
     if (input->paused)
         anchors_forget_readings(timescale);
     source_table_review(&anchoring->sources, &timescale->leaps, input, draw);
-    source_polling_review(&anchoring->sources, input);
+    source_polling_review(&anchoring->sources, &timescale->leaps, input);
     source_vote_hold(&anchoring->sources, &timescale->leaps, input, timescale->expected_sources,
                      course_offset_ns(&timescale->course, software), result);
     if (result->used == 0 || !input->keeping)

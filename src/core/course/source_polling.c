@@ -45,7 +45,8 @@ uint8_t source_reach(const struct source_record *record, const struct timescale_
 }
 
 /* A newcomer first takes what its neighbours know. */
-void source_polling_review(struct source_table *table, const struct timescale_input *input)
+void source_polling_review(struct source_table *table, const struct leaps *leaps,
+                           const struct timescale_input *input)
 {
     bool lacking = false;
 
@@ -57,7 +58,8 @@ void source_polling_review(struct source_table *table, const struct timescale_in
     if (table->ready_since.ns == 0)
         table->ready_since = input->hardware;
     EACH_NEIGHBOR (input->neighbors, neighbor)
-        lacking |= neighbor->edge.used && neighbor->theirs.sample.digest != 0;
+        lacking |= neighbor->edge.used && neighbor->theirs.sample.digest != 0 &&
+                   neighbor->theirs.sample.digest != source_table_digest(table, leaps);
     EACH_SOURCE (table, entry)
         lacking = false;
     table->ready = !lacking || instant_diff_s(input->hardware, table->ready_since) > grace_s(input);

@@ -15,7 +15,8 @@ bool source_is_fresh(const struct source_record *record, const struct timescale_
 uint8_t source_reach(const struct source_record *record, const struct timescale_input *input);
 
 /* Call it before each sample. */
-void source_polling_review(struct source_table *table, const struct timescale_input *input);
+void source_polling_review(struct source_table *table, const struct leaps *leaps,
+                           const struct timescale_input *input);
 
 /* These three are as the node's. `rate` and `rate_sigma` are a guess for a new source. */
 bool source_polling_due(const struct source_table *table, const struct timescale_input *input,
