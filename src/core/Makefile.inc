@@ -70,6 +70,7 @@ unit_tests += \
 	tests/unit/core/course/test_anchor_vote \
 	tests/unit/core/course/test_course \
 	tests/unit/core/course/test_jump \
+	tests/unit/core/course/test_leaps \
 	tests/unit/core/course/test_outside_fit \
 	tests/unit/core/group/test_bound \
 	tests/unit/core/group/test_census \

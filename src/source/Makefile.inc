@@ -7,4 +7,5 @@ libparts_a_SOURCES += \
 	src/source/system_source.c src/source/system_source.h
 
 unit_tests += \
+	tests/unit/source/test_ntp_client \
 	tests/unit/source/test_system_source

@@ -1,6 +1,6 @@
 # Built by scripts/fuzz.
 if FUZZERS
-fuzzers = fuzz-config fuzz-control fuzz-node fuzz-state fuzz-wire
+fuzzers = fuzz-config fuzz-control fuzz-node fuzz-ntp fuzz-state fuzz-wire
 noinst_PROGRAMS += $(fuzzers)
 fuzz_sources = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
 
@@ -13,6 +13,9 @@ fuzz_control_LDFLAGS = -fsanitize=fuzzer
 fuzz_node_SOURCES = tests/fuzz/node.c $(fuzz_sources)
 fuzz_node_LDADD = $(parts)
 fuzz_node_LDFLAGS = -fsanitize=fuzzer
+fuzz_ntp_SOURCES = tests/fuzz/ntp.c $(fuzz_sources)
+fuzz_ntp_LDADD = $(parts)
+fuzz_ntp_LDFLAGS = -fsanitize=fuzzer
 fuzz_state_SOURCES = tests/fuzz/state.c $(fuzz_sources)
 fuzz_state_LDADD = $(parts)
 fuzz_state_LDFLAGS = -fsanitize=fuzzer

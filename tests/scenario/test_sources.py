@@ -60,7 +60,14 @@ def test_a_lone_host_takes_utc_and_a_newcomer_does_not_move_it(sim):
     assert run.at(0, 30).state == "alone" and run.error_ns([0], 10) < 100e3
 
 
-def test_a_host_without_servers_waits_with_the_others(sim):
+def test_hosts_that_each_took_utc_alone_meet_without_leaving_it(sim):
+    run = follow(sim, hosts=3, servers=[NEAR], offset=DAY,
+                 events=[event(0, "cut", [host], duration=40) for host in range(2)])
+    assert run.at(0, 30).state == "alone" and run.error_ns(range(3), 10) < 200e3
+    assert run.each("problems") == [[]] * 3
+
+
+def test_a_host_without_an_uplink_waits_with_the_others(sim):
     run = follow(sim, servers=[NEAR], offset=0, events=[event(0, "cut_uplink", [1, 2, 3])],
                  host=[{"id": host, "offset": DAY} for host in ALL])
     assert run["utc"]["converged_s"] < 15

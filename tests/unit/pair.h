@@ -2,7 +2,7 @@
 #ifndef CHRONOSYNC_TESTS_PAIR_H
 #define CHRONOSYNC_TESTS_PAIR_H
 
-#include "core/node.h"
+#include "core/node_sources.h"
 
 #define TURN_NS 5000000
 #define DELAY_NS 20000
@@ -23,6 +23,7 @@ static inline void turn(int host)
 {
     struct route routes[NODE_ROUTES_MAX];
     struct message message;
+    struct news news;
     struct instant now = hardware(host, 0);
 
     if (instant_diff_ns(now, node_deadline(nodes[host])) < 0)
@@ -40,6 +41,8 @@ static inline void turn(int host)
         node_sent(nodes[host], &routes[i], now);
         node_receive(nodes[!host], &message, &arrival, arrival.received);
     }
+    if (count > 0 && node_news(nodes[host], &news))
+        node_hear_news(nodes[!host], &news, hardware(!host, DELAY_NS));
 }
 
 static inline void run(double span_s)

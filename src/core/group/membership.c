@@ -102,10 +102,13 @@ static void review_awaiting(struct group *group, const struct surroundings *arou
     bool overtaken = false;
 
     EACH_NEIGHBOR (around->neighbors, neighbor) {
-        uint8_t standing = neighbor->edge.used ? neighbor->theirs.sample.standing : 0;
+        const struct sample *theirs = &neighbor->theirs.sample;
+        bool awaiting = theirs->standing & STANDING_AWAITING;
 
-        membership->awaiting |= !membership->running && (standing & STANDING_AWAITING);
-        overtaken |= standing & STANDING_SYNCHRONIZED;
+        if (!neighbor->edge.used)
+            continue;
+        membership->awaiting |= !membership->running && awaiting;
+        overtaken |= (theirs->flags & MESSAGE_RUNNING) && !awaiting;
     }
     if (!membership->running)
         membership->running_since = now;

@@ -41,7 +41,7 @@ static const struct message golden = {
      0.125F, 0.75F, 0x1p-10F, 2, 0x1p-20F,
      {0x1112131415161718, {1799999999000000000}, 77, 0x2122232425262728, 4, 5, 11, 0x1p-18F},
      {-0x1p-14F, 0x1p-13F, 0x1p-17F}, {{1800000001000000000}, 250000000, 0.0625F}, {0},
-     0, {0, 0}, {0, {0}}, {0, {0}, {0}}, {0, 0}, {0, 0}},
+     0, {0, 0}, {0, {0}}, {0, {0}, {0}}, {0, 0}, {0, 0}, 0},
     6, {{8, {900000003}}, {7, {-4}}}, 1,
     {{0x3132333435363738, 41, 3, {-5000000006}, -0x1p-15F, 0x1p-21F, 0x1p-24F, 0xfffffffe, 513,
       1027, 31, {40, {950000007}}}}, 0, {{0}},
@@ -295,6 +295,7 @@ static void fill_later_records(struct sample *sample)
     sample->given_up = (struct given_up){9, {10}, {-11}};
     sample->reach_below = (struct reach){0.25F, 0.125F};
     sample->reach = (struct reach){2, 0.5F};
+    sample->digest = 7;
 }
 
 START_TEST(the_later_records_are_as_documented)

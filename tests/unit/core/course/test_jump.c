@@ -12,11 +12,11 @@ static struct instant software;
 /* One vote a second. Returns whether the jump is then held back. */
 static bool held_after(int votes, double amount_s, unsigned sources)
 {
-    const struct anchor_result result = {
+    struct anchor_result result = {
         .speaker = 1, .offset_ns = ns_from_s(amount_s), .sources = sources};
 
     for (int i = 0; i < votes; i++) {
-        software = instant_add_s(software, 1);
+        result.read = software = instant_add_s(software, 1);
         jump_review(&jump, &settings, &result, &course, software, CLAIM_LIFE_S);
     }
     return jump.stage == JUMP_HELD;
