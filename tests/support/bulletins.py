@@ -8,7 +8,7 @@ from support.daemon import Daemon
 from support.network import GROUP, PORT, Host
 
 BULLETIN_ID = 1
-FIRST_TYPE = 64
+UNKNOWN_TYPE = 255
 
 
 def full(sender: int, sequence: int, unicast: bool, key: bytes) -> bytes:
@@ -16,7 +16,7 @@ def full(sender: int, sequence: int, unicast: bool, key: bytes) -> bytes:
     fields = {"id": BULLETIN_ID, "sequence": sequence, "parent": sender,
               "flags": wire_v1.LEAVING | (wire_v1.UNICAST if unicast else 0), "target_drift": 1,
               "timer_max": 1, "consensus_gain": 1, "tolerance": 1, "step_threshold": 1}
-    records = b"".join(struct.pack("BB", FIRST_TYPE, size) + bytes(size)
+    records = b"".join(struct.pack("BB", UNKNOWN_TYPE, size) + bytes(size)
                        for size in (255, 255, 255, 255, 8))
     return wire_v1.encode(fields, records, key)
 
