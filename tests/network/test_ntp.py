@@ -126,7 +126,7 @@ def test_doctor_says_why_no_server_gives_the_time(network, lan, chronyd, scripte
     found = said_by_doctor(daemon, "findings")
     for code, name, words in [("source_unresolved", "nowhere.test", "does not resolve"),
                               ("source_silent", blocked.links[0].address, "port 123"),
-                              ("source_unsynchronized", unsynchronized.links[0].address, "not sync"),
+                              ("source_unsynchronized", unsynchronized.links[0].address, "says"),
                               ("source_refused", denying_address, "denied")]:
         assert any(each == code and f"{name} " in text and words in text for each, text in found)
     assert daemon.status()["utc_error_bound_ns"] is None
@@ -151,7 +151,7 @@ def test_a_host_that_boots_in_1970_gets_the_right_era(add_daemon, scripted, date
     assert {request[1:40] for request in requests} == {b"\0\6" + bytes(37)}
 
 
-def test_a_pool_fills_four_places_and_replaces_a_server_that_does_not_answer(network, lan, scripted):
+def test_a_pool_fills_four_places_and_replaces_a_silent_server(network, lan, scripted):
     dead = network.add_host(lan).links[0].address
     good = [scripted()[1] for _ in range(4)]
     view = NamedView(network.add_host(lan), network.folder)

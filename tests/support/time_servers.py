@@ -28,7 +28,7 @@ def chrony_command(packages: PackageCache, program: str) -> list[Word]:
 
 
 class Chronyd:
-    """Serves this machine's clock, which it may not touch. Without `local`, it is unsynchronized."""
+    """Serves this machine's clock, and may not touch it. Without `local`, it is unsynchronized."""
 
     def __init__(self, host: Namespace, packages: PackageCache, folder: Path,
                  local: bool = True) -> None:

@@ -54,7 +54,7 @@ static void start_offset(struct source_record *record, const struct source_sampl
     struct source_estimate *estimate = &record->estimate;
 
     record->span = (struct outside_span){sample->at, sample->offset_ns, (float)sample->radius_s,
-                                         estimate->rate, COURSE_RATE_MAX / 2};
+                                         estimate->rate, (float)COURSE_RATE_MAX / 2};
     record->pivot.age_s = record->pivot.behind_s = 0;
     record->pivot.radius_s = record->span.radius_s;
     estimate->excess_s = estimate->covariance = estimate->bias = 0;
@@ -67,7 +67,7 @@ void source_filter_start(struct source_record *record, const struct source_sampl
     record->estimate = (struct source_estimate){
         .rate = (float)clamp(rate, -COURSE_RATE_MAX / 2, COURSE_RATE_MAX / 2),
         .rate_variance = (float)square(rate_sigma),
-        .wander = WANDER_FIRST,
+        .wander = (float)WANDER_FIRST,
         .noise = (float)fmax(
             square(sample->delay_s > 0 ? sample->delay_s / 100 : sample->radius_s / 30), NOISE_MIN),
         .least_delay_s = (float)sample->delay_s,

@@ -158,7 +158,8 @@ static void take_time(struct source_record *record, const struct leaps *leaps,
         record->changed = sample->at;
         record->count = 0;
     }
-    record->count += record->count < UINT8_MAX;
+    if (record->count < UINT8_MAX)
+        record->count++;
     record->poll = next_poll(record, steady);
 }
 

@@ -4,7 +4,7 @@
 
 /* How far a steady anchor clock strays from its claim, and from the claim's rate. */
 #define ANCHOR_RADIUS_S 20e-6
-#define ANCHOR_RATE_RADIUS 2e-6
+#define ANCHOR_RATE_RADIUS 2e-6F
 
 struct limits {
     unsigned count;
