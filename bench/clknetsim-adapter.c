@@ -60,6 +60,7 @@ struct arrival {
 
 struct simulated_socket {
     int stamping; /* SOF_TIMESTAMPING_* */
+    bool connected;
     uint32_t next_id;
     size_t taken;
     size_t queued;
@@ -184,6 +185,16 @@ int setsockopt(int fd, int level, int name, const void *value, socklen_t length)
     return NEXT(setsockopt)(fd, level, name, value, length);
 }
 
+int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
+{
+    struct simulated_socket *state = find_socket(fd);
+    int result = NEXT(connect)(fd, address, length);
+
+    if (state && result == 0)
+        state->connected = true;
+    return result;
+}
+
 static void renumber(struct msghdr *header, uint32_t id)
 {
     for (struct cmsghdr *at = CMSG_FIRSTHDR(header); at; at = CMSG_NXTHDR(header, at))
@@ -213,7 +224,13 @@ static void queue_stamp(int fd, struct simulated_socket *state)
 ssize_t sendmsg(int fd, const struct msghdr *header, int flags)
 {
     struct simulated_socket *state = find_socket(fd);
-    ssize_t length = NEXT(sendmsg)(fd, header, flags);
+    struct msghdr passed = *header;
+
+    /* The simulator refuses a destination on a connected socket, which the kernel allows. */
+    if (state && state->connected)
+        passed.msg_name = NULL;
+
+    ssize_t length = NEXT(sendmsg)(fd, &passed, flags);
 
     if (length > 0 && state &&
         (state->stamping & (SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_TX_HARDWARE)))

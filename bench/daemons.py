@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from rows import DEPUTY, LEADER, Row
 
 OURS = "chronosyncd"
+NTP_SERVER = "chronyd"
 
 # Options by name. None leaves one out, and True gives it without a value.
 Value = float | str | None
@@ -18,20 +19,32 @@ def words(setting: Setting) -> list[str]:
             for name, value in setting.items() if value is not None]
 
 
+def _address(node: int) -> str:
+    return f"192.168.123.{node}"
+
+
 def _chronosyncd(row: Row, host: int, setting: Setting) -> list[str]:
-    return ['interfaces = ["eth0"];', 'group = "224.0.1.129";', 'authentication = "none";',
+    servers = ", ".join(f'"{_address(server)}"' for server in row.server_nodes)
+    return [*[f"ntp_servers = [{servers}];"] * bool(servers),
+            'interfaces = ["eth0"];', 'group = "224.0.1.129";', 'authentication = "none";',
             'control_socket = "";', 'state_dir = "";',
             'steer = "eth0";' if row.hardware else 'timestamps = "software";',
             f"timer = {{ min = {row.timer_s[0]}; max = {row.timer_s[1]}; }};"]
 
 
 def _chronyd(row: Row, host: int, setting: Setting) -> list[str]:
+    lines = [f"pidfile chronyd.{host}.pid", "cmdport 0", "bindcmdaddress /"]
+    if host in row.server_nodes:
+        return [*lines, "allow", "local stratum 1"]
+    if row.servers:
+        # As in Debian's chrony.conf.
+        return [*lines, "makestep 1 3", "maxupdateskew 100",
+                *(f"server {_address(server)} iburst" for server in row.server_nodes)]
     options = words({"minpoll": row.log_interval, "maxpoll": row.log_interval, "xleave": True,
                      **setting})
     servers = (LEADER, DEPUTY) if row.cut_s else (LEADER,)
-    lines = [f"pidfile chronyd.{host}.pid", "cmdport 0", "bindcmdaddress /", "allow",
-             "makestep 0.0001 3"]
-    lines += [f"server 192.168.123.{server} {' '.join(options)}"
+    lines += ["allow", "makestep 0.0001 3"]
+    lines += [f"server {_address(server)} {' '.join(options)}"
               for server in servers if server != host]
     if host in servers:
         lines.append("local stratum 8" + (" orphan distance 0.0001" if row.cut_s else ""))

@@ -13,8 +13,9 @@ from functools import partial
 from pathlib import Path
 
 import report
+import utc
 from daemons import DAEMONS, OURS, Setting, entrants, words
-from rows import ROWS
+from rows import ROWS, UTC_ROWS
 from search import best_setting, climb, keep_setting
 from simulation import Failure, Lab, Run, obtain
 
@@ -24,6 +25,7 @@ USAGE = """modes:
   compare  simulate what is missing or from another build, then report (the default)
   report   give the table and the plot from the results that are kept
   search   look for better settings of the peers, and put them in bench/settings.json
+  utc      follow distant NTP servers beside chronyd's clients; has its own rows
   kernel   measure on the real kernel instead; see bench/run kernel --help
   library  time chronosync_read beside clock_gettime
 
@@ -43,8 +45,9 @@ def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser("bench/run", epilog=USAGE,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
-    add("mode", nargs="?", choices=("compare", "report", "search"), default="compare")
-    add("--rows", nargs="+", choices=ROWS, default=list(ROWS), metavar="ROW", help=", ".join(ROWS))
+    add("mode", nargs="?", choices=("compare", "report", "search", "utc"), default="compare")
+    add("--rows", nargs="+", metavar="ROW",
+        help=f"{', '.join(ROWS)}; in the mode utc: {', '.join(UTC_ROWS)}")
     add("--daemons", nargs="+", choices=DAEMONS, default=list(DAEMONS), metavar="DAEMON",
         help="which to run: " + ", ".join(DAEMONS))
     add("--seeds", nargs="+", type=_positive, help="default: 11 12 13, or 1 in a search")
@@ -54,6 +57,12 @@ def _parse() -> argparse.Namespace:
     add("--results", type=Path, default=BUILD / "bench" / "results",
         help="default: build/bench/results")
     options = parser.parse_args()
+    rows = UTC_ROWS if options.mode == "utc" else ROWS
+    options.rows = list(dict.fromkeys(options.rows or rows))
+    if unknown := [row for row in options.rows if row not in rows]:
+        parser.error(f"the mode {options.mode} has no row {unknown[0]!r}, only {', '.join(rows)}")
+    if options.mode == "utc":
+        options.daemons = utc.DAEMONS
     options.seeds = sorted(set(
         options.seeds or (TUNING_SEEDS if options.mode == "search" else FINAL_SEEDS)))
     options.results = options.results.resolve()
@@ -110,11 +119,16 @@ def _search(lab: Lab, seeds: list[int], budget: int,
 
 
 def _simulate(options: argparse.Namespace) -> None:
-    tasks = [(row, daemon) for row in dict.fromkeys(options.rows)
-             for daemon in dict.fromkeys(options.daemons) if daemon in entrants(ROWS[row])]
     with tempfile.TemporaryDirectory(prefix="chronosync-bench-") as scratch:
         lab = _open_lab(options, scratch)
         with _open_pool(set(options.cores)) as pool:
+            if options.mode == "utc":
+                list(pool.imap_unordered(partial(_measure, lab), [
+                    run for row in options.rows for seed in options.seeds
+                    for run in utc.runs(UTC_ROWS[row], seed)]))
+                return
+            tasks = [(row, daemon) for row in options.rows
+                     for daemon in dict.fromkeys(options.daemons) if daemon in entrants(ROWS[row])]
             if options.mode == "compare":
                 list(pool.imap_unordered(partial(_measure, lab), [
                     Run(ROWS[row], daemon, seed, best_setting(row, daemon))
@@ -132,7 +146,9 @@ def main() -> int:
     try:
         if options.mode != "report":
             _simulate(options)
-        if options.mode != "search":
+        if options.mode == "utc":
+            utc.publish(options.results, [UTC_ROWS[row] for row in options.rows], options.seeds)
+        elif options.mode != "search":
             report.publish(options.results, [ROWS[row] for row in options.rows], options.seeds)
     except (Failure, OSError, subprocess.CalledProcessError) as failure:
         print(f"bench/run: {failure}", file=sys.stderr)

@@ -3,17 +3,18 @@
 import math
 import statistics
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
-from rows import DURATION_S, HOSTS, LEADER, Measure, Row
+from rows import HOSTS, LEADER, NTP_PORT, UTC_FROM_S, Measure, Row
 
 SETTLED_S = 100e-6
 
 
 def read_offsets(path: Path, row: Row) -> list[list[float]]:
-    """The true offsets at each update, in seconds, without a host that gets cut off."""
+    """The hosts' true offsets at each update, in seconds, without one that gets cut off."""
     with path.open() as log:
-        return [[float(word) for host, word in enumerate(line.split(), 1)
+        return [[float(word) for host, word in enumerate(line.split()[:HOSTS], 1)
                  if not (row.cut_s and host == LEADER)] for line in log]
 
 
@@ -23,30 +24,55 @@ def pair_error_s(offsets: list[float]) -> float:
     return math.sqrt(2 * sum((offset - mean) ** 2 for offset in offsets) / (len(offsets) - 1))
 
 
+def _measured(row: Row, history: list[list[float]]) -> list[list[float]]:
+    return history[UTC_FROM_S * row.updates_per_s if row.measure is Measure.UTC
+                   else len(history) // 2:]
+
+
+def rms(values: Iterable[float]) -> float:
+    return math.sqrt(statistics.fmean(value ** 2 for value in values))
+
+
+def utc_error_us(row: Row, history: list[list[float]]) -> float:
+    """The RMS over all hosts."""
+    return 1e6 * rms(offset for offsets in _measured(row, history) for offset in offsets)
+
+
 def figure(row: Row, history: list[list[float]]) -> float:
     """The row's measure, in its unit."""
     if row.measure is Measure.SETTLING:
         apart = [update for update, offsets in enumerate(history, 1)
                  if max(offsets) - min(offsets) > SETTLED_S]
         return max(apart, default=0) / row.updates_per_s
-    half = history[len(history) // 2:]
     if row.measure is Measure.WORST:
-        return 1e6 * max(max(offsets) - min(offsets) for offsets in half)
-    return 1e6 * math.sqrt(statistics.fmean(pair_error_s(offsets) ** 2 for offsets in half))
+        return 1e6 * max(max(offsets) - min(offsets) for offsets in _measured(row, history))
+    return 1e6 * rms(map(pair_error_s, _measured(row, history)))
 
 
-def packet_rates(log: Iterable[bytes]) -> tuple[float, float]:
-    """Packets sent and received, per host and second. A multicast is sent once.
+@dataclass(frozen=True)
+class Traffic:
+    """Packets within the LAN, per host and second, and all the requests that the servers got."""
+
+    sent: float
+    received: float
+    requests: int
+
+
+def count_traffic(row: Row, log: Iterable[bytes]) -> Traffic:
+    """A multicast is sent once.
 
     The log has a line for each copy of it: one to every other host in order, all at one time.
     """
-    sent = received = copies = last_target = 0
+    sent = received = requests = copies = last_target = 0
     last: tuple[bytes, ...] = ()
     for line in log:
         time, source, target, delay, rest = line.split(b"\t", 4)
+        if row.servers and max(int(source), int(target)) > HOSTS:
+            requests += int(target) > HOSTS and int(rest.split()[1]) == NTP_PORT
+            continue
         same = (time, source, rest) == last and int(target) > last_target
         copies = copies + 1 if same else 1
         last, last_target = (time, source, rest), int(target)
         sent += 1 if copies < HOSTS - 1 else 2 - copies
         received += not delay.startswith(b"-")
-    return sent / HOSTS / DURATION_S, received / HOSTS / DURATION_S
+    return Traffic(sent / HOSTS / row.duration_s, received / HOSTS / row.duration_s, requests)

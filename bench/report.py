@@ -1,12 +1,12 @@
 """The table and the plot, from the results that are kept."""
 
-import math
 import statistics
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
 from daemons import DAEMONS, OURS, entrants
+from measure import rms
 from rows import Measure, Row
 from search import best_setting
 from simulation import Result, Run, load
@@ -27,7 +27,7 @@ class Line:
     def figure(self, daemon: str) -> float:
         figures = [result.figure for result in self.results[daemon]]
         if self.row.measure is Measure.RMS:
-            return math.sqrt(statistics.fmean(figure ** 2 for figure in figures))
+            return rms(figures)
         return statistics.fmean(figures)
 
     def ratio(self, daemon: str) -> float:
@@ -69,10 +69,13 @@ def _gather(folder: Path, row: Row, seeds: list[int]) -> Line:
     return line
 
 
+def markdown(head: list[str], body: list[list[str]]) -> str:
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in (head, ["---"] * len(head), *body))
+
+
 def _table(lines: list[Line]) -> str:
     head = ["Row", "Seeds", *DAEMONS, "Ratio", "Goal", *(f"{name} packets" for name in DAEMONS)]
-    return "".join(f"| {' | '.join(cells)} |\n"
-                   for cells in (head, ["---"] * len(head), *(line.cells() for line in lines)))
+    return markdown(head, [line.cells() for line in lines])
 
 
 def publish(folder: Path, rows: list[Row], seeds: list[int]) -> None:

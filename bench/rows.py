@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from enum import Enum
 
 HOSTS = 12
-DURATION_S = 2000
+# The error from UTC and the pair error beside it count from then on.
+UTC_FROM_S = 1800
+NTP_PORT = 123
 # Host 1 leads for chrony and ptp4l. Host 2 takes over where host 1 is cut off.
 LEADER, DEPUTY = 1, 2
 
@@ -15,6 +17,7 @@ class Measure(Enum):
     RMS = "RMS pair error, µs"
     WORST = "worst pair error, µs"
     SETTLING = "time to be within 100 µs, s"
+    UTC = "RMS pair error beside the error from UTC, µs"
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Row:
     name: str
     target: float  # the most that our figure may be, over the better peer's
     measure: Measure = Measure.RMS
+    duration_s: int = 2000
     log_interval: int = 0  # the peers exchange every 2^this s
     timer_s: tuple[float, float] = (0.65, 0.8)
     updates_per_s: int = 1  # of the oscillators, and of the log of true offsets
@@ -35,6 +39,11 @@ class Row:
     detour_s: tuple[float, float] | None = None  # while the halves of the LAN are further apart
     warming_s: tuple[float, float] | None = None  # while the last host's oscillator speeds up
     cut_s: float | None = None  # when the leader is cut off
+    servers: int = 0  # NTP servers on true time, which are the nodes after the hosts
+
+    @property
+    def server_nodes(self) -> range:
+        return range(HOSTS + 1, HOSTS + 1 + self.servers)
 
 
 ROWS = {row.name: row for row in (
@@ -51,4 +60,10 @@ ROWS = {row.name: row for row in (
     Row("hardware", 0.5, noise_s=100e-9, hardware=True),
     Row("failover", 0.25, Measure.WORST, cut_s=1000),
     Row("start-up", 1.0, Measure.SETTLING, updates_per_s=10),
+)}
+
+UTC_ROWS = {row.name: row for row in (
+    Row("utc", 1.0, Measure.UTC, duration_s=10800, servers=1),
+    Row("utc-three", 1.0, Measure.UTC, duration_s=10800, servers=3),
+    Row("utc-wander", 1.0, Measure.UTC, duration_s=10800, servers=1, wander=1e-8),
 )}

@@ -12,8 +12,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import measure
-from daemons import DAEMONS, OURS, Setting
-from rows import DURATION_S, HOSTS, Row
+from daemons import DAEMONS, NTP_SERVER, OURS, Setting
+from rows import HOSTS, Row
 from world import write_world
 
 START_DATE = 1_790_000_000  # in 2026
@@ -46,8 +46,12 @@ class Run:
     seed: int
     setting: Setting
 
-    def configuration(self, host: int) -> str:
-        return "\n".join(DAEMONS[self.daemon].configure(self.row, host, self.setting)) + "\n"
+    def daemon_on(self, node: int) -> str:
+        return NTP_SERVER if node in self.row.server_nodes else self.daemon
+
+    def configuration(self, node: int) -> str:
+        lines = DAEMONS[self.daemon_on(node)].configure(self.row, node, self.setting)
+        return "\n".join(lines) + "\n"
 
     def folder(self, results: Path) -> Path:
         """Another row or configuration gives another folder."""
@@ -66,6 +70,8 @@ class Result:
     sent: float
     received: float
     program: str  # a digest of the binary
+    requests: int = 0  # that the NTP servers got
+    utc_error_us: float = 0
 
 
 def _digest(data: bytes) -> str:
@@ -80,14 +86,15 @@ def load(results: Path, run: Run) -> Result | None:
 
 def _client(lab: Lab, run: Run, host: int, scratch: Path) -> list[str]:
     (scratch / f"conf.{host}").write_text(run.configuration(host))
-    preload = [lab.adapter] * (run.daemon == OURS) + [lab.clknetsim / "clknetsim.so"]
+    daemon = run.daemon_on(host)
+    preload = [lab.adapter] * (daemon == OURS) + [lab.clknetsim / "clknetsim.so"]
     return [*CONFINE, "env", f"LD_PRELOAD={':'.join(map(str, preload))}", f"CLKNETSIM_NODE={host}",
-            "LIBEV_FLAGS=2", str(lab.programs[run.daemon]), *DAEMONS[run.daemon].arguments,
-            f"conf.{host}"]
+            "LIBEV_FLAGS=2", str(lab.programs[daemon]), *DAEMONS[daemon].arguments, f"conf.{host}"]
 
 
-def _simulate(lab: Lab, run: Run, folder: Path, scratch: Path) -> tuple[float, float]:
-    """Leaves the logs in `folder`, and returns the packet rates."""
+def _simulate(lab: Lab, run: Run, folder: Path, scratch: Path) -> measure.Traffic:
+    """Leaves the logs in `folder`."""
+    nodes = HOSTS + run.row.servers
     # A client's seed is this plus its number.
     environment = {"PATH": os.environ["PATH"], "CLKNETSIM_RANDOM_SEED": str(1000 * run.seed),
                    "CLKNETSIM_START_DATE": str(START_DATE)}
@@ -101,16 +108,16 @@ def _simulate(lab: Lab, run: Run, folder: Path, scratch: Path) -> tuple[float, f
             return process
 
         server = start([*TETHER, str(lab.clknetsim / "clknetsim"), "-v", "0",
-                        "-l", str(DURATION_S), "-R", str(run.row.updates_per_s),
+                        "-l", str(run.row.duration_s), "-R", str(run.row.updates_per_s),
                         "-o", str(folder / "offsets"), "-p", "/dev/stdout",
-                        str(write_world(run.row, run.seed, scratch)), str(HOSTS)], "server", True)
-        for host in range(1, HOSTS + 1):
+                        str(write_world(run.row, run.seed, scratch)), str(nodes)], "server", True)
+        for host in range(1, nodes + 1):
             start(_client(lab, run, host, scratch), str(host))
         assert server.stdout
-        rates = measure.packet_rates(server.stdout)
+        traffic = measure.count_traffic(run.row, server.stdout)
         if server.wait() != 0:
             raise Failure(f"{run.daemon} failed in row {run.row.name}; see the logs in {folder}")
-    return rates
+    return traffic
 
 
 def _obtain(lab: Lab, run: Run) -> Result:
@@ -122,9 +129,10 @@ def _obtain(lab: Lab, run: Run) -> Result:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory(prefix="chronosync-bench-") as scratch:
-        sent, received = _simulate(lab, run, folder, Path(scratch))
+        traffic = _simulate(lab, run, folder, Path(scratch))
     history = measure.read_offsets(folder / "offsets", run.row)
-    result = Result(measure.figure(run.row, history), sent, received, program)
+    result = Result(measure.figure(run.row, history), traffic.sent, traffic.received, program,
+                    traffic.requests, measure.utc_error_us(run.row, history))
     (folder / "result.new").write_text(json.dumps(asdict(result)) + "\n")
     (folder / "result.new").rename(folder / "result.json")
     return result

@@ -5,7 +5,7 @@ import math
 import random
 from pathlib import Path
 
-from rows import DURATION_S, HOSTS, LEADER, Row
+from rows import HOSTS, LEADER, NTP_PORT, Row
 
 RECORDING = Path(__file__).parent / "data" / "kernel-delays.txt"
 FLOOR_S = 50e-6
@@ -14,6 +14,7 @@ FREQUENCY_MAX = 50e-6
 WARMING = 2e-6
 DETOUR_S = 30e-6
 QUEUE = "(+ 100e-6 (* 100e-6 (exponential)))"
+UPLINK = "(+ 10e-3 (* 1e-3 (exponential)))"
 # The busiest link is from ptp4l's leader. clknetsim starts a file again if it runs out.
 PACKETS_PER_EXCHANGE = 4
 
@@ -31,7 +32,7 @@ def _during(start_s: float, end_s: float) -> str:
 def _frequencies(row: Row, host: int, dice: random.Random) -> list[str]:
     frequency = dice.uniform(-FREQUENCY_MAX, FREQUENCY_MAX)
     lines = []
-    for update in range(DURATION_S * row.updates_per_s + 1):
+    for update in range(row.duration_s * row.updates_per_s + 1):
         frequency += dice.gauss(0, row.wander / math.sqrt(row.updates_per_s))
         warmth = 0.0
         if row.warming_s and host == HOSTS:
@@ -41,17 +42,17 @@ def _frequencies(row: Row, host: int, dice: random.Random) -> list[str]:
     return lines
 
 
-def _spells(dice: random.Random) -> str:
+def _spells(row: Row, dice: random.Random) -> str:
     spells = []
     start_s = dice.uniform(100, 300)
-    while start_s < DURATION_S:
+    while start_s < row.duration_s:
         spells.append(_during(start_s, start_s + dice.uniform(10, 50)))
         start_s += dice.uniform(100, 300)
     return f"(* {QUEUE} (+ {' '.join(spells)}))"
 
 
 def _delay(row: Row, path: Path, recording: list[str], dice: random.Random) -> str:
-    count = int(PACKETS_PER_EXCHANGE * DURATION_S / 2 ** row.log_interval)
+    count = int(PACKETS_PER_EXCHANGE * row.duration_s / 2 ** row.log_interval)
     if row.noise == "recorded":
         start = dice.randrange(len(recording))
         return _series(path, (recording[start:start + count] + recording[:start])[:count])
@@ -72,7 +73,7 @@ def write_world(row: Row, seed: int, folder: Path) -> Path:
         frequency = _series(folder / f"frequency.{host}", _frequencies(row, host, dice))
         lines += [f"node{host}_offset = {dice.uniform(-OFFSET_MAX_S, OFFSET_MAX_S)}",
                   f"node{host}_freq = {frequency}"]
-    spells = {host: _spells(dice) for host in hosts}
+    spells = {host: _spells(row, dice) for host in hosts}
     for source, target in itertools.permutations(hosts, 2):
         terms = [_delay(row, folder / f"delay.{source}.{target}", recording, dice)]
         if row.queues:
@@ -81,8 +82,12 @@ def write_world(row: Row, seed: int, folder: Path) -> Path:
             terms.append(f"(* {DETOUR_S} {_during(*row.detour_s)})")
         if row.cut_s and LEADER in (source, target):
             # A negative delay drops the packet.
-            terms.append(f"(* -1 {_during(row.cut_s, 2 * DURATION_S)})")
+            terms.append(f"(* -1 {_during(row.cut_s, 2 * row.duration_s)})")
         lines.append(f"node{source}_delay{target} = (+ {' '.join(terms)})")
+    for host, server in itertools.product(hosts, row.server_nodes):
+        # Multicasts get no delay, which drops them.
+        lines += [f"node{host}_delay{server} = (* {UPLINK} (equal 0.1 port {NTP_PORT}))",
+                  f"node{server}_delay{host} = {UPLINK}"]
     path = folder / "world.conf"
     path.write_text("\n".join(lines) + "\n")
     return path
