@@ -11,9 +11,9 @@
 #define NOISE_MIN 1e-14
 /* In standard deviations. */
 #define OUTLIER 5.0
-#define BIASED 1.0
+#define BIASED 0.9
 /* The estimate's variance may grow by this share of a reading's between two. */
-#define POLL_GROWTH (1.0 / 48)
+#define POLL_GROWTH (1.0 / 64)
 
 static double square(double value)
 {
@@ -96,11 +96,13 @@ struct source_prediction source_filter_predict(const struct source_record *recor
     };
 }
 
-/* Returns the delay's excess over the shortest. That rises slowly, to follow a longer route. */
+/* Returns the delay's excess over the shortest. That rises slowly, to follow a longer route. So
+ * does the jitter, or a spell of queueing would soon count as usual. */
 static double note_delay(struct source_record *record, double delay_s)
 {
     struct source_estimate *estimate = &record->estimate;
-    double apart_s = fabs(delay_s - estimate->least_delay_s);
+    double apart_s =
+        fmin(fabs(delay_s - estimate->least_delay_s), 3 * estimate->jitter_s + delay_s / 1000);
     double excess_s = fmax(delay_s - estimate->least_delay_s, 0);
 
     estimate->jitter_s += (float)((apart_s - estimate->jitter_s) / fmin(record->count + 1, 16));
@@ -110,16 +112,18 @@ static double note_delay(struct source_record *record, double delay_s)
 }
 
 /* Residuals that keep to one side mean that the oscillators wander more than was assumed, and ones
- * that are too large that the readings are noisier. A lone outlier is passed over. */
+ * that are too large that the readings are noisier. A lone outlier is passed over. A queue also
+ * keeps to one side, so a slow round trip says little of the wander. */
 static void update_estimate(struct source_record *record, const struct source_sample *sample)
 {
     struct source_estimate *estimate = &record->estimate;
     struct source_prediction state = source_filter_predict(record, sample->at);
+    double usual = state.offset_variance + reading_variance(record, estimate->jitter_s);
     double variance = reading_variance(record, note_delay(record, sample->delay_s));
     double residual_s = (double)ns_difference(sample->offset_ns, state.offset_ns) * 1e-9;
     double total = fmax(state.offset_variance + variance, NOISE_MIN);
     double z = residual_s / sqrt(total);
-    double bias = estimate->bias + (clamp(z, -3, 3) - estimate->bias) / 4;
+    double bias = estimate->bias + fmin(usual / total, 1) * (clamp(z, -3, 3) - estimate->bias) / 4;
     double wander = estimate->wander * 0.95;
 
     if (fabs(z) > OUTLIER && fabsf(estimate->bias) < OUTLIER) {
