@@ -72,6 +72,7 @@ unit_tests += \
 	tests/unit/core/course/test_jump \
 	tests/unit/core/course/test_leaps \
 	tests/unit/core/course/test_outside_fit \
+	tests/unit/core/course/test_source_filter \
 	tests/unit/core/group/test_bound \
 	tests/unit/core/group/test_census \
 	tests/unit/core/group/test_founders_and_pauses \
