@@ -46,7 +46,8 @@ static bool take(double error_s, double radius_s, double delay_s)
         source_filter_start(&record, &sample, 0, 30e-6);
     else
         steady = source_filter_add(&record, &sample, &limits);
-    record.count += record.count < UINT8_MAX;
+    if (record.count < UINT8_MAX)
+        record.count++;
     return steady;
 }
 
@@ -189,16 +190,16 @@ END_TEST
 
 START_TEST(a_change_of_rate_is_followed)
 {
-    const struct path *paths[] = {&far, &near, &pulse};
+    const struct path paths[] = {far, near, pulse};
 
     for (size_t i = 0; i < sizeof(paths) / sizeof(*paths); i++) {
-        double interval_s = paths[i] == &pulse ? 4 : 64;
+        double interval_s = paths[i].floor_s == 0 ? 4 : 64;
 
         begin(_i);
-        follow(paths[i], 200, interval_s);
+        follow(&paths[i], 200, interval_s);
         true_rate += 1e-6;
-        follow(paths[i], 60, interval_s);
-        ck_assert_double_lt(follow(paths[i], 60, interval_s), paths[i]->jitter_s / 2);
+        follow(&paths[i], 60, interval_s);
+        ck_assert_double_lt(follow(&paths[i], 60, interval_s), paths[i].jitter_s / 2);
     }
 }
 END_TEST
