@@ -174,3 +174,8 @@ bool hardware_clock_from_system(const struct hardware_clock *clock, struct insta
     *hardware = hardware_clock_from_base(clock, base);
     return true;
 }
+
+bool hardware_clock_system_stepped(const struct hardware_clock *clock, struct instant since)
+{
+    return pairing_stepped(&clock->system, hardware_clock_to_base(clock, since));
+}

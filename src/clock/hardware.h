@@ -51,4 +51,7 @@ struct clock_pair hardware_clock_pair(struct hardware_clock *clock);
 bool hardware_clock_from_system(const struct hardware_clock *clock, struct instant stamp,
                                 struct instant *hardware);
 
+/* Whether the pairs show a step of CLOCK_REALTIME since that θ. */
+bool hardware_clock_system_stepped(const struct hardware_clock *clock, struct instant since);
+
 #endif

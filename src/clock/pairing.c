@@ -7,6 +7,8 @@
 #define READING_NOISE_NS 1000.0
 /* Readings closer together than this say too little about the rate. */
 #define RATE_SPAN_MIN_NS 1000000
+/* Less may be an interruption between the two halves of a reading. */
+#define CERTAIN_STEP_NS 100000.0
 
 /* The time between two successive readings. */
 struct span {
@@ -81,5 +83,17 @@ bool pairing_convert(const struct pairing *pairing, struct instant stamp, struct
             return true;
         }
     }
+    return false;
+}
+
+bool pairing_stepped(const struct pairing *pairing, struct instant since)
+{
+    struct span span;
+
+    for (unsigned age = 0;
+         span_at(pairing, age, &span) && instant_diff_ns(span.end.hardware, since) >= 0; age++)
+        if (span_has_step(&span) &&
+            fabs((double)span.other_ns - (double)span.hardware_ns) > CERTAIN_STEP_NS)
+            return true;
     return false;
 }

@@ -27,4 +27,7 @@ void pairing_add(struct pairing *pairing, struct clock_pair reading);
  * made the clock show `stamp` twice, the later instant is given. */
 bool pairing_convert(const struct pairing *pairing, struct instant stamp, struct instant *hardware);
 
+/* Whether the other clock has been stepped since that θ, as far as the readings reach back. */
+bool pairing_stepped(const struct pairing *pairing, struct instant since);
+
 #endif

@@ -103,6 +103,8 @@ static const struct field config_fields[] = {
      .count_offset = offsetof(struct config, ntp_server_count)},
     {"ntp_pools", FIELD_LIST, AT(ntp_pools), .element = &hosts_field,
      .count_offset = offsetof(struct config, ntp_pool_count)},
+    {"gpsd_socket", FIELD_STRING, AT(gpsd_socket)},
+    {"ptp4l_socket", FIELD_STRING, AT(ptp4l_socket)},
     {"chrony_socket", FIELD_STRING, AT(chrony_socket)},
     {"authentication", FIELD_CHOICE, AT(authentication), .choices = authentication_words},
     {"key_file", FIELD_STRING, AT(key_file)},

@@ -1,9 +1,12 @@
 #include "config/outside.h"
 
 #include "common/text.h"
+#include "config/hosts.h"
 
 #include <string.h>
 #include <strings.h>
+
+#define GPSD_PORT 2947
 
 bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value)
 {
@@ -38,6 +41,32 @@ static bool check_ntp(struct reader *reader, const struct config *config)
            check_once(reader, "ntp_pools", config->ntp_pools, config->ntp_pool_count);
 }
 
+/* Its timestamps are of the clock of the host that it runs on, so no other host will do. */
+static bool complete_gpsd(struct reader *reader, struct config *config)
+{
+    const config_setting_t *setting = reader_find(reader, "gpsd_socket");
+    const char *text = config->gpsd_socket;
+    struct config_peer *gpsd = &config->gpsd_port;
+
+    if (!config_has_gpsd(config))
+        return true;
+    if (config->node.target_drift != 1)
+        return reader_refuse(reader, setting,
+                             "a receiver sets the ensemble's rate, so remove target_drift");
+    if (config_has_gpsd_path(config) && strcmp(text, TEXT_SAFE(text)) == 0)
+        return true;
+    if (hosts_split(text, gpsd)) {
+        hosts_give_port(gpsd, 1, GPSD_PORT);
+        if (strcmp(gpsd->host, "localhost") == 0)
+            memcpy(gpsd->host, "127.0.0.1", sizeof("127.0.0.1"));
+        if (strcmp(gpsd->host, "127.0.0.1") == 0 || strcmp(gpsd->host, "::1") == 0)
+            return true;
+    }
+    return reader_refuse(reader, setting,
+                         "give gpsd's port on this host, like \"localhost:2947\", or a path like "
+                         "\"/run/chrony.ttyS0.sock\"");
+}
+
 bool outside_complete(struct reader *reader, struct config *config)
 {
     const config_setting_t *anchor = reader_find(reader, "anchor");
@@ -68,5 +97,6 @@ bool outside_complete(struct reader *reader, struct config *config)
     if (config->chrony_socket[0] && steers_system)
         return reader_refuse(reader, feed,
                              "chronyd then steers the system clock, so set steer = \"none\"");
-    return check_ntp(reader, config);
+    config->ptp4l_named = reader_find(reader, "ptp4l_socket") != NULL;
+    return complete_gpsd(reader, config) && check_ntp(reader, config);
 }

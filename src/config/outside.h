@@ -1,4 +1,4 @@
-/* The settings that deal with outside time: `anchor` and `chrony_socket`. */
+/* The settings that deal with outside time: anchors, sources and the feed to chrony. */
 #ifndef CHRONOSYNC_CONFIG_OUTSIDE_H
 #define CHRONOSYNC_CONFIG_OUTSIDE_H
 

@@ -13,6 +13,7 @@ void config_defaults(struct config *config)
         .steered_count = 1,
         .steer = CONFIG_STEER_SYSTEM,
         .anchor = "none",
+        .ptp4l_socket = "/var/run/ptp4lro",
         .node = NODE_SETTINGS_DEFAULT,
         .authentication = CONFIG_AUTHENTICATION_KEY,
         .key_file = CONFIG_KEY_FILE_DEFAULT,
@@ -30,6 +31,21 @@ bool config_names_phc(const char *name)
 bool config_has_ntp(const struct config *config)
 {
     return config->ntp_server_count + config->ntp_pool_count > 0;
+}
+
+bool config_has_gpsd(const struct config *config)
+{
+    return config->gpsd_socket[0];
+}
+
+bool config_has_gpsd_path(const struct config *config)
+{
+    return config->gpsd_socket[0] == '/';
+}
+
+bool config_asks_ptp4l(const struct config *config)
+{
+    return config_names_phc(config->anchor) && config->ptp4l_socket[0];
 }
 
 bool config_has_anchor(const struct config *config)

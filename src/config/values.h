@@ -70,6 +70,10 @@ struct config {
     size_t ntp_server_count;
     struct config_peer ntp_pools[CONFIG_NTP_POOLS_MAX];
     size_t ntp_pool_count;
+    char gpsd_socket[CONFIG_SOCKET_SIZE];   /* a path, or a host and a port; "": none */
+    struct config_peer gpsd_port;           /* if it is no path: with a numeric address */
+    char ptp4l_socket[CONFIG_SOCKET_SIZE];  /* "": ptp4l is not asked */
+    bool ptp4l_named;                       /* the file has that setting */
     char chrony_socket[CONFIG_SOCKET_SIZE]; /* "": none */
     struct node_settings node;
     enum config_authentication authentication;
@@ -88,6 +92,9 @@ bool config_names_phc(const char *name);
 void config_defaults(struct config *config);
 
 bool config_has_ntp(const struct config *config);
+bool config_has_gpsd(const struct config *config);
+bool config_has_gpsd_path(const struct config *config);
+bool config_asks_ptp4l(const struct config *config);
 bool config_has_anchor(const struct config *config);
 bool config_anchor_is_system(const struct config *config);
 

@@ -14,6 +14,7 @@
 #include "state/store.h"
 
 #include <errno.h>
+#include <linux/capability.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -333,6 +334,12 @@ static bool create_components(struct daemon *daemon, struct error *error)
     if (!components_create(components, COMPONENT_SOURCE, error) ||
         !components_create(components, COMPONENT_OUTPUT, error))
         return false;
+    /* The child processes that need it have been started. */
+    if ((daemon_privileges(config) & PRIVILEGE_DAC_OVERRIDE) &&
+        !privileges_drop(1ULL << CAP_DAC_OVERRIDE))
+        return error_set_errno(error, errno,
+                               "cannot give up CAP_DAC_OVERRIDE: %s; let the daemon call capset",
+                               strerror(errno));
     daemon->nics = nic_timestamps_create(daemon->loop, &daemon->phcs,
                                          exchange_network(daemon->exchange), config, error);
     return daemon->nics && components_create(components, COMPONENT_STEERED_CLOCK, error);
@@ -344,6 +351,8 @@ unsigned daemon_privileges(const struct config *config)
 
     if (config->port < IPPORT_RESERVED)
         privileges |= PRIVILEGE_NET_BIND_SERVICE;
+    if (config_asks_ptp4l(config))
+        privileges |= PRIVILEGE_DAC_OVERRIDE;
     return privileges | nic_timestamps_privileges(config, privileges & PRIVILEGE_PHC);
 }
 

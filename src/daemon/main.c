@@ -144,6 +144,8 @@ static int list_privileges(const struct log *log, const struct config *config)
         keyring_destroy(keyring);
     }
     privileges_print(daemon_privileges(config), stdout);
+    if (config_has_gpsd_path(config))
+        printf("SOCKET %s\n", config->gpsd_socket);
     return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

@@ -84,7 +84,6 @@ static void destroy(void *self)
     free(feed);
 }
 
-/* The daemon loses CAP_DAC_OVERRIDE here, and only the relay keeps it. */
 static void *create(const struct component_context *context, struct error *error)
 {
     const struct config *config = context->config;
@@ -106,12 +105,7 @@ static void *create(const struct component_context *context, struct error *error
         free(feed);
         return NULL;
     }
-    if (privileges_drop(1ULL << CAP_DAC_OVERRIDE))
-        return feed;
-    error_set_errno(error, errno, "cannot give up CAP_DAC_OVERRIDE: %s; let the daemon call capset",
-                    strerror(errno));
-    destroy(feed);
-    return NULL;
+    return feed;
 }
 
 static const char *remedy(int cause)

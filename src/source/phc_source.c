@@ -3,9 +3,11 @@
 #include "clock/phc.h"
 #include "common/activity.h"
 #include "config/config.h"
+#include "source/ptp4l_watch.h"
 #include "source/source.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* 2020. A PHC that nothing has set often counts from 1970. */
 #define PHC_EARLIEST_S 1577836800LL
@@ -13,7 +15,8 @@
 struct phc_source {
     const struct config *config;
     struct hardware_clock *clock;
-    struct phc *phc; /* NULL while it is not open */
+    struct phc *phc;          /* NULL while it is not open */
+    struct ptp4l_watch ptp4l; /* zeroed if it is not asked */
     struct activity activity;
 };
 
@@ -64,6 +67,9 @@ static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct 
     }
     pair->hardware = hardware_clock_from_raw(source->clock, raw.hardware);
     pair->other = instant_add_s(raw.other, -source->config->phc_offset_s);
+    if (config_asks_ptp4l(source->config) &&
+        !ptp4l_watch_allows(&source->ptp4l, phc_index(source->phc), pair->hardware, reason))
+        return false;
     return pair->other.ns >= PHC_EARLIEST_S * NS_PER_S ||
            error_set(reason,
                      "it shows a date before 2020, so nothing has set it; check ptp4l or ts2phc");
@@ -84,16 +90,23 @@ static void *create(const struct component_context *context, struct error *error
     source->config = context->config;
     source->clock = context->clock;
     source->activity = activity_make(context->log, &words, context->config->anchor);
-    if (open_phc(source, error) || error->code == ERROR_NO_DEVICE)
+    if ((open_phc(source, error) || error->code == ERROR_NO_DEVICE) &&
+        (!config_asks_ptp4l(source->config) ||
+         ptp4l_watch_start(&source->ptp4l, source->config, error)))
         return source;
+    close_phc(source);
     free(source);
     return NULL;
 }
 
 static void destroy(void *self)
 {
-    close_phc(self);
-    free(self);
+    struct phc_source *source = self;
+
+    if (config_asks_ptp4l(source->config))
+        ptp4l_watch_stop(&source->ptp4l);
+    close_phc(source);
+    free(source);
 }
 
 static bool read_clock(void *self, struct clock_pair *pair)
@@ -107,8 +120,17 @@ static bool read_clock(void *self, struct clock_pair *pair)
 static void report(void *self, struct component_report *report)
 {
     const struct phc_source *source = self;
+    int doubt = ptp4l_watch_doubt(&source->ptp4l);
 
     component_report_add(report, activity_status(&source->activity));
+    if (doubt)
+        problems_add(report->problems,
+                     (struct complaint){.code = "ptp4l_unknown",
+                                        .remedy = "Let the daemon write to ptp4l's socket, or set "
+                                                  "ptp4l_socket = \"\".",
+                                        .note = true},
+                     "ptp4l cannot be asked (%s), so %s counts even without a master",
+                     strerror(doubt), source->config->anchor);
 }
 
 const struct source_type phc_source = {

@@ -19,7 +19,8 @@ struct source_type {
 #define SOURCE_TYPES(ROW) \
     ROW(system_source) \
     ROW(phc_source) \
-    ROW(ntp_source)
+    ROW(ntp_source) \
+    ROW(gps_source)
 /* clang-format on */
 
 #define SOURCE_TYPE_DECLARATION(name) extern const struct source_type name;

@@ -1,6 +1,6 @@
 # Built by scripts/fuzz.
 if FUZZERS
-fuzzers = fuzz-config fuzz-control fuzz-node fuzz-ntp fuzz-state fuzz-wire
+fuzzers = fuzz-config fuzz-control fuzz-gpsd fuzz-node fuzz-ntp fuzz-ptp4l fuzz-state fuzz-wire
 noinst_PROGRAMS += $(fuzzers)
 fuzz_sources = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
 
@@ -10,12 +10,18 @@ fuzz_config_LDFLAGS = -fsanitize=fuzzer
 fuzz_control_SOURCES = tests/fuzz/control.c $(fuzz_sources)
 fuzz_control_LDADD = $(parts)
 fuzz_control_LDFLAGS = -fsanitize=fuzzer
+fuzz_gpsd_SOURCES = tests/fuzz/gpsd.c $(fuzz_sources)
+fuzz_gpsd_LDADD = $(parts)
+fuzz_gpsd_LDFLAGS = -fsanitize=fuzzer
 fuzz_node_SOURCES = tests/fuzz/node.c $(fuzz_sources)
 fuzz_node_LDADD = $(parts)
 fuzz_node_LDFLAGS = -fsanitize=fuzzer
 fuzz_ntp_SOURCES = tests/fuzz/ntp.c $(fuzz_sources)
 fuzz_ntp_LDADD = $(parts)
 fuzz_ntp_LDFLAGS = -fsanitize=fuzzer
+fuzz_ptp4l_SOURCES = tests/fuzz/ptp4l.c $(fuzz_sources)
+fuzz_ptp4l_LDADD = $(parts)
+fuzz_ptp4l_LDFLAGS = -fsanitize=fuzzer
 fuzz_state_SOURCES = tests/fuzz/state.c $(fuzz_sources)
 fuzz_state_LDADD = $(parts)
 fuzz_state_LDFLAGS = -fsanitize=fuzzer

@@ -40,6 +40,26 @@ ExecStart=/usr/local/bin/clock-probe steps /tmp/steps
 WantedBy=multi-user.target
 """
 
+# Like gpsd under its AppArmor profile, it lacks root's rights to files. It connects only once.
+GPSD_UNIT = """\
+[Service]
+ExecStart=perl /tmp/pulse.pl
+CapabilityBoundingSet=
+"""
+
+# A receiver whose time is CLOCK_MONOTONIC_RAW and a constant. 228 is clock_gettime.
+PULSE_SCRIPT = """\
+use Socket;
+sub now { my $time = "\\0" x 16; syscall(228, $_[0] + 0, $time); unpack("qq", $time) }
+socket(my $out, AF_UNIX, SOCK_DGRAM, 0);
+connect($out, pack_sockaddr_un("/run/chrony.ttyS1.sock"));
+while (sleep 1) {
+    my ($raw_s, $raw_ns, $s, $ns) = (now(4), now(0));
+    my $lead = $raw_s + %d - $s + ($raw_ns - $ns) / 1e9;
+    send($out, pack("qqdllll", $s, $ns / 1000, $lead, 0, 0, 0, 0x534f434b), 0);
+}
+"""
+
 
 @pytest.fixture(scope="module")
 def booted(top, build, debs, released, packages, tmp_path_factory):
@@ -52,6 +72,7 @@ def booted(top, build, debs, released, packages, tmp_path_factory):
     if released:
         debian.add_file(released, RELEASED)
     debian.add_program(build / "clock-probe")
+    debian.add_program(packages.unpack("linuxptp") / "usr/sbin/ptp4l")
     debian.add_file(kernel_module.build(packages, debian.image.release, top / "tests/guest/module",
                                         tmp_path_factory.mktemp("module")), cards.MODULE)
     for applet in ("hwclock", "insmod"):
@@ -349,6 +370,26 @@ def test_a_named_phc_that_comes_late_is_steered_without_a_restart(running):
                lambda: int(guest.run(f"cat {cards.SWITCHES}/card0/adjustments")) > 2, bool, 180, 1)
     guest.run("udevadm settle; systemctl start chronosync-phc")
     assert show(guest, "MainPID") == pid
+
+
+def test_the_confined_service_hears_from_gpsd_and_from_ptp4l(running, figure):
+    guest = running[1]
+    ahead_s = 3600
+    now_s, uptime_s = guest.run("date +%s; cut -d . -f 1 /proc/uptime").split()
+    guest.write("/tmp/pulse.pl", PULSE_SCRIPT % (int(now_s) - int(uptime_s) + ahead_s))
+    guest.write("/run/systemd/system/gpsd.service", GPSD_UNIT)
+    guest.spawn("ptp4l -i card0 -2 -s --free_running 1")
+    guest.write(CONFIG, 'port = 21320; anchor = "card0"; gpsd_socket = "/run/chrony.ttyS1.sock";')
+    guest.run("until [ -S /run/ptp4l ]; do sleep 0.2; done\n"
+              ": >/tmp/steps; systemctl start gpsd; systemctl restart chronosync")
+    assert guest.run("stat -c %U,%a /run/chrony.ttyS1.sock").strip() == "root,600"
+    assert not credentials(guest)[1] & CAP_DAC_OVERRIDE
+    figure("exposure with a PHC as the anchor", exposure(guest))
+    wait_for_log(guest, "its ptp4l has no master")
+    wait.until("readings from after the step", lambda: ask_status(guest)["sources"][0],
+               lambda row: row["reach"] & 7 == 7 and abs(row["offset_ns"]) < 10**7, 180, 1)
+    assert sum(steps_s(guest)) == pytest.approx(ahead_s, abs=5)
+    guest.run("systemctl stop gpsd")
 
 
 def test_removal_stops_the_service_and_keeps_key_configuration_and_state(running):

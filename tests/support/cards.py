@@ -23,6 +23,7 @@ class Card:
         # busybox's shell prefers its own ip, which lacks namespaces, unless it is given a path.
         self._inside = f"/sbin/ip netns exec {self.name}"
         self._files = f"/tmp/{self.name}"
+        self.ptp4l_socket = f"{self._files}.ptp4l"
         self.pid: int | None = None
         self._ptp4l_pid: int | None = None
         guest.run(f"/sbin/ip netns add {self.name}\n"
@@ -91,7 +92,7 @@ class Card:
     def start_ptp4l(self, options: str = "") -> None:
         """Starts a ptp4l that measures with hardware timestamps, and steers nothing."""
         self._ptp4l_pid = self.guest.spawn(
-            f"{self._inside} ptp4l -i {self.name} -m -q --uds_address {self._files}.ptp4l "
+            f"{self._inside} ptp4l -i {self.name} -m -q --uds_address {self.ptp4l_socket} "
             "--free_running 1 --freq_est_interval 0 --tx_timestamp_timeout 5000 "
             "--logAnnounceInterval -2 --announceReceiptTimeout 8 --logSyncInterval -3 "
             f"--logMinDelayReqInterval -3 --summary_interval -3 {options}",

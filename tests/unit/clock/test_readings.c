@@ -24,6 +24,21 @@ START_TEST(only_stamps_between_kept_readings_convert)
 }
 END_TEST
 
+START_TEST(a_step_is_known_to_all_who_ask_from_before_it)
+{
+    struct pairing pairing = {0};
+
+    add(&pairing, 0, 0);
+    add(&pairing, 100 * MS, 108 * MS);
+    add(&pairing, 100 * MS + 100, 108 * MS + 5000);
+    ck_assert(!pairing_stepped(&pairing, (struct instant){0}));
+    add(&pairing, 101 * MS, 107 * MS);
+    add(&pairing, 200 * MS, 206 * MS);
+    ck_assert(pairing_stepped(&pairing, (struct instant){100 * MS}));
+    ck_assert(!pairing_stepped(&pairing, (struct instant){102 * MS}));
+}
+END_TEST
+
 START_TEST(the_noise_of_two_close_readings_is_not_taken_for_the_rate)
 {
     struct pairing pairing = {0};
@@ -74,6 +89,7 @@ Suite *unit_suite(void)
     TCase *tests = unit_case(suite, "readings");
 
     tcase_add_test(tests, only_stamps_between_kept_readings_convert);
+    tcase_add_test(tests, a_step_is_known_to_all_who_ask_from_before_it);
     tcase_add_test(tests, the_noise_of_two_close_readings_is_not_taken_for_the_rate);
     tcase_add_test(tests, a_lasting_change_of_drift_is_one_jump_only);
     tcase_add_test(tests, a_rate_that_the_kernel_applies_late_is_not_taken_for_a_step);
