@@ -1,4 +1,4 @@
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/not-installed debian/rules \
 	debian/source/format debian/chronosync-daemon.install debian/chronosync-daemon.postinst \
 	debian/chronosync-daemon.postrm debian/chronosync-daemon.prerm debian/chronosync-sim.install \
-	debian/libchronosync-dev.install debian/libchronosync0.install
+	debian/libchronosync-dev.install debian/libchronosync0.install debian/libchronosync0.symbols

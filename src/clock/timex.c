@@ -53,8 +53,11 @@ static long error_us(double error_s)
 struct timex timex_for_quality(const struct clock_quality *quality)
 {
     return (struct timex){
-        .modes = ADJ_STATUS | ADJ_MAXERROR | ADJ_ESTERROR,
-        .status = quality->synchronized ? 0 : STA_UNSYNC,
+        .modes =
+            ADJ_STATUS | ADJ_MAXERROR | ADJ_ESTERROR | (quality->tai_offset_s > 0 ? ADJ_TAI : 0),
+        .status = (quality->synchronized ? 0 : STA_UNSYNC) | (quality->leap > 0 ? STA_INS : 0) |
+                  (quality->leap < 0 ? STA_DEL : 0),
+        .constant = quality->tai_offset_s,
         .maxerror = error_us(quality->max_error_s),
         .esterror = error_us(quality->estimated_error_s),
     };

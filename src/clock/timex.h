@@ -12,6 +12,8 @@ struct clock_quality {
     bool synchronized;  /* clears STA_UNSYNC, which also lets the kernel write the RTC */
     double max_error_s; /* INFINITY: unknown */
     double estimated_error_s;
+    int leap;         /* at the clock's next midnight, insert (1) or leave out (-1) a second */
+    int tai_offset_s; /* 0: leave it as it is */
 };
 
 /* Makes the system clock run `rate` times as fast as CLOCK_MONOTONIC_RAW, or as near to that as

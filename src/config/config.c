@@ -105,6 +105,7 @@ static const struct field config_fields[] = {
      .count_offset = offsetof(struct config, ntp_pool_count)},
     {"gpsd_socket", FIELD_STRING, AT(gpsd_socket)},
     {"ptp4l_socket", FIELD_STRING, AT(ptp4l_socket)},
+    {"leap_file", FIELD_STRING, AT(leap_file)},
     {"chrony_socket", FIELD_STRING, AT(chrony_socket)},
     {"authentication", FIELD_CHOICE, AT(authentication), .choices = authentication_words},
     {"key_file", FIELD_STRING, AT(key_file)},

@@ -14,6 +14,7 @@ void config_defaults(struct config *config)
         .steer = CONFIG_STEER_SYSTEM,
         .anchor = "none",
         .ptp4l_socket = "/var/run/ptp4lro",
+        .leap_file = CONFIG_LEAP_FILE_DEFAULT,
         .node = NODE_SETTINGS_DEFAULT,
         .authentication = CONFIG_AUTHENTICATION_KEY,
         .key_file = CONFIG_KEY_FILE_DEFAULT,

@@ -9,6 +9,7 @@
 #include <netinet/in.h>
 
 #define CONFIG_KEY_FILE_DEFAULT "/etc/chronosync/key"
+#define CONFIG_LEAP_FILE_DEFAULT "/usr/share/zoneinfo/leap-seconds.list"
 #define CONFIG_RUN_FOLDER_DEFAULT "/run/chronosync"
 #define CONFIG_SOCKET_DEFAULT CONFIG_RUN_FOLDER_DEFAULT "/control"
 #define CONFIG_HOST_SIZE 254
@@ -63,7 +64,7 @@ struct config {
     char steered[CONFIG_STEERED_MAX][CONFIG_CLOCK_NAME_SIZE]; /* as `steer` names them */
     size_t steered_count;
     enum config_steer steer;
-    double phc_offset_s; /* how far PHCs are ahead of UTC */
+    double phc_offset_s; /* how far PHCs are ahead of UTC; see clock/phc_offset.h */
     enum config_timestamps timestamps;
     char anchor[CONFIG_CLOCK_NAME_SIZE]; /* "none", "system", a PHC device or an interface */
     struct config_peer ntp_servers[CONFIG_NTP_SERVERS_MAX];
@@ -74,6 +75,7 @@ struct config {
     struct config_peer gpsd_port;           /* if it is no path: with a numeric address */
     char ptp4l_socket[CONFIG_SOCKET_SIZE];  /* "": ptp4l is not asked */
     bool ptp4l_named;                       /* the file has that setting */
+    char leap_file[PATH_MAX];               /* "": none */
     char chrony_socket[CONFIG_SOCKET_SIZE]; /* "": none */
     struct node_settings node;
     enum config_authentication authentication;

@@ -64,6 +64,13 @@ void node_set_leap_list(struct node *node, struct leap last, struct instant expi
     sources_set_leap_list(&node->timescale, last, expires);
 }
 
+void node_anchor_leaps(struct node *node, struct instant now, struct instant time, int leap)
+{
+    struct timescale_input input = input_at(node, now);
+
+    sources_anchor_leaps(&node->timescale, &input, time, leap);
+}
+
 struct leap node_leap(const struct node *node)
 {
     return sources_leap(&node->timescale);

@@ -30,6 +30,10 @@ size_t node_sources(const struct node *node, struct instant now,
 /* `last` is the last entry of a list that has every leap second until `expires`. */
 void node_set_leap_list(struct node *node, struct leap last, struct instant expires);
 
+/* This host's anchor clock, which reads `time`, will insert (1) or leave out (-1) a second at its
+ * next midnight. Call it at each reading. It counts while the ensemble follows that clock. */
+void node_anchor_leaps(struct node *node, struct instant now, struct instant time, int leap);
+
 /* The newest leap second that is known for sure, past or to come. */
 struct leap node_leap(const struct node *node);
 

@@ -48,6 +48,7 @@ struct node_status {
     int leap;           /* within a day, a second is inserted (1) or left out (-1) */
     double leap_in_s;
     bool leap_ordered; /* the course has it: `time` will step then */
+    bool step_is_leap; /* `step_reason` is a leap second */
     uint64_t ensemble; /* 0: none */
     unsigned ensemble_size;
     unsigned neighbors_used;

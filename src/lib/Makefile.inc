@@ -5,7 +5,7 @@ libchronosync_la_SOURCES = src/lib/reader.c src/lib/host.h src/lib/page.h \
 # Flags of its own give it its own object of mapping.c, which the daemon has too.
 libchronosync_la_CPPFLAGS = $(AM_CPPFLAGS)
 # The signal handler must outlast a dlclose.
-libchronosync_la_LDFLAGS = -version-info 0:0:0 -Wl,-z,nodelete \
+libchronosync_la_LDFLAGS = -version-info 1:0:1 -Wl,-z,nodelete \
 	-Wl,--version-script=$(srcdir)/src/lib/chronosync.map
 EXTRA_libchronosync_la_DEPENDENCIES = src/lib/chronosync.map
 

@@ -42,6 +42,10 @@ void chronosync_close(struct chronosync *reader);
  * system calls only while the state is stale, to look for a new daemon. */
 void chronosync_read(struct chronosync *reader, struct chronosync_reading *reading);
 
+/* The same, but the interval holds UTC, while most of the ensemble's sources of it are true. There
+ * is no bound until the host has had outside time, nor with a daemon that predates this call. */
+void chronosync_read_utc(struct chronosync *reader, struct chronosync_reading *reading);
+
 /* One word, such as "synchronized". Never NULL. */
 const char *chronosync_state_name(enum chronosync_state state);
 

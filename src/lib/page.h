@@ -31,6 +31,12 @@ struct forecast {
     int64_t step_ns;    /* a step that has been ordered, or 0 */
     int64_t step_age_ns;
     int64_t state; /* an enum chronosync_state */
+
+    /* UTC is near the line without its step. The first release leaves these words at 0. */
+    double utc_bound_ns; /* unless positive, there is none */
+    double utc_growth;
+    double utc_late_growth;
+    int64_t utc_leap_age_ns; /* the age at which UTC may leap, by the line */
 };
 
 #define FORECAST_WORDS (sizeof(struct forecast) / sizeof(uint64_t))
@@ -152,6 +158,27 @@ static inline void reading_drop_bound(struct chronosync_reading *reading)
     reading->latest_ns = INT64_MAX;
 }
 
+/* Of `bound_ns` around `middle_ns`, or none if that is no number that fits. */
+static inline void reading_set_bound(struct chronosync_reading *reading, int64_t middle_ns,
+                                     double bound_ns)
+{
+    if (!(bound_ns >= 0 && bound_ns < 9e18) ||
+        __builtin_sub_overflow(middle_ns, (int64_t)bound_ns, &reading->earliest_ns) ||
+        __builtin_add_overflow(middle_ns, (int64_t)bound_ns, &reading->latest_ns))
+        reading_drop_bound(reading);
+}
+
+/* What a bound has grown by because the daemon is overdue. */
+static inline double forecast_late_ns(const struct forecast *forecast, int64_t age_ns,
+                                      double late_growth)
+{
+    double late_ns = (double)ns_difference(age_ns, forecast->due_ns);
+
+    if (late_ns < 0)
+        return 0;
+    return late_ns < PAGE_LATE_MAX_NS ? late_growth * late_ns : INFINITY;
+}
+
 static inline void forecast_read(const struct forecast *forecast, int64_t age_ns,
                                  struct chronosync_reading *reading)
 {
@@ -161,19 +188,31 @@ static inline void forecast_read(const struct forecast *forecast, int64_t age_ns
     reading->time_ns = time_ns;
     reading->state = (enum chronosync_state)forecast->state;
     if (age_ns >= forecast->due_ns) {
-        double late_ns = (double)ns_difference(age_ns, forecast->due_ns);
-
         reading->state = CHRONOSYNC_STALE;
-        bound_ns += late_ns < PAGE_LATE_MAX_NS ? forecast->late_growth * late_ns : INFINITY;
+        bound_ns += forecast_late_ns(forecast, age_ns, forecast->late_growth);
     }
     /* For a moment some hosts have stepped and some have not. */
     if (forecast->step_ns != 0 &&
         fabs((double)ns_difference(age_ns, forecast->step_age_ns)) < 2 * bound_ns)
         bound_ns += fabs((double)forecast->step_ns) * (1 + 1e-15);
-    if (!(forecast->bound_ns >= 0 && bound_ns >= 0 && bound_ns < 9e18) ||
-        __builtin_sub_overflow(time_ns, (int64_t)bound_ns, &reading->earliest_ns) ||
-        __builtin_add_overflow(time_ns, (int64_t)bound_ns, &reading->latest_ns))
-        reading_drop_bound(reading);
+    reading_set_bound(reading, time_ns, forecast->bound_ns >= 0 ? bound_ns : -1);
+}
+
+/* Gives what forecast_read has read an interval that holds UTC, and the reading's own time. */
+static inline void forecast_bound_utc(const struct forecast *forecast, int64_t age_ns,
+                                      struct chronosync_reading *reading)
+{
+    int64_t time_ns = reading->time_ns;
+    int64_t line_ns =
+        ns_difference(time_ns, age_ns > forecast->step_age_ns ? forecast->step_ns : 0);
+    double bound_ns = forecast->utc_bound_ns + forecast->utc_growth * (double)age_ns +
+                      forecast_late_ns(forecast, age_ns, forecast->utc_late_growth);
+
+    if ((double)age_ns + bound_ns >= (double)forecast->utc_leap_age_ns)
+        bound_ns += NS_PER_S;
+    reading_set_bound(reading, line_ns, forecast->utc_bound_ns > 0 ? bound_ns : -1);
+    reading->earliest_ns = time_ns < reading->earliest_ns ? time_ns : reading->earliest_ns;
+    reading->latest_ns = time_ns > reading->latest_ns ? time_ns : reading->latest_ns;
 }
 
 #endif

@@ -129,7 +129,7 @@ static inline bool age_holds(const struct chronosync *reader, uint64_t origin,
            ns_difference(host_slept_ns(), forecast->slept_ns) < HOST_SLEEP_MIN_NS;
 }
 
-static void read_page(const struct chronosync *reader, struct chronosync_reading *reading)
+static void read_page(const struct chronosync *reader, bool utc, struct chronosync_reading *reading)
 {
     const struct page *page = reader->page;
     union forecast_words copy;
@@ -146,6 +146,8 @@ static void read_page(const struct chronosync *reader, struct chronosync_reading
     int64_t age_ns = ns_difference(raw.ns, copy.forecast.raw_ns);
 
     forecast_read(&copy.forecast, age_ns, reading);
+    if (utc)
+        forecast_bound_utc(&copy.forecast, age_ns, reading);
     if (age_holds(reader, origin, &copy.forecast, age_ns))
         return;
     reading->state = CHRONOSYNC_STALE;
@@ -195,18 +197,23 @@ static inline bool read_fresh_page(const struct chronosync *reader,
     return true;
 }
 
-__attribute__((noinline)) static void read_any_page(struct chronosync *reader,
+__attribute__((noinline)) static void read_any_page(struct chronosync *reader, bool utc,
                                                     struct chronosync_reading *reading)
 {
-    read_page(reader, reading);
+    read_page(reader, utc, reading);
     if (reading->state == CHRONOSYNC_STALE && look_again(reader))
-        read_page(reader, reading);
+        read_page(reader, utc, reading);
 }
 
 void chronosync_read(struct chronosync *reader, struct chronosync_reading *reading)
 {
     if (!read_fresh_page(reader, reading))
-        read_any_page(reader, reading);
+        read_any_page(reader, false, reading);
+}
+
+void chronosync_read_utc(struct chronosync *reader, struct chronosync_reading *reading)
+{
+    read_any_page(reader, true, reading);
 }
 
 const char *chronosync_state_name(enum chronosync_state state)

@@ -132,11 +132,15 @@ static bool offer(struct chrony_feed *feed, struct error *reason)
 
     node_status(feed->node, pair.hardware, &status);
     if (!quality_assess(&status, 0, feed->tolerance_s).synchronized)
-        return error_set(reason, "this host is not known to be within tolerance of an ensemble");
+        return error_set(reason,
+                         "this host is not known to be within tolerance of an ensemble or of UTC");
 
     const struct sock_sample sample = {
         .system_time = pair.other,
         .lead_s = instant_diff_s(status.time, pair.other),
+        .leap = status.leap > 0   ? SOCK_LEAP_INSERT
+                : status.leap < 0 ? SOCK_LEAP_DELETE
+                                  : SOCK_LEAP_NONE,
     };
     int answer;
 

@@ -1,5 +1,7 @@
 #include "output/page_forecast.h"
 
+#include "core/course/leaps.h"
+
 #define SAMPLES 4
 /* The daemon is overdue when it has missed its timer by this many periods, and by this long. */
 #define GRACE_TIMERS 3
@@ -67,6 +69,41 @@ static double growth_needed(const struct outlook *outlook, const struct forecast
     return (astray_ns + fmax(bound_ns - forecast->bound_ns, 0)) / (double)age_ns;
 }
 
+/* How long until UTC may leap. Where no leap is expected, the node's own bound shows whether one
+ * has been ruled out: it grows by a second there if not. A wide bound could hide that. */
+static double until_leap_s(const struct outlook *outlook)
+{
+    const struct node_status *status = &outlook->status;
+    struct instant chance = leap_next_chance(instant_add_s(status->time, -status->utc_bound_s));
+    double chance_in_s = instant_diff_s(chance, status->time);
+    struct node_status then;
+
+    if (status->leap != 0)
+        return status->leap_in_s;
+    if (status->utc_bound_s < 0.25) {
+        if (chance_in_s > LEAP_NOTICE_S)
+            return INFINITY;
+        node_status(outlook->node, instant_add_s(outlook->now, fmax(chance_in_s, 0) * 1.02 + 2),
+                    &then);
+        if (then.utc_bound_s < 0.5)
+            return INFINITY;
+    }
+    return chance_in_s - 1;
+}
+
+/* UTC keeps to the lasting rate, whatever the time does, so the line's slew adds to the growth. */
+static void foresee_utc(const struct outlook *outlook, double slew, struct forecast *forecast)
+{
+    const struct node_status *status = &outlook->status;
+    double aging = status->settings.rate_limits.aging_ppm_per_s * 1e-6;
+
+    forecast->utc_bound_ns = status->utc_bound_s * 1e9 + ROUNDING_NS;
+    forecast->utc_growth =
+        (status->utc_growth + slew + aging * (double)forecast->due_ns * 1e-9) * outlook->rate;
+    forecast->utc_late_growth = LATE_GROWTH + aging * PAGE_LATE_MAX_NS * 1e-9;
+    forecast->utc_leap_age_ns = ns_from_s(until_leap_s(outlook) / (1 + fabs(forecast->gain)));
+}
+
 struct forecast page_forecast_make(const struct node *node, const struct node_settings *settings,
                                    struct instant now, double rate)
 {
@@ -84,6 +121,7 @@ struct forecast page_forecast_make(const struct node *node, const struct node_se
     double slope = node_rate(node, now, status->timer_max_s);
     double due_s = fmax(instant_diff_s(node_deadline(node), now), 0) +
                    fmax(GRACE_TIMERS * status->timer_max_s, GRACE_MIN_S);
+    double slew = fabs(slope - node_rate(node, now, 0));
     /* Unseen, the ensemble may start a slew, besides any that this host is on. */
     double slews = status->slew_remaining_s > 0 ? 2 : 1;
     struct forecast forecast = {
@@ -91,13 +129,14 @@ struct forecast page_forecast_make(const struct node *node, const struct node_se
         .gain = slope * rate - 1,
         .bound_ns = status->bounded ? status->error_bound_s * 1e9 + ROUNDING_NS : -1,
         .due_ns = ns_from_s(due_s),
-        .late_growth = LATE_GROWTH + slews * settings->max_slew_ppm * 1e-6 +
-                       fabs(slope - node_rate(node, now, 0)),
+        .late_growth = LATE_GROWTH + slews * settings->max_slew_ppm * 1e-6 + slew,
         .state = states[status->state],
     };
 
     if (status->step_reason && status->slew_remaining_s > 0)
         find_step(&outlook, &forecast);
+    if (status->utc_bounded)
+        foresee_utc(&outlook, slew, &forecast);
     if (!status->bounded)
         return forecast;
 

@@ -1,6 +1,7 @@
 /* A PTP hardware clock as a source, while another program keeps it. */
 #include "clock/hardware.h"
 #include "clock/phc.h"
+#include "clock/phc_offset.h"
 #include "common/activity.h"
 #include "config/config.h"
 #include "source/ptp4l_watch.h"
@@ -15,6 +16,7 @@
 struct phc_source {
     const struct config *config;
     struct hardware_clock *clock;
+    const struct node *node;
     struct phc *phc;          /* NULL while it is not open */
     struct ptp4l_watch ptp4l; /* zeroed if it is not asked */
     struct activity activity;
@@ -66,7 +68,8 @@ static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct 
         return false;
     }
     pair->hardware = hardware_clock_from_raw(source->clock, raw.hardware);
-    pair->other = instant_add_s(raw.other, -source->config->phc_offset_s);
+    pair->other =
+        phc_offset_to_utc(source->config->phc_offset_s, node_leap(source->node), raw.other);
     if (config_asks_ptp4l(source->config) &&
         !ptp4l_watch_allows(&source->ptp4l, phc_index(source->phc), pair->hardware, reason))
         return false;
@@ -89,6 +92,7 @@ static void *create(const struct component_context *context, struct error *error
         return NULL;
     source->config = context->config;
     source->clock = context->clock;
+    source->node = context->node;
     source->activity = activity_make(context->log, &words, context->config->anchor);
     if ((open_phc(source, error) || error->code == ERROR_NO_DEVICE) &&
         (!config_asks_ptp4l(source->config) ||

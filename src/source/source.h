@@ -17,6 +17,7 @@ struct source_type {
 /* All that are configured are read, and the first that counts anchors the host. */
 /* clang-format off */
 #define SOURCE_TYPES(ROW) \
+    ROW(leap_file) \
     ROW(system_source) \
     ROW(phc_source) \
     ROW(ntp_source) \

@@ -15,6 +15,7 @@
 struct system_source {
     const struct config *config;
     struct hardware_clock *clock;
+    struct node *node;
     int64_t simulated_lead_ns; /* the simulated clock less the base clock */
     struct activity activity;
 };
@@ -48,6 +49,7 @@ static void *create(const struct component_context *context, struct error *error
     *source = (struct system_source){
         .config = config,
         .clock = context->clock,
+        .node = context->node,
         .simulated_lead_ns = instant_diff_ns(instant_add_s(pair.other, config->simulate.offset_s),
                                              hardware_clock_to_base(context->clock, pair.hardware)),
         .activity = activity_make(context->log, &words, config->anchor),
@@ -68,6 +70,9 @@ static bool read_clock(void *self, struct clock_pair *pair)
                                      source->simulated_lead_ns);
     else
         counts = system_source_judge(adjtimex(&kernel), &kernel, &reason);
+    if (counts && kernel.status & (STA_INS | STA_DEL))
+        node_anchor_leaps(source->node, pair->hardware, pair->other,
+                          kernel.status & STA_INS ? 1 : -1);
     return activity_record(&source->activity, counts ? NULL : &reason);
 }
 

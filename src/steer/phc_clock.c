@@ -1,5 +1,6 @@
 #include "steer/phc_clock.h"
 
+#include "clock/phc_offset.h"
 #include "clock/phc_set.h"
 #include "common/units.h"
 #include "steer/clock_notes.h"
@@ -188,22 +189,27 @@ static struct phc_device *reach(struct phc_clocks *steering, struct target *targ
     return NULL;
 }
 
-/* θ and the clock at its last reading, on the ensemble's scale. */
+/* θ and the clock at its last reading, on the scale of status->time. */
 static struct clock_pair last_pair(const struct phc_clocks *steering,
-                                   const struct phc_device *device)
+                                   const struct phc_device *device,
+                                   const struct node_status *status)
 {
     const struct oscillator_reading *last = &device->oscillator.last;
+    double offset_s = phc_offset_in_force_s(steering->config->phc_offset_s, status->tai_offset_s);
 
     return (struct clock_pair){hardware_clock_from_base(steering->phcs->clock, last->base),
-                               instant_add_s(last->shown, -steering->config->phc_offset_s)};
+                               instant_add_s(last->shown, -offset_s)};
 }
 
 /* How far the clock was ahead of the node's time at its last reading. */
 static double lead_s(const struct phc_clocks *steering, const struct phc_device *device)
 {
-    struct clock_pair pair = last_pair(steering, device);
+    struct instant read =
+        hardware_clock_from_base(steering->phcs->clock, device->oscillator.last.base);
+    struct node_status status;
 
-    return instant_diff_s(pair.other, node_time(steering->node, pair.hardware));
+    node_status(steering->node, read, &status);
+    return instant_diff_s(last_pair(steering, device, &status).other, status.time);
 }
 
 /* Returns whether the clock has jumped since the last call. */
@@ -243,7 +249,6 @@ static void steer(struct phc_clocks *steering, struct target *target, struct phc
                   const char *reason)
 {
     struct phc_set *phcs = steering->phcs;
-    struct clock_pair pair = last_pair(steering, device);
     struct instant now = hardware_clock_now(phcs->clock);
     struct node_status status;
     struct error error;
@@ -252,6 +257,7 @@ static void steer(struct phc_clocks *steering, struct target *target, struct phc
     if (!status.steering)
         return;
 
+    struct clock_pair pair = last_pair(steering, device, &status);
     struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
     struct node_settings settings = steering->config->node;
     double reach_ppm = reach_of(device) * 1e6;
@@ -263,7 +269,7 @@ static void steer(struct phc_clocks *steering, struct target *target, struct phc
     if (notice_rivals(phcs->log, target, device)) {
         input.step_ordered = true;
         reason = "it was reset, or stepped by another program";
-    } else if (status.step_reason) {
+    } else if (input.step_ordered) {
         reason = status.step_reason;
     }
     if (status.was_synchronized && !target->servo.committed)

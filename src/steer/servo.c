@@ -25,13 +25,15 @@ struct servo_input servo_observe(const struct node *node, const struct node_stat
                                  struct instant now, struct instant steered)
 {
     double horizon_s = fmax(servo_interval_s(node, status, now), HORIZON_MIN_S);
+    /* A leap second is no reason to step any other error away. */
+    bool leapt = fabs(fabs(instant_diff_s(status->time, steered)) - 1) < 0.5;
 
     return (struct servo_input){
         .error_ns = instant_diff_ns(status->time, steered),
         .horizon_s = horizon_s,
         .rate = node_rate(node, now, horizon_s),
         .lasting_rate = node_rate(node, now, 0),
-        .step_ordered = status->step_reason != NULL,
+        .step_ordered = status->step_reason && (leapt || !status->step_is_leap),
         .was_synchronized = status->was_synchronized,
     };
 }

@@ -37,7 +37,7 @@ bool system_clock_claim(struct error *error)
     /* The kernel takes a new offset for its PLL only while that is on. */
     const struct timex cancel_pll = {.modes = ADJ_STATUS | ADJ_OFFSET,
                                      .status = STA_PLL | STA_FREQHOLD | STA_UNSYNC};
-    const struct clock_quality unknown = {false, INFINITY, INFINITY};
+    const struct clock_quality unknown = {.max_error_s = INFINITY, .estimated_error_s = INFINITY};
 
     return adjust(cancel_adjtime, "steer", error) && adjust(cancel_pll, "steer", error) &&
            system_clock_report(&unknown, error);
@@ -49,9 +49,13 @@ bool system_clock_set_rate(double rate, struct timex *kernel, struct error *erro
     return exchange(kernel, "set the rate of", error);
 }
 
-bool system_clock_step(int64_t step_ns, struct error *error)
+bool system_clock_step(int64_t step_ns, int tai_offset_s, struct error *error)
 {
-    return adjust(timex_for_step(step_ns), "step", error);
+    struct timex request = timex_for_step(step_ns);
+
+    request.modes |= ADJ_TAI;
+    request.constant = tai_offset_s;
+    return adjust(request, "step", error);
 }
 
 bool system_clock_report(const struct clock_quality *quality, struct error *error)

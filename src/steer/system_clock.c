@@ -3,6 +3,7 @@
 #include "clock/hardware.h"
 #include "common/units.h"
 #include "steer/clock_notes.h"
+#include "steer/kernel_leap.h"
 #include "steer/quality.h"
 #include "steer/rate_guard.h"
 #include "steer/rival.h"
@@ -31,6 +32,7 @@ struct system_clock {
     const char *first_reason; /* for the first adjustment: the time may move while it must wait */
     struct clock_quality reported;
     struct instant report_due;
+    struct kernel_leap leap;
     struct rival_watch watch;
     uint64_t meddlings;
     struct instant meddled; /* when last */
@@ -84,7 +86,7 @@ static void *create(const struct component_context *context, struct error *error
     return steering;
 }
 
-/* The clock is left marked as unsynchronized. */
+/* The clock is left marked as unsynchronized, and with no leap second to come. */
 static void destroy(void *self)
 {
     struct system_clock *steering = self;
@@ -96,6 +98,7 @@ static void destroy(void *self)
         struct timex kernel;
 
         steering->reported.synchronized = false;
+        steering->reported.leap = steering->reported.tai_offset_s = 0;
         if (!system_clock_set_rate(rate, &kernel, &error) ||
             !system_clock_report(&steering->reported, &error))
             log_error(steering->log, &error);
@@ -107,6 +110,15 @@ static void destroy(void *self)
 static void log_failure(struct system_clock *steering, const struct error *error)
 {
     log_limited(steering->log, &steering->failures, LOG_ERR, "%s", error->text);
+}
+
+static void reset_kernel(struct system_clock *steering)
+{
+    struct error error;
+
+    if (!system_clock_claim(&error))
+        log_failure(steering, &error);
+    steering->leap.asked = false;
 }
 
 /* The kernel's rates, and so the watch for rivals, are against the base clock. */
@@ -127,7 +139,6 @@ static const char *likely_cause(const struct system_clock *steering, bool commit
 static void oppose(struct system_clock *steering, enum rival rival, double gain_s)
 {
     char size[48] = "";
-    struct error error;
 
     if (rival == RIVAL_NONE)
         return;
@@ -137,8 +148,8 @@ static void oppose(struct system_clock *steering, enum rival rival, double gain_
         snprintf(size, sizeof(size), " by %+.6f s", gain_s);
     log_limited(steering->log, &steering->rivals[rival], LOG_WARNING, "%s%s: %s", rival_deed(rival),
                 size, rival_advice(rival));
-    if (rival != RIVAL_RATE && !system_clock_claim(&error))
-        log_failure(steering, &error);
+    if (rival != RIVAL_RATE)
+        reset_kernel(steering);
     /* The kernel must be told again. */
     steering->report_due = hardware_clock_from_base(steering->clock, steering->watch.pair.hardware);
 }
@@ -151,8 +162,11 @@ static const char *find_disturbance(struct system_clock *steering, struct clock_
     struct error error;
 
     steering->slept_ns = hardware_clock_slept_ns(steering->clock);
-    if (steering->slept_ns != slept_before_ns)
+    if (steering->slept_ns != slept_before_ns) {
+        if (steering->leap.asked)
+            reset_kernel(steering);
         return "the host was suspended";
+    }
     if (!rival_watch_suspects(&steering->watch, pair))
         return NULL;
     if (!system_clock_inspect(&kernel, &error)) {
@@ -166,15 +180,18 @@ static const char *find_disturbance(struct system_clock *steering, struct clock_
     return rival_deed(rival);
 }
 
-static bool step(struct system_clock *steering, int64_t step_ns, const char *reason)
+static bool step(struct system_clock *steering, int64_t step_ns, int tai_offset_s,
+                 const char *reason)
 {
     struct error error;
 
-    if (!system_clock_step(step_ns, &error)) {
+    if (!system_clock_step(step_ns, tai_offset_s, &error)) {
         log_failure(steering, &error);
         return false;
     }
     hardware_clock_pair(steering->clock);
+    if (steering->leap.asked)
+        reset_kernel(steering);
     steering->steps++;
     log_write(steering->log, LOG_NOTICE, "stepped the system clock by %+.6f s because %s",
               (double)step_ns * 1e-9, reason);
@@ -210,12 +227,18 @@ static void note_slew(struct system_clock *steering, double error_s, const char 
     steering->slewing = slewing;
 }
 
-static void tell_kernel(struct system_clock *steering, struct clock_quality quality,
-                        struct instant now)
+static void tell_kernel(struct system_clock *steering, const struct node_status *status,
+                        double error_s, struct instant now)
 {
+    struct clock_quality quality =
+        quality_assess(status, error_s, steering->config->node.tolerance_s);
     struct error error;
 
+    quality.leap = steering->leap.asked ? steering->leap.leap : 0;
+    /* Once it has been asked for a leap, the kernel changes the offset itself. */
+    quality.tai_offset_s = quality.leap && steering->reported.leap ? 0 : status->tai_offset_s;
     if (quality.synchronized == steering->reported.synchronized &&
+        quality.leap == steering->reported.leap &&
         quality.max_error_s <= 2 * steering->reported.max_error_s &&
         instant_diff_ns(now, steering->report_due) < 0)
         return;
@@ -239,22 +262,27 @@ static struct instant update(void *self, const char *reason)
         return node_deadline(steering->node);
     }
 
+    kernel_leap_excuse(&steering->leap, now, &steering->watch, on_base(steering, pair));
+
     const char *disturbance = find_disturbance(steering, on_base(steering, pair));
 
     if (status.was_synchronized && !steering->servo.committed)
         clock_note_write(steering->log, steering->config, CLOCK_NOTE_SYNCHRONIZED, "system", NULL);
-    if (status.step_reason)
+
+    struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
+
+    if (input.step_ordered)
         reason = status.step_reason;
     if (!reason)
         reason = disturbance ? disturbance : likely_cause(steering, steering->servo.committed);
+    kernel_leap_review(&steering->leap, &status, now, &input);
 
-    struct servo_input input = servo_observe(steering->node, &status, now, pair.other);
     struct servo_action action = servo_decide(&steering->servo, &steering->config->node, &input);
     double error_s = (double)input.error_ns * 1e-9;
 
     if (action.step_ns == 0) {
         note_slew(steering, error_s, reason);
-    } else if (step(steering, action.step_ns, reason)) {
+    } else if (step(steering, action.step_ns, status.tai_offset_s, reason)) {
         error_s = 0;
         steering->report_due = now; /* the step has wiped what the kernel was told */
     }
@@ -262,9 +290,9 @@ static struct instant update(void *self, const char *reason)
                    input.lasting_rate * hardware_clock_rate(steering->clock));
     set_rate(steering, action.rate);
     node_steered(steering->node, -error_s);
-    tell_kernel(steering, quality_assess(&status, error_s, steering->config->node.tolerance_s),
-                now);
-    return instant_add_s(now, servo_interval_s(steering->node, &status, now));
+    tell_kernel(steering, &status, error_s, now);
+    return kernel_leap_due(&steering->leap, now,
+                           instant_add_s(now, servo_interval_s(steering->node, &status, now)));
 }
 
 static bool is_committed(const void *self)

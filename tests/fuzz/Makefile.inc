@@ -1,6 +1,7 @@
 # Built by scripts/fuzz.
 if FUZZERS
-fuzzers = fuzz-config fuzz-control fuzz-gpsd fuzz-node fuzz-ntp fuzz-ptp4l fuzz-state fuzz-wire
+fuzzers = fuzz-config fuzz-control fuzz-gpsd fuzz-leap_list fuzz-node fuzz-ntp fuzz-ptp4l \
+	fuzz-state fuzz-wire
 noinst_PROGRAMS += $(fuzzers)
 fuzz_sources = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
 
@@ -13,6 +14,9 @@ fuzz_control_LDFLAGS = -fsanitize=fuzzer
 fuzz_gpsd_SOURCES = tests/fuzz/gpsd.c $(fuzz_sources)
 fuzz_gpsd_LDADD = $(parts)
 fuzz_gpsd_LDFLAGS = -fsanitize=fuzzer
+fuzz_leap_list_SOURCES = tests/fuzz/leap_list.c $(fuzz_sources)
+fuzz_leap_list_LDADD = $(parts)
+fuzz_leap_list_LDFLAGS = -fsanitize=fuzzer
 fuzz_node_SOURCES = tests/fuzz/node.c $(fuzz_sources)
 fuzz_node_LDADD = $(parts)
 fuzz_node_LDFLAGS = -fsanitize=fuzzer

@@ -4,6 +4,7 @@
  *     clock-nudge pll                gives the kernel's PLL an offset to work off
  *     clock-nudge synchronized US    tells the kernel that the clock is good, with that maxerror
  *     clock-nudge unsynchronized     takes that back
+ *     clock-nudge leap               calls the clock good, and inserts a second at its midnight
  */
 #include "clock/timex.h"
 
@@ -33,7 +34,7 @@ int main(int argc, char **argv)
 
     if (argc < 2 || !in_test_guest()) {
         fputs("usage, in a test guest only: clock-nudge MILLISECONDS | pll | synchronized US | "
-              "unsynchronized\n",
+              "unsynchronized | leap\n",
               stderr);
         return EX_USAGE;
     }
@@ -42,6 +43,8 @@ int main(int argc, char **argv)
                                  .maxerror = strtol(argv[2], NULL, 10)};
     else if (strcmp(argv[1], "unsynchronized") == 0)
         request = (struct timex){.modes = ADJ_STATUS, .status = STA_UNSYNC};
+    else if (strcmp(argv[1], "leap") == 0)
+        request = (struct timex){.modes = ADJ_STATUS | ADJ_MAXERROR, .status = STA_INS};
     else if (strcmp(argv[1], "pll") != 0)
         request = timex_for_step(strtoll(argv[1], NULL, 10) * 1000000);
     if (adjtimex(&request) != -1)

@@ -60,10 +60,12 @@ static int print_clocks(void)
         }
     }
     printf("{\"raw_ns\": %" PRId64 ", \"system_ns\": %" PRId64 ", \"synchronized\": %s, "
-           "\"max_error_us\": %ld, \"frequency_ppm\": %.3f, \"slewing\": %s}\n",
+           "\"max_error_us\": %ld, \"frequency_ppm\": %.3f, \"slewing\": %s, "
+           "\"tai_offset\": %d, \"leap\": %d}\n",
            raw_ns, system_ns, kernel.status & STA_UNSYNC ? "false" : "true", (long)kernel.maxerror,
            (double)kernel.freq / 65536 + (double)(kernel.tick - 10000) * 100,
-           kernel.status & STA_PLL || kernel.offset || adjtime.offset ? "true" : "false");
+           kernel.status & STA_PLL || kernel.offset || adjtime.offset ? "true" : "false",
+           kernel.tai, !!(kernel.status & STA_INS) - !!(kernel.status & STA_DEL));
     return 0;
 }
 

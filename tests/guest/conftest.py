@@ -25,6 +25,7 @@ def image(build, packages, tmp_path_factory):
         image.add_program(Path(process.require(program)), "sbin")
     for program in ("phc_ctl", "hwstamp_ctl", "ptp4l"):
         image.add_program(packages.unpack("linuxptp") / "usr/sbin" / program)
+    image.add_program(packages.unpack("chrony") / "usr/sbin/chronyd")
     image.add_file(kernel_module.build(packages, image.release, Path(__file__).parent / "module",
                                        tmp_path_factory.mktemp("module")), cards.MODULE)
     image.pack()

@@ -75,6 +75,7 @@ void leap_course_describe(const struct timescale *timescale, const struct timesc
     double left_s = ours ? instant_diff_s(step->start, input->software)
                          : instant_diff_s(leap_instant(leap), status->time);
 
+    status->step_is_leap = status->step_reason && ours;
     status->tai_offset_s = left_s >= 0 ? leap.before_s : leap.after_s;
     if (left_s < 0 || left_s > LEAP_NOTICE_S)
         return;

@@ -2,9 +2,8 @@
 
 #define DAY_NS (86400 * NS_PER_S)
 
-/* TAI has been 37 s ahead since 2017. That leap is no concern of a clock that shows a wrong date.
- */
-static const struct leap settled = {{1483228800 * NS_PER_S}, 37, 37};
+/* That leap is no concern of a clock that shows a wrong date. */
+static const struct leap settled = {{LEAP_2017_NS}, LEAP_2017_TAI_S, LEAP_2017_TAI_S};
 
 struct leap leaps_newest(const struct leaps *leaps)
 {

@@ -6,6 +6,9 @@
 
 /* Servers announce a leap second at least this long before. */
 #define LEAP_NOTICE_S 86400.0
+/* The last one that every host knows of, and how far TAI has been ahead since. */
+#define LEAP_2017_NS (1483228800 * NS_PER_S)
+#define LEAP_2017_TAI_S 37
 
 /* All zero knows of none since 2017. */
 struct leaps {

@@ -38,6 +38,19 @@ void sources_set_leap_list(struct timescale *timescale, struct leap last, struct
     leaps_learn(&timescale->leaps, last);
 }
 
+/* What is learned cannot be called off, so that waits for the last minute. */
+void sources_anchor_leaps(struct timescale *timescale, const struct timescale_input *input,
+                          struct instant time, int leap)
+{
+    struct instant chance = leap_next_chance(time);
+    struct leap newest = leaps_newest(&timescale->leaps);
+
+    if (timescale->anchoring.speaker == input->id && instant_diff_s(chance, time) < 60 &&
+        newest.at.ns < chance.ns)
+        leaps_learn(&timescale->leaps,
+                    (struct leap){chance, newest.after_s, (int16_t)(newest.after_s + leap)});
+}
+
 struct leap sources_leap(const struct timescale *timescale)
 {
     return leaps_newest(&timescale->leaps);

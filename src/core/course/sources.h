@@ -15,6 +15,8 @@ uint32_t sources_digest(const struct timescale *timescale);
 /* Each is as the node's function of that name. */
 void sources_expect(struct timescale *timescale, unsigned count);
 void sources_set_leap_list(struct timescale *timescale, struct leap last, struct instant expires);
+void sources_anchor_leaps(struct timescale *timescale, const struct timescale_input *input,
+                          struct instant time, int leap);
 struct leap sources_leap(const struct timescale *timescale);
 bool sources_due(const struct timescale *timescale, const struct timescale_input *input,
                  uint64_t key, const struct source_tries *tries);

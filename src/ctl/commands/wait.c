@@ -86,6 +86,13 @@ static bool is_on_utc(const json_t *status, struct error *cause)
            error_set(cause, "this host is not yet within its tolerance of outside time");
 }
 
+/* A host with a server or a receiver need not wait for a neighbour. */
+static bool is_ready(const json_t *status, struct error *cause)
+{
+    return (json_array_size(json_object_get(status, "sources")) > 0 && is_on_utc(status, cause)) ||
+           is_synchronized(status, cause);
+}
+
 bool wait_until_synchronized(const struct call *call, json_t **last, struct error *error)
 {
     double deadline_s = client_now_s() + call->timeout_s;
@@ -96,7 +103,7 @@ bool wait_until_synchronized(const struct call *call, json_t **last, struct erro
         *last = client_ask(call->socket, CLIENT_REQUEST("status"), JSON_OBJECT,
                            fmax(deadline_s - client_now_s(), CLIENT_TIMEOUT_MIN_S), &cause);
 
-        bool synchronized = *last && (call->utc ? is_on_utc : is_synchronized)(*last, &cause);
+        bool synchronized = *last && (call->utc ? is_on_utc : is_ready)(*last, &cause);
         double left_s = deadline_s - client_now_s();
 
         if (synchronized || left_s <= 0) {

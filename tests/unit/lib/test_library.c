@@ -184,6 +184,28 @@ START_TEST(the_bound_grows_with_age_and_faster_once_overdue)
 }
 END_TEST
 
+START_TEST(utc_has_a_bound_of_its_own_and_none_from_the_first_release)
+{
+    struct forecast forecast = numbered(2);
+    struct chronosync_reading reading;
+
+    page_writer_store(writer, &forecast);
+    chronosync_read_utc(reader, &reading);
+    ck_assert(reading.earliest_ns == INT64_MIN && reading.latest_ns == INT64_MAX);
+    forecast.bound_ns = -1;
+    forecast.utc_bound_ns = 500;
+    forecast.utc_leap_age_ns = INT64_MAX;
+    page_writer_store(writer, &forecast);
+    chronosync_read_utc(reader, &reading);
+    ck_assert(reading.earliest_ns == 1999500 && reading.latest_ns == 2000500);
+    forecast.slept_ns -= NS_PER_S;
+    forecast.system_ns -= NS_PER_S;
+    page_writer_store(writer, &forecast);
+    chronosync_read_utc(reader, &reading);
+    assert_unknown(reading);
+}
+END_TEST
+
 START_TEST(a_suspend_voids_the_page_but_a_step_of_the_system_clock_does_not)
 {
     struct forecast forecast = numbered(2);
@@ -333,6 +355,7 @@ Suite *unit_suite(void)
     tcase_add_loop_test(tests, readers_never_see_a_torn_forecast, 0, 2);
     tcase_add_test(tests, a_writer_killed_in_mid_write_leaves_a_whole_forecast);
     tcase_add_test(tests, the_bound_grows_with_age_and_faster_once_overdue);
+    tcase_add_test(tests, utc_has_a_bound_of_its_own_and_none_from_the_first_release);
     tcase_add_test(tests, a_suspend_voids_the_page_but_a_step_of_the_system_clock_does_not);
     tcase_add_test(tests, a_page_from_another_boot_is_void);
     tcase_add_test(tests, a_reader_follows_the_path_to_a_new_file);

@@ -1,4 +1,5 @@
 /* What a reader would make of the forecasts of the first node of a pair. */
+#include "core/node_sources.h"
 #include "output/page_forecast.h"
 #include "pair.h"
 #include "unit.h"
@@ -95,6 +96,109 @@ START_TEST(a_last_forecast_holds_a_glide_that_it_never_heard_of)
 }
 END_TEST
 
+#define LEAP_NS (1814400000 * NS_PER_S)
+
+static struct chronosync_reading read_utc(const struct forecast *forecast, int64_t age_ns)
+{
+    struct chronosync_reading reading;
+
+    forecast_read(forecast, age_ns, &reading);
+    forecast_bound_utc(forecast, age_ns, &reading);
+    return reading;
+}
+
+/* The anchor's clock at that age, if it takes `leap` seconds off at LEAP_NS. */
+static int64_t utc_ns(double ahead_s, int leap, int64_t age_ns)
+{
+    int64_t ns = DATE_NS + true_ns + age_ns + ns_from_s(ahead_s);
+
+    return ns < LEAP_NS - (leap < 0) * NS_PER_S ? ns : ns - leap * NS_PER_S;
+}
+
+/* Every forecast must hold UTC, also long after it is overdue. Returns the last one's width. */
+static double check_utc(double span_s, double ahead_s, int leap)
+{
+    struct chronosync_reading reading = {0};
+
+    for (int round = 0; round < span_s / 0.05; round++) {
+        struct forecast forecast = foresee();
+        int outside = 0;
+
+        for (int64_t age_ns = 3000 * NS_PER_S; age_ns > 100000; age_ns = age_ns / 5 * 4) {
+            int64_t ns = utc_ns(ahead_s, leap, age_ns);
+
+            reading = read_utc(&forecast, age_ns);
+            outside += reading.earliest_ns > ns || reading.latest_ns < ns ||
+                       reading.earliest_ns > reading.time_ns || reading.latest_ns < reading.time_ns;
+        }
+        ck_assert_msg(outside == 0, "UTC is outside in round %d", round);
+        for (int turn = 0; turn < 10; turn++) {
+            if (outside_s != 0)
+                outside_s = (double)(utc_ns(ahead_s, leap, 0) - DATE_NS - true_ns) * 1e-9;
+            run(0.005);
+        }
+    }
+    return ((double)reading.latest_ns - (double)reading.earliest_ns) * 1e-9;
+}
+
+START_TEST(utc_is_held_through_a_slew_or_a_step_and_in_holdover)
+{
+    double ahead_s = _i ? 3600 : -2;
+
+    run(10);
+    ck_assert_double_eq(foresee().utc_bound_ns, 0);
+    outside_s = ahead_s;
+
+    double anchored_s = check_utc(60, ahead_s, 0);
+
+    ck_assert_double_lt(anchored_s, 1e-3);
+    outside_s = 0;
+
+    double lost_s = check_utc(100, ahead_s, 0);
+
+    ck_assert(lost_s > 2 * anchored_s && lost_s < 0.01);
+}
+END_TEST
+
+/* In the last round no list rules a leap out, and UTC takes one that nobody has told of. */
+START_TEST(utc_is_held_through_a_leap_second)
+{
+    int leap = _i == 1 ? -1 : 1;
+    double ahead_s = (double)(LEAP_NS - DATE_NS - true_ns) * 1e-9 - 50;
+
+    for (int host = 0; host < 2 && _i < 2; host++)
+        node_set_leap_list(nodes[host], (struct leap){{LEAP_NS}, 37, (int16_t)(37 + leap)},
+                           (struct instant){LEAP_NS + 1000 * NS_PER_S});
+    outside_s = ahead_s;
+    ck_assert_double_lt(check_utc(40, ahead_s, leap), 1e-3);
+    if (_i == 2)
+        outside_s = 0;
+
+    double width_s = check_utc(60, ahead_s, leap);
+
+    ck_assert(_i == 2 ? width_s > 2 && width_s < 4.1 : width_s < 1e-3);
+}
+END_TEST
+
+START_TEST(a_leap_that_an_anchors_kernel_announces_is_taken_without_a_jump)
+{
+    double ahead_s = (double)(LEAP_NS - DATE_NS - true_ns) * 1e-9 - 40;
+    struct concern concerns[CONCERNS_MAX];
+    struct node_status status;
+
+    outside_s = ahead_s;
+    for (int second = 0; second < 100; second++) {
+        if (second < 40)
+            node_anchor_leaps(nodes[1], hardware(1, 0), (struct instant){utc_ns(ahead_s, 1, 0)}, 1);
+        check_utc(1, ahead_s, 1);
+        for (size_t i = node_concerns(nodes[0], hardware(0, 0), concerns); i-- > 0;)
+            ck_assert_int_ne(concerns[i].kind, CONCERN_JUMP_HELD);
+    }
+    node_status(nodes[0], hardware(0, 0), &status);
+    ck_assert(status.on_utc);
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("forecast");
@@ -105,5 +209,8 @@ Suite *unit_suite(void)
     tcase_add_loop_test(tests, a_forecast_holds_an_ordered_step, 0, 2);
     tcase_add_test(tests, a_forecast_holds_a_glide);
     tcase_add_test(tests, a_last_forecast_holds_a_glide_that_it_never_heard_of);
+    tcase_add_loop_test(tests, utc_is_held_through_a_slew_or_a_step_and_in_holdover, 0, 2);
+    tcase_add_loop_test(tests, utc_is_held_through_a_leap_second, 0, 3);
+    tcase_add_test(tests, a_leap_that_an_anchors_kernel_announces_is_taken_without_a_jump);
     return suite;
 }

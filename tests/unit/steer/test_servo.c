@@ -70,6 +70,19 @@ START_TEST(the_kernel_is_never_told_less_than_the_error_may_be)
 }
 END_TEST
 
+START_TEST(a_leap_second_orders_a_step_of_that_second_only)
+{
+    const struct node_status status = {.step_reason = "of a leap", .step_is_leap = true};
+    const double ahead_s[] = {1.002, -0.998, 0.002, 3600};
+    struct instant steered = instant_add_s(status.time, ahead_s[_i]);
+
+    create_pair();
+    ck_assert_int_eq(servo_observe(nodes[0], &status, hardware(0, 0), steered).step_ordered,
+                     _i < 2);
+    destroy_pair();
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     Suite *suite = suite_create("servo");
@@ -79,5 +92,6 @@ Suite *unit_suite(void)
     tcase_add_test(tests, a_clock_that_was_synchronized_once_never_steps_back_unasked);
     tcase_add_test(tests, it_runs_often_in_a_glide_and_never_plans_for_a_moment_only);
     tcase_add_test(tests, the_kernel_is_never_told_less_than_the_error_may_be);
+    tcase_add_loop_test(tests, a_leap_second_orders_a_step_of_that_second_only, 0, 4);
     return suite;
 }
