@@ -58,7 +58,8 @@ static const char *parse_entry(const char *line, struct progress *progress)
         return "this date is not after the one before";
     if (last->at.ns != 0 && offset_s != last->after_s + 1 && offset_s != last->after_s - 1)
         return "TAI's offset does not change by one second here";
-    *last = (struct leap){at, (int16_t)(last->at.ns ? last->after_s : offset_s), (int16_t)offset_s};
+    *last =
+        (struct leap){at, (int16_t)(last->at.ns ? last->after_s : offset_s - 1), (int16_t)offset_s};
     progress->has_2017 |= at.ns == LEAP_2017_NS && offset_s == LEAP_2017_TAI_S;
     progress->has_end = false;
     return NULL;

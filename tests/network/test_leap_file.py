@@ -9,7 +9,7 @@ from support.leap_lists import NEW_YEAR_S, leap_list
 from support.network import synchronize
 
 
-def test_a_damaged_list_is_noted_and_a_new_one_reaches_the_ensemble_and_chronyd(network, add_daemon):
+def test_a_damaged_list_is_noted_and_a_new_one_reaches_others_and_chronyd(network, add_daemon):
     path, feed = network.folder / "leaps", network.folder / "feed"
     path.write_text(leap_list(1).replace(" 38\n", " 39\n"))
     last_day = {"offset": NEW_YEAR_S - 3600 - time.time()}
