@@ -10,6 +10,7 @@ import pytest
 from support import bulletins, wait
 from support.daemon import Daemon
 from support.network import Network, synchronize, wait_for_agreement, wait_for_mature_links
+from support.time_servers import Answers, ScriptedServer
 from support.witness import Witness, read_page, spread_ns
 
 GOAL_NS = 1000
@@ -151,6 +152,17 @@ def test_an_anchor_moves_the_hosts_of_the_other_version(add_daemon, figure, vers
         assert (seen["id"], seen["used"]) == (anchor.status()["id"], True)
     figure(f"an anchor of the {version} version",
            f"all followed, to within {wait_for_lead(daemons, 3600)} ns")
+    assert_no_damage(daemons)
+
+
+def test_old_hosts_follow_the_servers_of_new_ones(add_daemon, network, lan, figure):
+    daemons = [add_daemon("old"), add_daemon("old")]
+    daemons += [add_daemon("new", ntp_servers=[f"{lan.prefix}.5"]) for _ in range(2)]
+    with closing(ScriptedServer(network.add_host(lan), Answers(ahead_ns=3600 * 10**9))):
+        synchronize(daemons)
+        figure("a server of the new version",
+               f"all followed, to within {wait_for_lead(daemons, 3600)} ns")
+        assert all(daemon.status()["anchored"] for daemon in daemons)
     assert_no_damage(daemons)
 
 

@@ -164,3 +164,16 @@ def test_a_pool_fills_four_places_and_replaces_a_silent_server(network, lan, scr
     wait.until("three servers", used, lambda seen: seen == sorted(good[:3]))
     view.set_hosts("\n".join(f"{address} pool.test" for address in good))
     wait.until("a fourth", used, lambda seen: seen == sorted(good), deadline_s=120)
+
+
+def test_an_anchor_also_bounds_utc_and_the_bound_grows_when_it_is_gone(pair, add_daemon):
+    assert pair[0].status()["utc_error_bound_ns"] is None
+    assert "set ntp_servers" in pair[0].ctl("wait", "--utc", "--timeout", "0").stderr
+    anchor = add_daemon(anchor="system", simulate={"offset": 50.0}).start()
+    status = wait_for_utc(pair[0])
+    assert abs(offset_ns(status) - 50e9) <= status["utc_error_bound_ns"]
+    anchor.stop()
+    gone = wait.until("holdover", pair[0].status, lambda status: not status["anchored"])
+    assert not gone["on_utc"]
+    wait.until("a wider bound", pair[0].status,
+               lambda status: status["utc_error_bound_ns"] > gone["utc_error_bound_ns"] + 5000)
