@@ -5,12 +5,13 @@
 #include "config/hosts.h"
 #include "config/node_settings.h"
 #include "config/outside.h"
-#include "wire/ntp.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define AT(member) FIELD_AT(struct config, member)
 
@@ -85,6 +86,14 @@ static const struct field simulate_fields[] = {
     {0},
 };
 
+static const struct field server_fields[] = {
+    {"ntp_servers", FIELD_LIST, AT(ntp_servers), .element = &hosts_field,
+     .count_offset = offsetof(struct config, ntp_server_count)},
+    {"ntp_pools", FIELD_LIST, AT(ntp_pools), .element = &hosts_field,
+     .count_offset = offsetof(struct config, ntp_pool_count)},
+    {0},
+};
+
 static const struct field config_fields[] = {
     {"interfaces", FIELD_LIST, AT(interfaces), .element = &interface_field,
      .count_offset = offsetof(struct config, interface_count)},
@@ -99,10 +108,8 @@ static const struct field config_fields[] = {
     {"phc_offset", FIELD_REAL, AT(phc_offset_s), .low = -1000, .high = 1000, .unit = "seconds"},
     {"", FIELD_INLINE, AT(node), .fields = node_settings_fields},
     {"anchor", FIELD_STRING, AT(anchor), .parse = outside_check_anchor},
-    {"ntp_servers", FIELD_LIST, AT(ntp_servers), .element = &hosts_field,
-     .count_offset = offsetof(struct config, ntp_server_count)},
-    {"ntp_pools", FIELD_LIST, AT(ntp_pools), .element = &hosts_field,
-     .count_offset = offsetof(struct config, ntp_pool_count)},
+    {"", FIELD_INLINE, .fields = server_fields},
+    {"ntp_servers_file", FIELD_STRING, AT(ntp_servers_file)},
     {"gpsd_socket", FIELD_STRING, AT(gpsd_socket)},
     {"ptp4l_socket", FIELD_STRING, AT(ptp4l_socket)},
     {"leap_file", FIELD_STRING, AT(leap_file)},
@@ -118,14 +125,30 @@ static const struct field config_fields[] = {
     {0},
 };
 
+/* The file is the package's, which cannot write into a configuration that dpkg keeps. */
+static bool complete_servers(struct reader *reader, struct config *config, struct error *error)
+{
+    const char *path = config->ntp_servers_file;
+
+    if (reader_find(reader, "ntp_servers") || reader_find(reader, "ntp_pools"))
+        return outside_complete_servers(reader, config);
+    if (!path[0] || (access(path, F_OK) != 0 && errno == ENOENT))
+        return true;
+
+    struct reader *other = reader_open(path, error);
+    bool valid = other && fields_read(other, server_fields, config) &&
+                 outside_complete_servers(other, config);
+
+    reader_close(other);
+    return valid;
+}
+
 /* What depends on more than one setting. */
 static bool complete(struct reader *reader, struct config *config)
 {
     const config_setting_t *simulate = reader_find(reader, "simulate");
 
     hosts_give_port(config->peers, config->peer_count, config->port);
-    hosts_give_port(config->ntp_servers, config->ntp_server_count, NTP_PORT);
-    hosts_give_port(config->ntp_pools, config->ntp_pool_count, NTP_PORT);
     config->steer = CONFIG_STEER_NONE;
     for (size_t i = 0; i < config->steered_count; i++)
         if (strcmp(config->steered[i], "system") == 0)
@@ -152,7 +175,8 @@ bool config_load(const char *path, struct config *config, struct error *error)
 
     config_defaults(&loaded);
 
-    bool valid = reader && fields_read(reader, config_fields, &loaded) && complete(reader, &loaded);
+    bool valid = reader && fields_read(reader, config_fields, &loaded) &&
+                 complete_servers(reader, &loaded, error) && complete(reader, &loaded);
 
     reader_close(reader);
     if (valid)

@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "config/hosts.h"
+#include "wire/ntp.h"
 
 #include <string.h>
 #include <strings.h>
@@ -32,13 +33,20 @@ static bool check_once(struct reader *reader, const char *name, const struct con
     return true;
 }
 
+bool outside_complete_servers(struct reader *reader, struct config *config)
+{
+    hosts_give_port(config->ntp_servers, config->ntp_server_count, NTP_PORT);
+    hosts_give_port(config->ntp_pools, config->ntp_pool_count, NTP_PORT);
+    return check_once(reader, "ntp_servers", config->ntp_servers, config->ntp_server_count) &&
+           check_once(reader, "ntp_pools", config->ntp_pools, config->ntp_pool_count);
+}
+
 static bool check_ntp(struct reader *reader, const struct config *config)
 {
     if (config_has_ntp(config) && config->node.target_drift != 1)
         return reader_refuse(reader, reader_find(reader, "target_drift"),
                              "NTP servers set the ensemble's rate, so remove it");
-    return check_once(reader, "ntp_servers", config->ntp_servers, config->ntp_server_count) &&
-           check_once(reader, "ntp_pools", config->ntp_pools, config->ntp_pool_count);
+    return true;
 }
 
 /* Its timestamps are of the clock of the host that it runs on, so no other host will do. */

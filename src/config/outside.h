@@ -8,6 +8,9 @@
 /* The `parse` of the string `anchor`. */
 bool outside_check_anchor(struct reader *reader, const config_setting_t *setting, void *value);
 
+/* Gives the NTP servers and pools their port, and refuses repeats. */
+bool outside_complete_servers(struct reader *reader, struct config *config);
+
 /* Settles the default of `steer`, and refuses what cannot go together. */
 bool outside_complete(struct reader *reader, struct config *config);
 

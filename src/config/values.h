@@ -67,6 +67,7 @@ struct config {
     double phc_offset_s; /* how far PHCs are ahead of UTC; see clock/phc_offset.h */
     enum config_timestamps timestamps;
     char anchor[CONFIG_CLOCK_NAME_SIZE]; /* "none", "system", a PHC device or an interface */
+    char ntp_servers_file[PATH_MAX];     /* "": none */
     struct config_peer ntp_servers[CONFIG_NTP_SERVERS_MAX];
     size_t ntp_server_count;
     struct config_peer ntp_pools[CONFIG_NTP_POOLS_MAX];

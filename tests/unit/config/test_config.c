@@ -236,6 +236,32 @@ START_TEST(limits_are_exact)
 }
 END_TEST
 
+static const char *naming_servers_file(const char *servers, const char *more)
+{
+    char text[200];
+
+    (void)snprintf(text, sizeof(text), "ntp_servers_file = \"%s\"; %s", scratch_text(servers),
+                   more);
+    return scratch_text(text);
+}
+
+START_TEST(servers_come_from_their_file_unless_the_configuration_has_any)
+{
+    accept_file(naming_servers_file("ntp_servers = [\"a\"];", ""));
+    ck_assert_uint_eq(config.ntp_server_count, 1);
+    ck_assert_uint_eq(config.ntp_servers[0].port, 123);
+    accept_file(naming_servers_file("ntp_servers = [\"a\"];", "ntp_pools = [];"));
+    ck_assert(!config_has_ntp(&config));
+    accept_file(scratch_text("ntp_servers_file = \"/nonexistent\";"));
+    ck_assert(!config_load(naming_servers_file("port = 1;", ""), &config, &error));
+    ck_assert_contains(error.text, ":1: unknown setting");
+    ck_assert(
+        !config_load(naming_servers_file("ntp_pools = [\"a\", \"a\"];", ""), &config, &error));
+    ck_assert_contains(error.text, "only once");
+    refuse_file(naming_servers_file("ntp_pools = [\"a\"];", "target_drift = 1.001;"), "rate");
+}
+END_TEST
+
 START_TEST(what_is_not_a_file_is_refused)
 {
     refuse_file("/", "this is a directory");
@@ -255,6 +281,7 @@ Suite *unit_suite(void)
     tcase_add_test(tests, wide_encodings_are_converted);
     tcase_add_loop_test(tests, a_fault_is_named_with_its_line_and_remedy, 0, COUNT(faults));
     tcase_add_test(tests, limits_are_exact);
+    tcase_add_test(tests, servers_come_from_their_file_unless_the_configuration_has_any);
     tcase_add_test(tests, what_is_not_a_file_is_refused);
     return suite;
 }
