@@ -14,6 +14,9 @@ from support.guest import QEMU, Guest
 from support.station import ask_status
 
 CONFIG = "/etc/chronosync/chronosync.conf"
+SERVERS = "/etc/chronosync/servers.conf"
+CHRONY = "/etc/chrony/chrony.conf"
+TIMESYNCD = "/etc/systemd/timesyncd.conf"
 KEY = "/etc/chronosync/key"
 RELEASED = "/root/released.deb"
 CAP_DAC_OVERRIDE, CAP_NET_BIND_SERVICE, CAP_NET_ADMIN, CAP_SYS_TIME = (
@@ -71,6 +74,7 @@ def booted(top, build, debs, released, packages, tmp_path_factory):
         debian.add_file(deb, deb.name)
     if released:
         debian.add_file(released, RELEASED)
+    debian.add_file(packages.unpack("systemd-timesyncd") / TIMESYNCD[1:], f"{TIMESYNCD}.shipped")
     debian.add_program(build / "clock-probe")
     debian.add_program(packages.unpack("linuxptp") / "usr/sbin/ptp4l")
     debian.add_file(kernel_module.build(packages, debian.image.release, top / "tests/guest/module",
@@ -128,6 +132,7 @@ def show_journals(booted, request):
 
 
 def side_by_side(guests, scripts):
+    """Returns what each printed."""
     for guest, script in zip(guests, scripts):
         guest.write("/tmp/job", script)
         guest.run("rm -f /tmp/job.status\n"
@@ -135,6 +140,7 @@ def side_by_side(guests, scripts):
     for guest in guests:
         status = guest.run("until [ -s /tmp/job.status ]; do sleep 0.5; done; cat /tmp/job.status")
         assert status == "0\n", guest.run("cat /tmp/job.log")
+    return [guest.run("cat /tmp/job.log") for guest in guests]
 
 
 def wait_for_state(guest):
@@ -169,6 +175,10 @@ def set_ntp(guest):
     """Has timedatectl choose a service other than chrony, from the lists as they are now."""
     guest.run("mkdir -p /etc/systemd/ntp-units.d; : >/etc/systemd/ntp-units.d/50-chrony.list\n"
               "systemctl stop systemd-timedated; SYSTEMD_BUS_TIMEOUT=200 timedatectl set-ntp true")
+
+
+def test_a_host_without_servers_gets_none(installed):
+    assert installed[0].run("ls /etc/chronosync") == "chronosync.conf\n"
 
 
 def test_without_a_key_timedatectl_chooses_another_service(installed):
@@ -222,8 +232,10 @@ def test_an_upgrade_from_the_release_keeps_programs_files_and_the_service(runnin
             "ls /usr/*bin/chronosync* /usr/include/chronosync.h /usr/lib/*/libchronosync.so*")
     before = guest.run(f"echo '# edited' >>{CONFIG}; echo kept >/var/lib/chronosync/kept\n"
                        f": >/tmp/steps; {look}")
+    guest.run(f"echo server 198.18.0.99 >{CHRONY}; systemctl enable chrony")
     # The options give the default answers to apt's and dpkg's questions.
     guest.run(f"cd /tmp; {readme('*chronosync*.deb')} --yes -o DPkg::Options::=--force-confold")
+    guest.run(f": >{CHRONY}; test ! -e {SERVERS}")
     assert show(guest, "MainPID") not in ("0", pid)
     assert guest.run(look) == before
     # The metapackage has the old package's name, and must take nothing with it.
@@ -401,8 +413,44 @@ def test_removal_stops_the_service_and_keeps_key_configuration_and_state(running
     assert guest.run("ls /var/lib/chronosync")
 
 
-def test_a_purge_leaves_only_the_key(running, debs):
-    side_by_side(running, [f"dpkg --purge {' '.join(debs)}"] * 2)
+@pytest.fixture(scope="module")
+def moved_in(running, debs):
+    """Installs afresh beside chrony and beside an untouched timesyncd, and returns what was said.
+    Each guest also has servers of the daemon that it does not use."""
+    first, second = running
+    for guest in running:
+        assert not guest.run("ip route show default; ip -6 route show default")
+    first.write(CHRONY, "server 198.18.0.99 iburst\nserver 198.18.0.98 nts\ndscp 1\n")
+    first.write(TIMESYNCD, "[Time]\nNTP=198.18.0.97\n")
+    second.write(CHRONY, "server 198.18.0.97\n")
+    install = f"dpkg --purge {' '.join(debs)}; dpkg -i /{debs['chronosync-daemon'].name}"
+    return side_by_side(running, [f"chmod 644 {CHRONY}; systemctl start chrony; {install}",
+                                  f"cp {TIMESYNCD}.shipped {TIMESYNCD}; {install}"])
+
+
+def test_a_fresh_install_keeps_the_servers_of_the_daemon_in_use_and_says_so(running, moved_in):
+    pool = [f"{number}.debian.pool.ntp.org" for number in range(4)]
+    for guest, said, servers in zip(running, moved_in, (["198.18.0.99"], pool)):
+        line = f"ntp_servers = {json.dumps(servers)};"
+        assert line in said and SERVERS in said
+        assert guest.run(f"grep -v '^#' {SERVERS}") == f"{line}\n"
+    running[0].run("systemctl start chronosync")
+    wait.until("the source", lambda: running[0].attempt("chronosyncctl status")[1],
+               lambda status: re.search(r"Source +198\.18\.0\.99", status), 180, 1)
+
+
+def test_an_upgrade_leaves_the_servers_and_has_no_cause_to_ask(running, moved_in, debs):
+    guest = running[0]
+    before = guest.run(f"cat {SERVERS}")
+    said = guest.run(f"echo server 198.18.0.96 >{CHRONY}; systemctl start chrony\n"
+                     f"dpkg -i /{debs['chronosync-daemon'].name}")
+    assert "NTP" not in said and guest.run(f"cat {SERVERS}") == before
+    # dpkg asks only about a file that is no longer as it was shipped.
+    assert guest.run(f"md5sum {CONFIG}").split()[0] in guest.run("dpkg --status chronosync-daemon")
+
+
+def test_a_purge_leaves_only_the_key(running, moved_in):
+    side_by_side(running, ["dpkg --purge chronosync-daemon"] * 2)
     for guest in running:
         assert show(guest, "ActiveState") == "inactive"
         assert guest.run("find /etc /usr /var /run/systemd/system /run/systemd/ntp-units.d "
