@@ -15,6 +15,14 @@ libctl_a_SOURCES = \
 	src/ctl/doctor/doctor.c src/ctl/doctor/doctor.h \
 	src/ctl/doctor/findings.c src/ctl/doctor/findings.h \
 	src/ctl/doctor/processes.c src/ctl/doctor/processes.h \
+	src/ctl/import/chrony.c \
+	src/ctl/import/chrony_sources.c src/ctl/import/chrony_sources.h \
+	src/ctl/import/draft.c src/ctl/import/draft.h \
+	src/ctl/import/files.c src/ctl/import/files.h \
+	src/ctl/import/formats.c src/ctl/import/formats.h \
+	src/ctl/import/import.c src/ctl/import/import.h \
+	src/ctl/import/ptp4l.c \
+	src/ctl/import/timesyncd.c \
 	src/ctl/options.c src/ctl/options.h \
 	src/ctl/survey.c src/ctl/survey.h
 libctl_a_CPPFLAGS = $(AM_CPPFLAGS) -DSYSCONFDIR='"$(sysconfdir)"'

@@ -11,6 +11,7 @@
 #include "ctl/commands/wait.h"
 #include "ctl/commands/watch.h"
 #include "ctl/doctor/doctor.h"
+#include "ctl/import/import.h"
 
 #include <limits.h>
 #include <math.h>
@@ -119,6 +120,11 @@ static bool run_keygen(const struct call *call, FILE *out, struct error *error)
     return present(call, out, key, show_key) || error_set(error, "out of memory");
 }
 
+static bool run_import(const struct call *call, FILE *out, struct error *error)
+{
+    return present(call, out, import_read(call->operand, error), import_show);
+}
+
 const struct command commands[] = {
     {"status", NULL, "show this host's state, health, time and error bound", ANSWER_TIMEOUT_S,
      run_status, false},
@@ -140,5 +146,7 @@ const struct command commands[] = {
     {"scenario", NULL, "write the LAN as a scenario for chronosync-sim", ANSWER_TIMEOUT_S,
      run_scenario, false},
     {"keygen", "FILE", "write a new key, to be shared by all hosts", 0.0, run_keygen, false},
+    {"import", "FILE", "convert a configuration of chrony, timesyncd or ptp4l", 0.0, run_import,
+     false},
     {0},
 };

@@ -2,6 +2,7 @@
 if FUZZERS
 fuzzers = fuzz-config fuzz-control fuzz-gpsd fuzz-leap_list fuzz-node fuzz-ntp fuzz-ptp4l \
 	fuzz-state fuzz-wire
+fuzzers = fuzz-config fuzz-control fuzz-import fuzz-node fuzz-ntp fuzz-state fuzz-wire
 noinst_PROGRAMS += $(fuzzers)
 fuzz_sources = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
 
@@ -17,6 +18,9 @@ fuzz_gpsd_LDFLAGS = -fsanitize=fuzzer
 fuzz_leap_list_SOURCES = tests/fuzz/leap_list.c $(fuzz_sources)
 fuzz_leap_list_LDADD = $(parts)
 fuzz_leap_list_LDFLAGS = -fsanitize=fuzzer
+fuzz_import_SOURCES = tests/fuzz/import.c $(fuzz_sources)
+fuzz_import_LDADD = libctl.a $(parts)
+fuzz_import_LDFLAGS = -fsanitize=fuzzer
 fuzz_node_SOURCES = tests/fuzz/node.c $(fuzz_sources)
 fuzz_node_LDADD = $(parts)
 fuzz_node_LDFLAGS = -fsanitize=fuzzer
