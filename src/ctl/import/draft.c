@@ -18,6 +18,7 @@
  * value or one element of it. */
 struct draft {
     json_t *entries;
+    unsigned undone; /* how often; each goes through all entries */
     bool too_long;
     bool out_of_memory;
 };
@@ -115,6 +116,7 @@ static void withdraw(struct draft *draft, json_t *entry, const char *reason)
 
 void draft_undo(struct draft *draft, const char *setting, const char *reason)
 {
+    draft->too_long |= ++draft->undone > ENTRIES_MAX;
     for (size_t i = 0; !draft->too_long && i < json_array_size(draft->entries); i++)
         if (gives(json_array_get(draft->entries, i), setting))
             withdraw(draft, json_array_get(draft->entries, i), reason);
@@ -137,10 +139,13 @@ bool draft_has(const struct draft *draft, const char *setting)
 
 double draft_number(const char *word)
 {
-    char *end;
-    double number = word ? strtod(word, &end) : NAN;
+    if (!word || !*word)
+        return NAN;
 
-    return isfinite(number) && end != word && !*end ? number : NAN;
+    char *end;
+    double number = strtod(word, &end);
+
+    return isfinite(number) && !*end ? number : NAN;
 }
 
 bool draft_is_interface(const char *word)
