@@ -9,6 +9,9 @@
 #include <string.h>
 
 /* The known words, and the nearest of them to a word that is not known. */
+/* A longer list of settings is cut after a name, since it would not fit a clause. */
+#define KNOWN_SHOWN 230
+
 struct guess {
     const char *word;
     const char *nearest;
@@ -67,8 +70,12 @@ static bool refuse_unknown(struct reader *reader, const config_setting_t *settin
         clause_append(&remedy, "it belongs inside %s = { ... };", guess.group);
     else if (guess.nearest)
         clause_append(&remedy, "did you mean \"%s\"?", guess.nearest);
-    else
+    else if (strlen(guess.known.text) <= KNOWN_SHOWN)
         clause_append(&remedy, "the settings here are %s", guess.known.text);
+    else
+        clause_append(&remedy, "the settings here are %.*s, and more in the man page",
+                      KNOWN_SHOWN + (int)strcspn(guess.known.text + KNOWN_SHOWN, ","),
+                      guess.known.text);
     return reader_fail(reader, setting, "unknown setting \"%s\"; %s",
                        TEXT_SAFE_N(guess.word, CLAUSE_WORD_SIZE), remedy.text);
 }

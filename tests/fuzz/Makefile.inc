@@ -1,8 +1,7 @@
 # Built by scripts/fuzz.
 if FUZZERS
 fuzzers = fuzz-config fuzz-control fuzz-gpsd fuzz-leap_list fuzz-node fuzz-ntp fuzz-ptp4l \
-	fuzz-state fuzz-wire
-fuzzers = fuzz-config fuzz-control fuzz-import fuzz-node fuzz-ntp fuzz-state fuzz-wire
+	fuzz-import fuzz-state fuzz-wire
 noinst_PROGRAMS += $(fuzzers)
 fuzz_sources = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
 

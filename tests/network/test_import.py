@@ -77,6 +77,7 @@ CHRONY = [
     ("refclock PHC /dev/ptp1:extpps\nrefclock PHC /dev/ptp0:nocrossts tai\nrefclock PHC eth0",
      {"anchor": "/dev/ptp0", "phc_offset": 37}, {1: "pulses", 3: "one anchor"}),
     ("refclock PHC eth0 offset -37", {"anchor": "eth0", "phc_offset": 37}, {}),
+    ("leapseclist /leaps\nleapseclist b", {"leap_file": "/leaps"}, {2: "full path"}),
     ("# nothing\n", {}, {}),
 ]
 TIMESYNCD = [

@@ -9,9 +9,10 @@
 #define LINE_SIZE 2048 /* as in chrony */
 #define WORDS_MAX 64
 #define SERVERS "server pool peer"
-#define READ \
-    SERVERS  \
-    " refclock include confdir sourcedir hwtimestamp dscp maxslewrate makestep authselectmode"
+#define READ                                                                                    \
+    SERVERS                                                                                     \
+    " refclock include confdir sourcedir hwtimestamp dscp maxslewrate makestep authselectmode " \
+    "leapseclist"
 
 /* `authselectmode`: what chronyd does with servers that are not authenticated. */
 enum selection {
@@ -37,7 +38,7 @@ static const struct omission omissions[] = {
      "NTP servers are not authenticated; key_file is the hosts' own key"},
     {"log logdir logchange logbanner mailonchange", "see the journal, and measurement_log"},
     {"local", "the hosts hold together without a source by themselves"},
-    {"leapsectz leapseclist leapsecmode", "leap seconds come from the servers and leap_file"},
+    {"leapsectz leapsecmode", "leap seconds come from the servers and leap_file"},
     {"rtcsync", "the kernel is told when the clock is synchronized"},
     {"maxchange", "see max_jump_forward and max_jump_backward"},
     {"initstepslew", "a host steps at its start by itself"},
@@ -136,8 +137,12 @@ static bool read_directive(struct files *files, const struct origin *origin)
         draft_set_slew(draft, origin, words[1], 1);
     else if (format_starts(line, "makestep"))
         read_makestep(draft, origin, words);
-    else
+    else if (format_starts(line, "authselectmode"))
         read_selection(chrony, words[1]);
+    else if (format_starts(line, "leapseclist") && draft_is_path(words[1], DRAFT_TEXT_SIZE))
+        draft_set(draft, origin, "leap_file", json_string(words[1]));
+    else
+        draft_leave_out(draft, origin, "this is no full path");
     return true;
 }
 

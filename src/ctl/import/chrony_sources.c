@@ -99,21 +99,17 @@ bool chrony_read_server(struct draft *draft, const struct origin *origin, char *
     return false;
 }
 
-static bool is_path(const char *path, size_t size)
-{
-    return path[0] == '/' && strlen(path) < size && strcmp(path, TEXT_SAFE(path)) == 0;
-}
-
 /* These return why the line is left out, or NULL. */
 
 static const char *read_sock(struct draft *draft, const struct origin *origin, const char *path,
                              char **options)
 {
     const char *refid = find(options, "refid");
+    draft_note(draft, origin, "only a socket named chrony.DEVICE.sock is taken for a pulse");
 
     if (refid && strcmp(refid, "SYNC") == 0)
         return "this is ChronoSync's own feed to chronyd; see chrony_socket";
-    if (!is_path(path, CONFIG_SOCKET_SIZE))
+    if (!draft_is_path(path, CONFIG_SOCKET_SIZE))
         return "gpsd_socket is a full path of plain text, up to 107 bytes";
     if (find(options, "tai") || fabs(offset_s(options)) >= OFFSET_MAX_S)
         return "without its offset it would give a wrong time";
@@ -133,7 +129,7 @@ static const char *read_phc(struct draft *draft, const struct origin *origin, ch
     if (strstr(device, ":extpps") || find(options, "pps"))
         return "it gives pulses, but not the time";
     device[strcspn(device, ":")] = '\0';
-    if (!is_path(device, CONFIG_CLOCK_NAME_SIZE) &&
+    if (!draft_is_path(device, CONFIG_CLOCK_NAME_SIZE) &&
         !(draft_is_interface(device) && text_distance(device, "system") > 2 &&
           !format_starts(device, "none off")))
         return "anchor is a device or an interface";

@@ -148,6 +148,11 @@ double draft_number(const char *word)
     return isfinite(number) && !*end ? number : NAN;
 }
 
+bool draft_is_path(const char *word, size_t size)
+{
+    return word[0] == '/' && strlen(word) < size && strcmp(word, TEXT_SAFE(word)) == 0;
+}
+
 bool draft_is_interface(const char *word)
 {
     return word[0] && strlen(word) < IF_NAMESIZE && !strpbrk(word, "/:, []") &&

@@ -61,6 +61,9 @@ bool draft_finish(struct draft *draft, json_t *result, struct error *error);
 /* NAN unless the whole word, which may be NULL, is a finite number. */
 double draft_number(const char *word);
 
+/* Whether the word is a full path of safe text that fits `size` bytes, at most 256. */
+bool draft_is_path(const char *word, size_t size);
+
 /* Whether the word can be an interface's name. */
 bool draft_is_interface(const char *word);
 
