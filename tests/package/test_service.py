@@ -424,8 +424,10 @@ def moved_in(running, debs):
     first.write(TIMESYNCD, "[Time]\nNTP=198.18.0.97\n")
     second.write(CHRONY, "server 198.18.0.97\n")
     install = f"dpkg --purge {' '.join(debs)}; dpkg -i /{debs['chronosync-daemon'].name}"
-    return side_by_side(running, [f"chmod 644 {CHRONY}; systemctl start chrony; {install}",
-                                  f"cp {TIMESYNCD}.shipped {TIMESYNCD}; {install}"])
+    return side_by_side(running, [
+        f"chmod 644 {CHRONY}; systemctl restart chrony; {install}",
+        f"cp {TIMESYNCD}.shipped {TIMESYNCD}; systemctl disable --now chrony\n"
+        f"systemctl enable systemd-timesyncd; {install}"])
 
 
 def test_a_fresh_install_keeps_the_servers_of_the_daemon_in_use_and_says_so(running, moved_in):
