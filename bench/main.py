@@ -124,8 +124,8 @@ def _simulate(options: argparse.Namespace) -> None:
         with _open_pool(set(options.cores)) as pool:
             if options.mode == "utc":
                 list(pool.imap_unordered(partial(_measure, lab), [
-                    run for row in options.rows for seed in options.seeds
-                    for run in utc.runs(UTC_ROWS[row], seed)]))
+                    run for row in options.rows for side in utc.runs(UTC_ROWS[row], options.seeds)
+                    for run in side]))
                 return
             tasks = [(row, daemon) for row in options.rows
                      for daemon in dict.fromkeys(options.daemons) if daemon in entrants(ROWS[row])]

@@ -7,7 +7,7 @@ from daemons import NTP_SERVER, OURS
 from measure import rms
 from report import markdown
 from rows import Row
-from simulation import Result, Run, load
+from simulation import Run, load
 
 DAEMONS = [OURS, NTP_SERVER]
 REQUESTS_GOAL = 1.0
@@ -16,10 +16,14 @@ HEAD = ["Row", "Seeds", "From UTC, µs: ours / chronyd", "Requests: ours / chron
         "Pair error, µs: ours / without a source", "chronyd's pair error, µs"]
 
 
-def runs(row: Row, seed: int) -> tuple[Run, Run, Run]:
-    """Ours, chronyd, and ours without a source, which rows with the same clocks share."""
-    return (Run(row, OURS, seed, {}), Run(row, NTP_SERVER, seed, {}),
-            Run(replace(row, name="no-source", servers=0), OURS, seed, {}))
+def runs(row: Row, seeds: list[int]) -> tuple[list[Run], list[Run], list[Run]]:
+    """Ours, chronyd, and ours without a source, which rows with the same clocks share.
+
+    The pair error hardly depends on the seed, so it is compared on the first alone.
+    """
+    return ([Run(row, OURS, seed, {}) for seed in seeds],
+            [Run(row, NTP_SERVER, seed, {}) for seed in seeds],
+            [Run(replace(row, name="no-source", servers=0), OURS, seeds[0], {})])
 
 
 def _ratio(ours: float, other: float, goal: float, decimals: int) -> str:
@@ -28,13 +32,11 @@ def _ratio(ours: float, other: float, goal: float, decimals: int) -> str:
 
 
 def _cells(folder: Path, row: Row, seeds: list[int]) -> list[str]:
-    def results(column: tuple[Run, ...]) -> list[Result]:
-        return [result for run in column if (result := load(folder, run))]
-
-    ours, peer, free = map(results, zip(*(runs(row, seed) for seed in seeds)))
+    ours, peer, free = ([result for run in side if (result := load(folder, run))]
+                        for side in runs(row, seeds))
     errors = [rms(result.utc_error_us for result in side) for side in (ours, peer)]
     requests = [sum(result.requests for result in side) / len(side) for side in (ours, peer)]
-    pairs = [rms(result.figure for result in side) for side in (ours, free, peer)]
+    pairs = [side[0].figure for side in (ours, free, peer)]
     return [row.name, ", ".join(map(str, seeds)), _ratio(errors[0], errors[1], row.target, 0),
             _ratio(requests[0], requests[1], REQUESTS_GOAL, 0),
             _ratio(pairs[0], pairs[1], PAIR_GOAL, 3), f"{pairs[2]:.0f}"]
