@@ -8,10 +8,10 @@
 #include <stdint.h>
 #include <string.h>
 
-/* The known words, and the nearest of them to a word that is not known. */
 /* A longer list of settings is cut after a name, since it would not fit a clause. */
 #define KNOWN_SHOWN 230
 
+/* The known words, and the nearest of them to a word that is not known. */
 struct guess {
     const char *word;
     const char *nearest;
