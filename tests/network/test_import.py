@@ -97,6 +97,7 @@ PTP4L = [
      "max_frequency 500000\nfree_running 1\nutc_offset 37\n[unicast_master_table]\nUDPv4 192.0.2.1",
      {"timestamps": "hardware", "step_threshold": 2, "step_backward": True, "max_slew_ppm": 500,
       "steer": "none", "phc_offset": 37}, {3: "0.001", 9: "peers"}),
+    ("[global]\nuds_ro_address /run/ro", {"ptp4l_socket": "/run/ro"}, {}),
     ("[eth0]\n[a/b]", {"interfaces": ["eth0"]}, {2: "interface"}),
 ]
 

@@ -148,7 +148,8 @@ static const char *read_phc(struct draft *draft, const struct origin *origin, ch
 static const char *read_driver(struct draft *draft, const struct origin *origin, char **words)
 {
     if (!format_starts(words[1], "SOCK PHC"))
-        return "of the drivers only SOCK and PHC carry over; for a receiver, see gpsd_socket";
+        return "of the drivers only SOCK and PHC carry over; for gpsd, set gpsd_socket = "
+               "\"localhost:2947\"";
     if (!words[2])
         return "it names no socket or device";
 

@@ -1,4 +1,5 @@
 /* ptp4l.conf. */
+#include "config/values.h"
 #include "ctl/import/formats.h"
 
 #include <math.h>
@@ -77,6 +78,8 @@ static void read_option(struct draft *draft, const struct origin *origin)
         draft_set(draft, origin, "steer", json_string("none"));
     } else if (format_starts(line, "utc_offset") && fabs(draft_number(value)) <= 1000) {
         draft_set(draft, origin, "phc_offset", json_real(draft_number(value)));
+    } else if (format_starts(line, "uds_ro_address") && draft_is_path(value, CONFIG_SOCKET_SIZE)) {
+        draft_set(draft, origin, "ptp4l_socket", json_string(value));
     } else {
         draft_leave_out(draft, origin, reason ? reason : NO_SUCH_SETTING);
     }
