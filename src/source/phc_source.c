@@ -59,6 +59,11 @@ static bool open_phc(struct phc_source *source, struct error *error)
 
 static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct error *reason)
 {
+    struct error unkept;
+    /* ptp4l is asked also while the clock is missing, so that its answer is never old. */
+    bool kept = !config_asks_ptp4l(source->config) ||
+                ptp4l_watch_allows(&source->ptp4l, source->phc ? phc_index(source->phc) : -1,
+                                   hardware_clock_now(source->clock), &unkept);
     struct clock_pair raw;
 
     if (!source->phc && !open_phc(source, reason))
@@ -70,9 +75,10 @@ static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct 
     pair->hardware = hardware_clock_from_raw(source->clock, raw.hardware);
     pair->other =
         phc_offset_to_utc(source->config->phc_offset_s, node_leap(source->node), raw.other);
-    if (config_asks_ptp4l(source->config) &&
-        !ptp4l_watch_allows(&source->ptp4l, phc_index(source->phc), pair->hardware, reason))
+    if (!kept) {
+        *reason = unkept;
         return false;
+    }
     return pair->other.ns >= PHC_EARLIEST_S * NS_PER_S ||
            error_set(reason,
                      "it shows a date before 2020, so nothing has set it; check ptp4l or ts2phc");

@@ -90,7 +90,7 @@ bool ptp4l_watch_allows(struct ptp4l_watch *watch, int phc, struct instant now,
                                "its ptp4l does not answer (%s); start it, or check ptp4l_socket",
                                strerror(state->cause));
     if (!state->on_clock && !watch->config->ptp4l_named)
-        return error_set(reason, "ptp4l has gone over to another clock");
+        return error_set(reason, "ptp4l no longer has a port on it");
     return state->slave || state->grandmaster ||
            error_set(reason, "its ptp4l has no master (no port is SLAVE); if another program keeps "
                              "the clock, set ptp4l_socket = \"\"");

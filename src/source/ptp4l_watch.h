@@ -21,7 +21,8 @@ struct ptp4l_watch {
 bool ptp4l_watch_start(struct ptp4l_watch *watch, const struct config *config, struct error *error);
 void ptp4l_watch_stop(struct ptp4l_watch *watch);
 
-/* Call it at each tick. Returns whether /dev/ptpN may count, as far as ptp4l is concerned. */
+/* Call it at each tick. `phc` is the N of /dev/ptpN, or -1 while that is missing. Returns whether
+ * the clock may count, as far as ptp4l is concerned. */
 bool ptp4l_watch_allows(struct ptp4l_watch *watch, int phc, struct instant now,
                         struct error *reason);
 
