@@ -392,8 +392,8 @@ def test_the_confined_service_hears_from_gpsd_and_from_ptp4l(running, figure):
     guest.write("/run/systemd/system/gpsd.service", GPSD_UNIT)
     guest.spawn("ptp4l -i card0 -2 -s --free_running 1")
     guest.write(CONFIG, 'port = 21320; anchor = "card0"; gpsd_socket = "/run/chrony.ttyS1.sock";')
-    guest.run("until [ -S /run/ptp4l ]; do sleep 0.2; done\n"
-              ": >/tmp/steps; systemctl start gpsd; systemctl restart chronosync")
+    wait.until("ptp4l's socket", lambda: guest.attempt("test -S /var/run/ptp4l")[0] == 0)
+    guest.run(": >/tmp/steps; systemctl start gpsd; systemctl restart chronosync")
     assert guest.run("stat -c %U,%a /run/chrony.ttyS1.sock").strip() == "root,600"
     assert not credentials(guest)[1] & CAP_DAC_OVERRIDE
     figure("exposure with a PHC as the anchor", exposure(guest))
