@@ -12,6 +12,9 @@
 
 /* 2020. A PHC that nothing has set often counts from 1970. */
 #define PHC_EARLIEST_S 1577836800LL
+/* A servo changes a clock's frequency this often in a row, and never pauses for longer. */
+#define TUNINGS_NEEDED 3
+#define TUNING_GAP_S 10.0
 
 struct phc_source {
     const struct config *config;
@@ -19,6 +22,9 @@ struct phc_source {
     const struct node *node;
     struct phc *phc;          /* NULL while it is not open */
     struct ptp4l_watch ptp4l; /* zeroed if it is not asked */
+    double rate;
+    unsigned tunings; /* changes of that in a row, since ptp4l last kept the clock */
+    struct instant tuned;
     struct activity activity;
 };
 
@@ -48,13 +54,33 @@ static bool is_steered(const struct phc_source *source)
 
 static bool open_phc(struct phc_source *source, struct error *error)
 {
-    source->phc = phc_open(source->config->anchor, false, error);
+    /* Only a writable clock tells its frequency. */
+    source->phc = phc_open(source->config->anchor, true, error);
+    if (!source->phc)
+        source->phc = phc_open(source->config->anchor, false, error);
     if (!source->phc || !is_steered(source))
         return source->phc != NULL;
     close_phc(source);
     return error_set(error,
                      "anchor \"%s\" is a clock that steer names too; take it out of one of them",
                      source->config->anchor);
+}
+
+/* A ptp4l without a master leaves the frequency alone. So if that keeps changing, another program
+ * keeps the clock, as ts2phc does for a grandmaster. */
+static bool tuned_by_another(struct phc_source *source, struct instant now)
+{
+    struct error ignored;
+    double rate;
+
+    if (instant_diff_s(now, source->tuned) > TUNING_GAP_S)
+        source->tunings = 0;
+    if (phc_get_rate(source->phc, &rate, &ignored) && rate != source->rate) {
+        source->rate = rate;
+        source->tuned = now;
+        source->tunings += source->tunings < TUNINGS_NEEDED;
+    }
+    return source->tunings == TUNINGS_NEEDED;
 }
 
 static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct error *reason)
@@ -75,7 +101,9 @@ static bool read_phc(struct phc_source *source, struct clock_pair *pair, struct 
     pair->hardware = hardware_clock_from_raw(source->clock, raw.hardware);
     pair->other =
         phc_offset_to_utc(source->config->phc_offset_s, node_leap(source->node), raw.other);
-    if (!kept) {
+    if (kept) {
+        source->tunings = 0;
+    } else if (source->config->ptp4l_named || !tuned_by_another(source, pair->hardware)) {
         *reason = unkept;
         return false;
     }

@@ -1,5 +1,7 @@
 """A PHC as an anchor, beside a real ptp4l."""
 
+import itertools
+
 from support import wait
 
 # With the right that the service gives it, which it needs for the socket of linuxptp 3.
@@ -38,3 +40,18 @@ def test_a_phc_counts_only_while_its_ptp4l_has_a_master(plug_in):
     # A grandmaster's clock is kept by something else. Its identity is not made of its address.
     card.start_ptp4l(f"{usual} --clockClass 6 --clockIdentity 000000.0000.000001")
     wait_for_anchor(card, None)
+
+
+def test_a_phc_that_another_program_tunes_counts_beside_a_ptp4l_that_serves_it(plug_in):
+    card, _ = plug_in()
+    card.start_ptp4l("--uds_address /var/run/ptp4l")
+    card.start(steer="none", anchor=card.name, timestamps="software")
+    wait_for_anchor(card, "has no master")
+    frequencies = itertools.count(100, 100)
+
+    def tune_and_look():
+        card.phc_ctl(f"freq {next(frequencies)}")
+        return card.status()["anchor"]["reason"]
+
+    wait.until("the anchor to count", tune_and_look, lambda reason: reason is None, interval_s=0.3)
+    wait_for_anchor(card, "has no master")
