@@ -7,8 +7,9 @@ from support.debian import dependencies
 
 
 def files(deb):
-    """The pages of the manual aside, which may be renamed."""
-    return {line.split()[5] for line in process.run("dpkg-deb", "--contents", deb).splitlines()
+    """The pages of the manual and the library's minor version aside, which may change."""
+    return {re.sub(r"(\.so\.\d+)\.[\d.]+$", r"\1.*", line.split()[5])
+            for line in process.run("dpkg-deb", "--contents", deb).splitlines()
             if not line.startswith("d") and "/docs/" not in line}
 
 

@@ -95,6 +95,7 @@ int getsockopt(int fd, int level, int optname, void *optval, socklen_t *optlen)
     return result;
 }
 
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
 int clock_gettime(clockid_t clock, struct timespec *time)
 {
     struct timeval now;
