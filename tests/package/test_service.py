@@ -229,7 +229,8 @@ def test_an_upgrade_from_the_release_keeps_programs_files_and_the_service(runnin
     guest = running[1]
     pid = show(guest, "MainPID")
     look = (f"cat {KEY} {CONFIG} /var/lib/chronosync/kept; systemctl is-enabled chronosync\n"
-            "ls /usr/*bin/chronosync* /usr/include/chronosync.h /usr/lib/*/libchronosync.so*")
+            "ls /usr/*bin/chronosync* /usr/include/chronosync.h /usr/lib/*/libchronosync.so"
+            " /usr/lib/*/libchronosync.so.0")
     before = guest.run(f"echo '# edited' >>{CONFIG}; echo kept >/var/lib/chronosync/kept\n"
                        f": >/tmp/steps; {look}")
     guest.run(f"echo server 198.18.0.99 >{CHRONY}; systemctl enable chrony")
