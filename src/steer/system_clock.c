@@ -128,10 +128,13 @@ static struct clock_pair on_base(const struct system_clock *steering, struct clo
 }
 
 /* Why the clock is off when the node's time has not moved. */
-static const char *likely_cause(const struct system_clock *steering, bool committed)
+static const char *likely_cause(const struct system_clock *steering,
+                                const struct node_status *status)
 {
-    if (committed)
+    if (steering->servo.committed)
         return "it was off the ensemble's time";
+    if (status->on_utc)
+        return "it was off outside time at the start";
     return steering->started ? "the hosts are still agreeing on the time" : steering->first_reason;
 }
 
@@ -274,7 +277,7 @@ static struct instant update(void *self, const char *reason)
     if (input.step_ordered)
         reason = status.step_reason;
     if (!reason)
-        reason = disturbance ? disturbance : likely_cause(steering, steering->servo.committed);
+        reason = disturbance ? disturbance : likely_cause(steering, &status);
     kernel_leap_review(&steering->leap, &status, now, &input);
 
     struct servo_action action = servo_decide(&steering->servo, &steering->config->node, &input);

@@ -388,8 +388,10 @@ def test_a_named_phc_that_comes_late_is_steered_without_a_restart(running):
 def test_the_confined_service_hears_from_gpsd_and_from_ptp4l(running, figure):
     guest = running[1]
     ahead_s = 3600
-    now_s, uptime_s = guest.run("date +%s; cut -d . -f 1 /proc/uptime").split()
-    guest.write("/tmp/pulse.pl", PULSE_SCRIPT % (int(now_s) - int(uptime_s) + ahead_s))
+    # The uptime would not do: earlier slews have taken it away from the raw clock.
+    raw = """perl -e '$t = "0" x 16; syscall(228, 4, $t); print scalar unpack("q", $t)'"""
+    now_s, raw_s = guest.run(f"date +%s; {raw}; echo").split()
+    guest.write("/tmp/pulse.pl", PULSE_SCRIPT % (int(now_s) - int(raw_s) + ahead_s))
     guest.write("/run/systemd/system/gpsd.service", GPSD_UNIT)
     guest.spawn("ptp4l -i card0 -2 -s --free_running 1")
     guest.write(CONFIG, 'port = 21320; anchor = "card0"; gpsd_socket = "/run/chrony.ttyS1.sock";')
