@@ -105,7 +105,7 @@ static void add_anchors(const struct timescale *timescale, const struct timescal
     double slewing_s = (double)slew_left_ns(&course->slew, input->software) * 1e-9;
     double apart_s =
         status->anchored && anchoring->jump.stage != JUMP_HELD ? believed_s : -slewing_s;
-    if (course_had_outside_time(course) || status->anchored)
+    if ((course_had_outside_time(course) || status->anchored) && !input->awaiting)
         if (fabs(apart_s) > fmax(input->settings->tolerance_s, JUMP_MIN_S) + anchoring->radius_s &&
             !leap_course_near(timescale, input) &&
             !timescale_slewing(timescale, input->settings, input->software))
