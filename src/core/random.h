@@ -22,10 +22,16 @@ static inline uint64_t random_next(struct random *random)
     return random_mix(random->state);
 }
 
+/* Scattered bits as a number in [0, 1). */
+static inline double random_fraction(uint64_t bits)
+{
+    return (double)(bits >> 11) * 0x1p-53;
+}
+
 /* Uniform in [low, high). */
 static inline double random_between(struct random *random, double low, double high)
 {
-    return low + (high - low) * ((double)(random_next(random) >> 11) * 0x1p-53);
+    return low + (high - low) * random_fraction(random_next(random));
 }
 
 #endif

@@ -1,10 +1,10 @@
 #include "source/leap_list.h"
 
 #include "core/course/leaps.h"
+#include "wire/ntp.h"
 
 #include <string.h>
 
-#define SECONDS_1900_TO_1970 2208988800LL
 /* 2200, which an instant can still hold. */
 #define LATEST_S (SECONDS_1900_TO_1970 + 7258118400LL)
 #define TAI_OFFSET_MAX_S 999

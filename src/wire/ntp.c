@@ -5,7 +5,6 @@
 
 #include <math.h>
 
-#define SECONDS_1900_TO_1970 2208988800LL
 #define EARLIEST_S (PLAUSIBLE_SINCE_NS / NS_PER_S - 60 * 31557600LL)
 
 static uint8_t *put(uint8_t *bytes, const void *value, size_t size)

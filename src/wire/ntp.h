@@ -12,6 +12,7 @@
 #define NTP_HEADER_BYTES 48
 #define NTP_VERSION 4
 #define NTP_STRATUM_MAX 15
+#define SECONDS_1900_TO_1970 2208988800LL
 /* A reference id of four letters. */
 #define NTP_CODE(a, b, c, d) \
     ((uint32_t)(a) << 24 | (uint32_t)(b) << 16 | (uint32_t)(c) << 8 | (uint32_t)(d))

@@ -97,7 +97,7 @@ bool source_polling_due(const struct source_table *table, const struct timescale
     bool hastened = changed_s < fmin(tried_s, answered_s) && answered_s > HASTE_MIN_S &&
                     !(record && (record->least_poll > 0 || record->fault == SOURCE_DENIES));
     bool unanswered = tries->silent > 0 && tried_s < answered_s;
-    double turn_s = TURN_S * input->population * (double)(random_mix(input->id) >> 11) * 0x1p-53;
+    double turn_s = TURN_S * input->population * random_fraction(random_mix(input->id));
 
     if (!table->ready || tried_s < retry_s(input, unanswered && !hastened ? tries->silent : 0))
         return false;

@@ -184,7 +184,7 @@ void membership_review(struct group *group, const struct surroundings *around, s
 
     struct timescale_input input = group_timescale_input(group, around, moment_of(around));
     anchors_review(around->change.timescale, &input,
-                   (double)(random_mix(around->sent->id + around->sent->sequence) >> 11) * 0x1p-53);
+                   random_fraction(random_mix(around->sent->id + around->sent->sequence)));
     /* With outside time, a lone host is an ensemble that newcomers join without moving it. */
     if (!membership->running && membership->state == NODE_ALONE &&
         sources_followed(around->timescale))
