@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "config/hosts.h"
+#include "ctl/survey.h"
 #include "wire/ntp.h"
 
 #include <arpa/inet.h>
@@ -37,11 +38,6 @@ void draft_free(struct draft *draft)
     if (draft)
         json_decref(draft->entries);
     free(draft);
-}
-
-static const char *text_of(const json_t *entry, const char *key)
-{
-    return json_string_value(json_object_get(entry, key));
 }
 
 static void put(struct draft *draft, json_t *object, const char *key, json_t *value)
@@ -101,9 +97,7 @@ void draft_add(struct draft *draft, const struct origin *origin, const char *set
 
 static bool gives(const json_t *entry, const char *setting)
 {
-    const char *given = text_of(entry, "setting");
-
-    return given && strcmp(given, setting) == 0;
+    return member_is(entry, "setting", setting);
 }
 
 static void withdraw(struct draft *draft, json_t *entry, const char *reason)
@@ -240,7 +234,7 @@ static size_t room_in(const char *setting)
 
 static void settle_element(struct draft *draft, json_t *settings, json_t *entry)
 {
-    const char *setting = text_of(entry, "setting");
+    const char *setting = member_text(entry, "setting");
     char full[80];
 
     if (!json_object_get(settings, setting))
@@ -249,7 +243,7 @@ static void settle_element(struct draft *draft, json_t *settings, json_t *entry)
     json_t *list = json_object_get(settings, setting);
 
     for (size_t i = 0; i < json_array_size(list); i++) {
-        if (strcasecmp(json_string_value(json_array_get(list, i)), text_of(entry, "element")) ==
+        if (strcasecmp(json_string_value(json_array_get(list, i)), member_text(entry, "element")) ==
             0) {
             withdraw(draft, entry, "it is already listed");
             return;
@@ -273,10 +267,10 @@ static void settle(struct draft *draft, json_t *settings)
     for (size_t i = count; i-- > 0;) {
         json_t *entry = json_array_get(draft->entries, i);
         json_t *value = json_object_get(entry, "value");
-        json_t *later = value ? json_object_get(settings, text_of(entry, "setting")) : NULL;
+        json_t *later = value ? json_object_get(settings, member_text(entry, "setting")) : NULL;
 
         if (value && !later)
-            put(draft, settings, text_of(entry, "setting"), json_incref(value));
+            put(draft, settings, member_text(entry, "setting"), json_incref(value));
         else if (value && !json_equal(value, later))
             withdraw(draft, entry, "a later line replaces it");
     }

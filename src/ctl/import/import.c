@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "ctl/import/formats.h"
+#include "ctl/survey.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -56,11 +57,6 @@ json_t *import_read(const char *path, struct error *error)
     return result;
 }
 
-static const char *text_of(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
-}
-
 static void show_remarks(FILE *out, const char *title, const json_t *list, const char *key,
                          size_t most)
 {
@@ -72,12 +68,12 @@ static void show_remarks(FILE *out, const char *title, const json_t *list, const
         const json_t *entry = json_array_get(list, i);
         int line = (int)json_integer_value(json_object_get(entry, "line"));
 
-        (void)fprintf(out, "# %s:", text_of(entry, "file"));
+        (void)fprintf(out, "# %s:", member_text(entry, "file"));
         if (line > 0)
             (void)fprintf(out, "%d:", line);
-        if (text_of(entry, "text")[0])
-            (void)fprintf(out, " \"%s\":", text_of(entry, "text"));
-        (void)fprintf(out, " %s\n", text_of(entry, key));
+        if (member_text(entry, "text")[0])
+            (void)fprintf(out, " \"%s\":", member_text(entry, "text"));
+        (void)fprintf(out, " %s\n", member_text(entry, key));
     }
     if (count > most)
         (void)fprintf(out, "# and %zu more, which --json lists\n", count - most);
@@ -89,8 +85,8 @@ void import_show(FILE *out, const json_t *result)
     const char *name;
     json_t *value;
 
-    (void)fprintf(out, "# From %s, read as a configuration of %s.\n", text_of(result, "file"),
-                  text_of(result, "format"));
+    (void)fprintf(out, "# From %s, read as a configuration of %s.\n", member_text(result, "file"),
+                  member_text(result, "format"));
     if (json_object_size(settings) == 0)
         (void)fputs("# Nothing carries over.\n", out);
     /* Without control characters, JSON spells these values as a configuration does. */
